@@ -10,6 +10,8 @@ mod modes;
 mod ours;
 pub mod parse;
 mod ports;
+#[cfg(test)]
+mod released;
 mod signals;
 #[cfg(test)]
 mod tests;

@@ -49,18 +49,10 @@ impl Document {
         let (text, is_broken) = encoding.decode_without_bom_handling(&bytes[mark..]);
         let mut document = Self::new(origin, text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"));
         document.lower_booleans();
-        // A comment saved in a legacy code page does no harm. A value would be misread.
-        let is_harmed = |line: &str| {
-            line.split_once(char::REPLACEMENT_CHARACTER).is_some_and(|(before, _)| {
-                let is_outside_strings =
-                    |at| ['"', '\''].iter().all(|&quote| before[..at].matches(quote).count() % 2 == 0);
-                !before.match_indices('#').any(|(at, _)| is_outside_strings(at))
-            })
-        };
-        match document.text.lines().position(is_harmed).filter(|_| is_broken) {
-            Some(index) => Err(document.fault_on(index + 1, "this line is not valid Unicode; save the file as UTF-8")),
-            None => Ok(document),
+        if is_broken && let Some(index) = document.text.lines().position(is_harmed) {
+            return Err(document.fault_on(index + 1, "this line is not valid Unicode; save the file as UTF-8"));
         }
+        Ok(document)
     }
 
     /// TOML has only `true` and `false`, but any other value may be in any case.
@@ -97,6 +89,7 @@ impl Document {
         entries
     }
 
+    /// It counts from the top of the file, so a fault must be made only to be reported, never as a test.
     fn line_at(&self, offset: usize) -> usize {
         1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
@@ -104,6 +97,24 @@ impl Document {
     fn fault_on(&self, line: usize, fault: &str) -> ConfigError {
         ConfigError(format!("{}:{line}: {fault}", self.origin))
     }
+}
+
+/// Whether a line has a broken character before its comment. A comment saved in a legacy code page does no harm, but a
+/// value would be misread.
+fn is_harmed(line: &str) -> bool {
+    let mut in_double_quotes = false;
+    let mut in_single_quotes = false;
+
+    for c in line.chars() {
+        match c {
+            '"' => in_double_quotes = !in_double_quotes,
+            '\'' => in_single_quotes = !in_single_quotes,
+            '#' if !in_double_quotes && !in_single_quotes => return false,
+            char::REPLACEMENT_CHARACTER => return true,
+            _ => {}
+        }
+    }
+    false
 }
 
 pub struct Entry<'a> {
@@ -124,6 +135,10 @@ impl<'a> Entry<'a> {
 
     pub fn unknown(&self, known: &[&str]) -> ConfigError {
         self.fault(format!("unknown key '{}'; {}", self.key, suggest(&self.key, known.iter().copied())))
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.value.get_ref().is_table()
     }
 
     pub fn entries(&self) -> Result<Vec<Entry<'a>>, ConfigError> {

@@ -4,18 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::address::{self, Address, AddressError};
 use super::document::{Catalog, ConfigError, Document, Entry};
+use super::host_book::{HostBook, HostEntry};
 use super::keymap::{self, CheckCommand, Keymap};
 use super::settings::{Overrides, Setting};
 use super::theme::{self, Theme};
 use super::{nearest, paths};
-
-#[derive(Clone, Debug)]
-pub struct HostEntry {
-    pub name: String,
-    pub address: Address,
-    pub number: Option<u32>,
-    pub settings: Overrides,
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Config {
@@ -27,7 +20,7 @@ pub struct Config {
     pub defaults: Overrides,
     /// From the command line. They win over the host book.
     pub flags: Overrides,
-    pub hosts: Vec<HostEntry>,
+    pub hosts: HostBook,
 }
 
 impl Config {
@@ -86,12 +79,12 @@ impl Config {
                 "number" => {
                     let parsed = address::parse_host_number(&entry.text()?).and_then(Result::ok);
                     number = Some(parsed.ok_or_else(|| entry.wrong_value("expected a whole number"))?);
-                    if let Some(other) = self.hosts.iter().find(|other| other.number == number) {
+                    if let Some(other) = number.and_then(|number| self.hosts.numbered(number)) {
                         return Err(entry.wrong_value(format!("{} has this number already", other.name)));
                     }
                 }
                 "port" => return Err(entry.wrong_value("it goes in the address, as in address = \"host:2323\"")),
-                key if entry.entries().is_ok() && Setting::from_key(key).is_err() => {
+                key if entry.is_table() && Setting::from_key(key).is_err() => {
                     let (mut name, mut table) = (format!("{}.{}", host.key, entry.key), entry.entries()?);
                     while let Some((inner, Ok(entries))) = table.first().map(|inner| (inner, inner.entries()))
                         && Setting::from_key(&inner.key).is_err()
@@ -133,16 +126,13 @@ impl Config {
 
     /// Reads `HOST [PORT]` in any form. The entry has every layer of its settings.
     pub fn resolve(&self, text: &str) -> Result<HostEntry, AddressError> {
-        let named = |name: &str| {
-            let exact = self.hosts.iter().find(|host| host.name == name);
-            exact.or_else(|| self.hosts.iter().find(|host| host.name.eq_ignore_ascii_case(name)))
-        };
-        let (name, port) = if named(text.trim()).is_some() { (text.trim(), None) } else { address::split(text)? };
-        let known = match (named(name), address::parse_host_number(name)) {
+        let is_name = self.hosts.named(text.trim()).is_some();
+        let (name, port) = if is_name { (text.trim(), None) } else { address::split(text)? };
+        let known = match (self.hosts.named(name), address::parse_host_number(name)) {
             (None, Some(number)) => {
                 let number = number?;
                 // As everywhere on Unix, 0 is this machine.
-                let found = self.hosts.iter().find(|host| host.number == Some(number));
+                let found = self.hosts.numbered(number);
                 if found.is_none() && name != "0" {
                     return Err(AddressError::Cant(format!("no host in the host book has number = {number}")));
                 }

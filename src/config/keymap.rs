@@ -1,6 +1,9 @@
 //! Keymaps: which key, or sequence of keys, runs which command.
 
+use std::collections::{HashMap, HashSet};
+
 use super::document::{Catalog, ConfigError, Entry};
+use super::key_tree::KeyTree;
 use crate::screen::key::Key;
 
 pub(super) const BUILT_IN: &[(&str, &str)] = &[
@@ -8,6 +11,8 @@ pub(super) const BUILT_IN: &[(&str, &str)] = &[
     ("screen", include_str!("../../keymaps/screen.toml")),
     ("minimal", include_str!("../../keymaps/minimal.toml")),
 ];
+
+const UNNAMED_GROUP: &str = "more";
 
 /// Says what is wrong with a command line. Commands are a layer above this one.
 pub type CheckCommand = fn(&str) -> Result<(), String>;
@@ -52,19 +57,7 @@ impl Keymap {
         match entry.key.to_lowercase().as_str() {
             "inherits" => {}
             "escape" => self.set_escape(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?,
-            "keys" => {
-                for binding in entry.entries()? {
-                    let (keys, line) = (read_keys(&binding)?, binding.text()?);
-                    // A binding replaces whatever it would hide, or be hidden by.
-                    self.bindings.retain(|(old, _)| !old.starts_with(&keys) && !keys.starts_with(old));
-                    if !is_none(&line) {
-                        check(&line).map_err(|fault| binding.wrong_value(fault))?;
-                        self.bindings.push((keys, line));
-                    }
-                }
-                self.first_keys = self.bindings.iter().map(|(keys, _)| keys[0]).collect();
-                self.first_keys.dedup();
-            }
+            "keys" => self.read_bindings(entry, check)?,
             "groups" => {
                 for group in entry.entries()? {
                     self.groups.push((read_keys(&group)?, group.text()?));
@@ -72,6 +65,26 @@ impl Keymap {
             }
             _ => return Err(entry.unknown(&["inherits", "escape", "keys", "groups"])),
         }
+        Ok(())
+    }
+
+    fn read_bindings(&mut self, table: &Entry<'_>, check: CheckCommand) -> Result<(), ConfigError> {
+        for binding in table.entries()? {
+            let keys = read_keys(&binding)?;
+            let line = binding.text()?;
+            if !is_none(&line) {
+                check(&line).map_err(|fault| binding.wrong_value(fault))?;
+            }
+            self.bindings.push((keys, line));
+        }
+
+        // A binding replaces any earlier one that it would hide, or be hidden by. So does "none".
+        let mut later = KeyTree::default();
+        self.bindings.reverse();
+        self.bindings.retain(|(keys, line)| later.insert(keys) && !is_none(line));
+        self.bindings.reverse();
+
+        self.first_keys = self.continuations(&[]).into_iter().map(|(key, _)| key).collect();
         Ok(())
     }
 
@@ -92,21 +105,30 @@ impl Keymap {
     pub fn lookup(&self, keys: &[Key]) -> Lookup<'_> {
         match self.bindings().find(|(bound, _)| bound.starts_with(keys)) {
             Some((bound, line)) if bound == keys => Lookup::Command(line),
-            Some(_) => {
-                Lookup::Prefix(self.groups.iter().rfind(|(group, _)| group == keys).map_or("more", |(_, name)| name))
-            }
+            Some(_) => Lookup::Prefix(
+                self.groups.iter().rfind(|(group, _)| group == keys).map_or(UNNAMED_GROUP, |(_, name)| name),
+            ),
             None => Lookup::Unbound,
         }
     }
 
     /// The keys that may follow `prefix`, in the order of the file.
     pub fn continuations(&self, prefix: &[Key]) -> Vec<(Key, Lookup<'_>)> {
-        let mut found: Vec<(Key, Lookup<'_>)> = Vec::new();
-        for (keys, _) in self.bindings() {
-            if let Some(&next) = keys.strip_prefix(prefix).and_then(<[Key]>::first)
-                && found.iter().all(|(key, _)| *key != next)
-            {
-                found.push((next, self.lookup(&keys[..=prefix.len()])));
+        let mut group_names = HashMap::new();
+        for (keys, name) in &self.groups {
+            if let Some([last]) = keys.strip_prefix(prefix) {
+                group_names.insert((last.code, last.modifiers), name.as_str());
+            }
+        }
+
+        let mut seen = HashSet::new();
+        let mut found = Vec::new();
+        for (keys, line) in self.bindings() {
+            let Some([next, rest @ ..]) = keys.strip_prefix(prefix) else { continue };
+            let id = (next.code, next.modifiers);
+            if seen.insert(id) {
+                let group = group_names.get(&id).copied().unwrap_or(UNNAMED_GROUP);
+                found.push((*next, if rest.is_empty() { Lookup::Command(line) } else { Lookup::Prefix(group) }));
             }
         }
         found

@@ -3,6 +3,8 @@
 pub mod address;
 mod document;
 mod file;
+mod host_book;
+mod key_tree;
 pub mod keymap;
 pub mod paths;
 pub mod rules;
@@ -13,7 +15,8 @@ mod tests;
 pub mod theme;
 pub mod values;
 
-pub use file::{Config, HostEntry};
+pub use file::Config;
+pub use host_book::HostEntry;
 
 /// The end of a message about a wrong name: the nearest of `names` if one is near, else all of them.
 pub fn suggest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {

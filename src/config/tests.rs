@@ -111,3 +111,57 @@ fn a_fault_in_a_list_names_the_line_of_its_entry() {
     let fault = Config::from_bytes(text.as_bytes(), |_| Ok(())).err().unwrap().0;
     assert!(fault.contains(":4: login: entry 2") && fault.contains("did you mean send"), "{fault}");
 }
+
+/// As large as the manual allows for. Work for each host that grew with the book would take hours in a debug build.
+#[test]
+fn a_book_of_fifty_thousand_hosts_is_read_and_searched() {
+    const HOSTS: usize = 50_000;
+    let host = |n| format!("[hosts.h{n}]\naddress = 'a{n}'\nnumber = {n}\necho = 'local'\n");
+    let config = read((0..HOSTS).map(host).collect::<String>()).unwrap();
+
+    assert_eq!(config.hosts.len(), HOSTS);
+    for (number, host) in config.hosts.iter().enumerate() {
+        for text in [format!("H{number}"), number.to_string()] {
+            assert_eq!(config.resolve(&text).unwrap().name, host.name);
+        }
+    }
+}
+
+#[test]
+fn a_name_in_its_own_case_wins_and_a_number_is_given_once() {
+    let book = "[hosts.Sw]\naddress = 'a'\nnumber = 1\n[hosts.sw]\naddress = 'b'\n";
+    let config = read(book).unwrap();
+    for (text, host) in [("Sw", "a"), ("sw", "b"), ("SW", "a"), ("1", "a")] {
+        assert_eq!(config.resolve(text).unwrap().address.host, host);
+    }
+
+    assert_eq!(read(format!("{book}number = 1")).unwrap_err(), "config.toml:6: number: Sw has this number already");
+}
+
+#[test]
+fn a_binding_replaces_those_that_it_would_hide_or_be_hidden_by() {
+    let keys = "'f1 a' = 'quit'\n'f1 b' = 'quit'\nf1 = 'copy'\nf2 = 'quit'\n'f2 a' = 'zoom'\n'f2 b' = 'split'\n\
+                f3 = 'quit'\n'f3 a' = 'none'\nf4 = 'quit'\nF4 = 'close'";
+    let config = read(format!("keymap = 'minimal'\n[keys]\n{keys}")).unwrap();
+    let bound: Vec<_> =
+        config.keymap.bindings().map(|(keys, line)| format!("{}={line}", keymap::spell(keys))).collect();
+
+    assert!(bound.ends_with(&["F1=copy", "F2 a=zoom", "F2 b=split", "F4=close"].map(String::from)), "{bound:?}");
+    assert!(!bound.iter().any(|binding| binding.ends_with("quit")), "{bound:?}");
+}
+
+#[test]
+fn a_table_of_twenty_thousand_keys_is_read_and_listed() {
+    let keys: String = ('一'..).take(20_000).map(|c| format!("'f5 {c} x' = 'quit'\n")).collect();
+    let config = Config::from_bytes(format!("[keys]\n{keys}").as_bytes(), |_| Ok(())).unwrap();
+    assert_eq!(config.keymap.continuations(&["f5".parse().unwrap()]).len(), 20_000);
+}
+
+#[test]
+fn a_broken_character_is_a_fault_only_outside_a_comment() {
+    assert!(read(b"[defaults]\nuser = 'a#b' # caf\xe9").is_ok());
+
+    let hashes = "#".repeat(1 << 20);
+    let fault = read([b"[defaults]\nuser = '", hashes.as_bytes(), b"\xe9'"].concat()).unwrap_err();
+    assert!(fault.starts_with("config.toml:2: this line is not valid Unicode"), "{fault}");
+}

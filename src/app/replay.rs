@@ -23,6 +23,8 @@ use crate::ui::{self, pane::Viewport};
 const SPEEDS: std::ops::RangeInclusive<f64> = 1.0 / 64.0..=1024.0;
 const SEEK: Duration = Duration::from_secs(5);
 const FRAME: Duration = Duration::from_millis(16);
+/// Text for a pipe is written once there is this much.
+const BATCH: usize = 64 << 10;
 const KEYS: [(&str, &str); 5] =
     [("Space", "pause"), ("←→", "seek"), ("+-", "speed"), ("q", "quit"), ("Home End", "jump")];
 
@@ -30,9 +32,9 @@ pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
     if !SPEEDS.contains(&speed) {
         return Err(Fatal::Usage(format!("--speed takes a number from {} to {}", SPEEDS.start(), SPEEDS.end())));
     }
-    let cast = Cast::read(path)?;
+    let cast = Cast::open(path)?;
     if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
-        return Ok(print_text(&cast).map(|()| Exit::Success)?);
+        return print_text(cast).map(|()| Exit::Success);
     }
     let (mut terminal, mut canvas) = (Terminal::open(true)?, Canvas::new());
     let (mut player, mut last_turn) = (Player::new(cast, speed), Instant::now());
@@ -46,30 +48,43 @@ pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
             Event::Resize(..) => canvas = Canvas::new(),
             _ => {}
         });
-        let is_behind = player.catch_up();
+        let is_behind = match player.catch_up() {
+            Ok(is_behind) => is_behind,
+            Err(fault) => return Pace::Done(Err(Fatal::from(fault))),
+        };
         match draw(&player, &theme, &mut canvas) {
-            Err(error) => Pace::Done(Err(error)),
+            Err(error) => Pace::Done(Err(error.into())),
             Ok(()) if quits => Pace::Done(Ok(Exit::Success)),
             Ok(()) => {
                 input.map(Ok).or(Pace::again_if(is_behind, player.next_change().map(|wait| now + wait.max(FRAME))))
             }
         }
     });
-    Ok(result.await?)
+    result.await
 }
 
-fn print_text(cast: &Cast) -> io::Result<()> {
-    let (mut transcript, mut size, mut text) = (Transcript::default(), cast.size, String::new());
-    for (_, change) in &cast.events {
-        match change {
+fn print_text(mut cast: Cast) -> Result<(), Fatal> {
+    let mut transcript = Transcript::default();
+    let mut size = cast.size;
+    let mut text = String::new();
+
+    while let Some(piece) = cast.next_piece()? {
+        match piece.change {
             Change::Output(output) => {
-                transcript.feed(output, size.columns.max(1).into(), |line| text.extend([line, "\n"]))
+                transcript.feed(&output, size.columns.max(1).into(), |line| text.extend([line, "\n"]))
             }
-            Change::Resize(new) => size = *new,
+            Change::Resize(new) => size = new,
+            Change::Nothing => {}
+        }
+
+        if text.len() >= BATCH {
+            terminal::write(text.as_bytes())?;
+            text.clear();
         }
     }
+
     text.extend(transcript.take_unfinished().map(|line| line + "\n"));
-    terminal::write(text.as_bytes())
+    Ok(terminal::write(text.as_bytes())?)
 }
 
 /// Returns false for a key that ends the replay.

@@ -1,21 +1,22 @@
 //! Recordings in asciicast v2: a JSON header, then one event on each line. Keys are never recorded.
 
+mod reader;
+#[cfg(test)]
+mod reading_tests;
+mod recording;
+mod text;
+
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use serde_json::{Value, json};
 
 use crate::config::paths;
-use crate::config::values;
 use crate::protocol::options::naws::WindowSize;
-use crate::screen::MAX_SIZE;
-
-/// A recording is read whole, so that it can be sought in.
-const MAX_FILE: u64 = 512 << 20;
-/// An event later than ten years is a fault in the file.
-const MAX_SECONDS: f64 = 3.2e8;
+pub use reader::{Change, Piece};
+pub use recording::Cast;
 
 pub struct Recorder {
     pub path: PathBuf,
@@ -52,66 +53,11 @@ impl Recorder {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Change {
-    Output(String),
-    Resize(WindowSize),
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub struct Cast {
-    pub size: WindowSize,
-    /// In order of time.
-    pub events: Vec<(Duration, Change)>,
-}
-
-impl Cast {
-    pub fn read(path: &Path) -> Result<Self, String> {
-        let mut bytes = Vec::new();
-        let read = File::open(path).and_then(|file| file.take(MAX_FILE + 1).read_to_end(&mut bytes));
-        if read.map_err(|error| paths::fault(path, &error))? as u64 > MAX_FILE {
-            return Err(format!("{}: larger than {} MiB", path.display(), MAX_FILE >> 20));
-        }
-        Self::parse(&encoding_rs::UTF_8.decode(&bytes).0)
-            .map_err(|(line, fault)| format!("{}:{line}: {fault}", path.display()))
-    }
-
-    /// An error has its line number. A last line that was cut short, as by a full disk, is left out.
-    fn parse(text: &str) -> Result<Self, (usize, &'static str)> {
-        let mut lines = text.split_inclusive('\n').zip(1..).filter(|(line, _)| !line.trim().is_empty());
-        let header: Value = lines.next().and_then(|(line, _)| serde_json::from_str(line).ok()).unwrap_or_default();
-        let extent = |key: &str, most: u16| header[key].as_u64().map(|count| count.clamp(2, most.into()) as u16);
-        let size =
-            extent("width", MAX_SIZE.columns).zip(extent("height", MAX_SIZE.rows)).filter(|_| header["version"] == 2);
-        let (columns, rows) = size.ok_or((1, "this is not a recording in asciicast v2"))?;
-        let (mut events, mut latest) = (Vec::new(), Duration::ZERO);
-        for (line, number) in lines {
-            let (time, kind, data) = match serde_json::from_str::<(f64, String, String)>(line) {
-                Ok(event) if (0.0..MAX_SECONDS).contains(&event.0) => event,
-                Err(_) if !line.ends_with('\n') => break,
-                _ => return Err((number, "expected an event: [seconds, kind, text]")),
-            };
-            latest = latest.max(Duration::from_secs_f64(time));
-            match kind.as_str() {
-                "o" => events.push((latest, Change::Output(data))),
-                "r" => events
-                    .extend(<WindowSize as values::Value>::parse(&data).map(|size| (latest, Change::Resize(size)))),
-                _ => {}
-            }
-        }
-        Ok(Self { size: WindowSize { columns, rows }, events })
-    }
-
-    pub fn length(&self) -> Duration {
-        self.events.last().map_or(Duration::ZERO, |&(time, _)| time)
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::time::Duration;
 
-    const HEADER: &str = "{\"version\":2,\"width\":80,\"height\":24}\n";
+    use super::*;
 
     #[test]
     fn a_recording_reads_back_and_never_replaces_another() {
@@ -121,16 +67,8 @@ mod tests {
         recorder.write("\"é\"\x1b[m\r\n", wider, now + Duration::from_millis(1500)).unwrap();
         assert_eq!(Recorder::create(&path, size, "vt100", now).unwrap().path, folder.path().join("a.1.cast"));
         let changes = [Change::Resize(wider), Change::Output("\"é\"\x1b[m\r\n".into())];
-        assert_eq!(
-            Cast::read(&path).unwrap(),
-            Cast { size, events: changes.map(|it| (Duration::from_millis(1500), it)).into() }
-        );
-    }
-
-    #[test]
-    fn a_cut_last_line_is_left_out_and_any_other_fault_has_its_line() {
-        assert_eq!(Cast::parse(&format!("{HEADER}[1,\"o\",\"a\"]\r\n[2,\"o\",\"b")).unwrap().events.len(), 1);
-        assert_eq!(Cast::parse(&format!("{HEADER}\n[-1,\"o\",\"a\"]\n")).unwrap_err().0, 3);
-        assert_eq!(Cast::parse("{\"version\":1,\"width\":80,\"height\":24}").unwrap_err().0, 1);
+        let mut cast = Cast::open(&path).unwrap();
+        assert_eq!(cast.size, size);
+        assert_eq!(cast.changes(), changes.map(|it| (Duration::from_millis(1500), it)));
     }
 }

@@ -1,12 +1,15 @@
-//! A place in a recording, and the screen as it was there. No I/O and no clock.
+//! A place in a recording, and the screen as it was there. It has no clock, and holds one piece of the file.
 
 use std::time::Duration;
 
-use super::cast::{Cast, Change};
+use super::cast::{Cast, Change, Piece};
 use crate::screen::Screen;
 
 /// The cells of one step, so that keys work during a long seek.
 const BUDGET: usize = 2 << 20;
+/// What reading costs, in cells, so that a step is bounded even over events that change no cell.
+const COST_OF_A_PIECE: usize = 64;
+const BYTES_PER_CELL: usize = 4;
 
 pub struct Player {
     pub screen: Screen,
@@ -14,8 +17,8 @@ pub struct Player {
     pub is_paused: bool,
     cast: Cast,
     position: Duration,
-    /// The first event that is not wholly shown, and how much of it is.
-    next: usize,
+    /// The piece that has been read but is not wholly shown, and how much of it is.
+    next: Option<Piece>,
     shown: usize,
 }
 
@@ -27,7 +30,7 @@ impl Player {
             is_paused: false,
             cast,
             position: Duration::ZERO,
-            next: 0,
+            next: None,
             shown: 0,
         }
     }
@@ -37,11 +40,11 @@ impl Player {
     }
 
     pub fn length(&self) -> Duration {
-        self.cast.length()
+        self.cast.length
     }
 
     pub fn has_ended(&self) -> bool {
-        self.next == self.cast.events.len()
+        self.next.is_none() && self.cast.has_ended()
     }
 
     pub fn pass(&mut self, real_time: Duration) {
@@ -53,19 +56,28 @@ impl Player {
     /// A screen cannot be run backwards, so going back starts from the beginning.
     pub fn seek(&mut self, position: Duration) {
         if position < self.position {
-            (self.screen, self.next, self.shown) = (Screen::new(self.cast.size, 0), 0, 0);
+            self.screen = Screen::new(self.cast.size, 0);
+            self.cast.rewind();
+            self.next = None;
+            self.shown = 0;
         }
         self.position = position.min(self.length());
     }
 
     /// Shows a bounded amount of what is due. Returns whether more is.
-    pub fn catch_up(&mut self) -> bool {
+    pub fn catch_up(&mut self) -> Result<bool, String> {
         let mut budget = BUDGET;
-        while let Some((_, change)) = self.cast.events.get(self.next).filter(|(time, _)| *time <= self.position) {
-            if budget == 0 {
-                return true;
+
+        loop {
+            if self.next.is_none() {
+                self.next = self.cast.next_piece()?;
             }
-            match change {
+            let Some(piece) = self.next.as_ref().filter(|piece| piece.time <= self.position) else { return Ok(false) };
+            if budget == 0 {
+                return Ok(true);
+            }
+
+            match &piece.change {
                 Change::Resize(size) => {
                     self.screen.resize(*size);
                     budget = budget.saturating_sub(usize::from(size.columns) * usize::from(size.rows));
@@ -77,15 +89,18 @@ impl Player {
                         continue;
                     }
                 }
+                Change::Nothing => {}
             }
-            (self.next, self.shown) = (self.next + 1, 0);
+
+            budget = budget.saturating_sub(COST_OF_A_PIECE + self.shown / BYTES_PER_CELL);
+            self.next = None;
+            self.shown = 0;
         }
-        false
     }
 
     /// The real time until the next event, or the next second on the clock.
     pub fn next_change(&self) -> Option<Duration> {
-        let (time, _) = self.cast.events.get(self.next).filter(|_| !self.is_paused)?;
+        let time = self.next.as_ref().filter(|_| !self.is_paused)?.time;
         Some(time.saturating_sub(self.position).min(Duration::from_secs(1)).div_f64(self.speed))
     }
 }
@@ -93,11 +108,14 @@ impl Player {
 #[test]
 fn it_plays_pauses_and_seeks_both_ways() {
     let second = Duration::from_secs(1);
-    let events = ["a", "b", "c"].into_iter().zip(1..).map(|(text, at)| (second * at, Change::Output(text.into())));
-    let mut player = Player::new(Cast { size: Default::default(), events: events.collect() }, 2.0);
+    let recording = r#"{"version": 2, "width": 80, "height": 24}
+        [1, "o", "a"]
+        [2, "o", "b"]
+        [3, "o", "c"]"#;
+    let mut player = Player::new(Cast::from_bytes(recording).unwrap(), 2.0);
     let after = |player: &mut Player, real_time| {
         player.pass(real_time);
-        assert!(!player.catch_up());
+        assert!(!player.catch_up().unwrap());
         player.screen.text_before_cursor()
     };
     assert_eq!(after(&mut player, second), "ab");

@@ -14,6 +14,7 @@ pub mod protocol;
 mod record;
 mod screen;
 mod serve;
+mod system;
 #[cfg(any(test, fuzzing))]
 mod testing;
 mod transfer;

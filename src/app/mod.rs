@@ -102,6 +102,7 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
 }
 
 fn block_on(task: impl Future<Output = Result<Exit, Fatal>>) -> Result<Exit, Fatal> {
+    crate::system::limits::raise_open_files(crate::system::limits::CLIENT_FILES);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(task);
     // A name lookup cannot be cancelled, and must not delay the exit.

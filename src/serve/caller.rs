@@ -2,10 +2,12 @@
 
 use std::ffi::OsString;
 use std::future::poll_fn;
+use std::io::{Read, Write};
 use std::pin::pin;
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
+use tokio::net::TcpStream;
 use tokio::time::timeout;
 
 use super::conversation::{Conversation, Heard};
@@ -33,6 +35,8 @@ const URGENT_LOOK: Duration = Duration::from_millis(100);
 /// More than a terminal holds, so the rest comes from something that the program left behind.
 const MAX_AFTER_EXIT: usize = 256 << 10;
 const BUFFER: usize = 16 << 10;
+/// Why a call ends when `idle_timeout` has passed.
+pub const TIMED_OUT: &str = "idle for too long";
 
 struct Caller<'a> {
     link: Link,
@@ -88,11 +92,24 @@ pub async fn serve(
     (why, async move { link.close(|| conversation.poll_transmit()).await })
 }
 
+fn refusal(why: &str) -> String {
+    format!("[teletip: {why}]\r\n")
+}
+
 /// Tells a caller why there is no program for it.
 pub async fn turn_away(mut link: Link, why: &str) {
     let mut telnet = crate::protocol::Telnet::default();
-    telnet.send_text(format!("[teletip: {why}]\r\n").as_bytes());
+    telnet.send_text(refusal(why).as_bytes());
     let _ = timeout(QUIET, link.close(|| telnet.poll_transmit())).await;
+}
+
+/// The same with no wait, for when the socket cannot be kept open. A new socket always has room for one line.
+pub fn turn_away_at_once(socket: TcpStream, why: &str) {
+    let Ok(mut socket) = socket.into_std() else { return };
+    let _ = socket.write(refusal(why).as_bytes());
+
+    // A close with input unread is a reset, which might destroy that line.
+    let _ = socket.read(&mut [0; BUFFER]);
 }
 
 impl Caller<'_> {
@@ -139,7 +156,7 @@ impl Caller<'_> {
         match () {
             _ if self.has_ended && self.is_all_sent() => Pace::Done("the program ended".into()),
             _ if hang_up_time.is_some_and(|time| now >= time) => Pace::Done("the caller hung up".into()),
-            _ if idle_time.is_some_and(|time| now >= time) => Pace::Done(self.farewell("idle for too long")),
+            _ if idle_time.is_some_and(|time| now >= time) => Pace::Done(self.farewell(TIMED_OUT)),
             _ if moved => Pace::Again,
             _ => {
                 let own = match self.program {

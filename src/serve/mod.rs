@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod caller;
+#[cfg(unix)]
+mod capacity;
 mod conversation;
 pub mod executive;
 #[cfg(unix)]

@@ -14,6 +14,7 @@ use tokio::process::Child;
 use super::rcte::Mode;
 use crate::protocol::Command;
 use crate::protocol::options::naws::WindowSize;
+use crate::system::limits;
 
 /// How long a program has to obey SIGHUP.
 const GRACE: Duration = Duration::from_secs(2);
@@ -40,6 +41,9 @@ impl Program {
         let command = pty_process::Command::new(name).args(arguments).env("TERM", term).kill_on_drop(true);
         let child = command.env_remove("LINES").env_remove("COLUMNS").spawn(other_end).map_err(io::Error::other)?;
         let group = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?));
+        if let Some(leader) = group {
+            limits::restore_for(leader);
+        }
         Ok(Self { terminal, child, group })
     }
 

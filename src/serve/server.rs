@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use socket2::SockRef;
 use tokio::net::TcpStream;
 use tokio::sync::{Semaphore, watch};
 use tokio::task::JoinSet;
@@ -14,21 +15,25 @@ use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 
 use super::caller;
+use super::capacity::Capacity;
 use super::settings::ServeSettings;
 use crate::config::paths::cause;
 use crate::net::{self, Link, tls};
 
-/// Callers over the limit wait this long for one who is leaving. Past this many, they are hung up on.
+/// Callers over the limit wait this long for one who is leaving.
 const WAIT_FOR_ROOM: Duration = Duration::from_millis(700);
-const MAX_WAITING: usize = 32;
 /// A close with input unread is a reset, which would destroy the last output. So the caller has this long to close first.
 const LINGER: Duration = Duration::from_secs(60);
+/// A caller that timed out has taken nothing for a long time. If it reads at all, this is enough for the farewell.
+const LINGER_AFTER_TIMEOUT: Duration = Duration::from_secs(2);
+const NO_ROOM: &str = "too many callers; try again later";
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Server {
     words: Vec<OsString>,
     settings: ServeSettings,
     tls: Option<TlsAcceptor>,
+    capacity: Capacity,
     room: Semaphore,
 }
 
@@ -57,7 +62,8 @@ impl Server {
             (None, Some(_)) => return Err("key needs cert as well".into()),
             (None, None) => None,
         };
-        Ok(Self { words, room: Semaphore::new(settings.max_callers.0 as usize), settings, tls })
+        let capacity = Capacity::obtain(settings.max_callers.0);
+        Ok(Self { words, settings, tls, capacity, room: Semaphore::new(capacity.programs) })
     }
 
     /// Serves until `stop`, and then ends every call.
@@ -68,6 +74,10 @@ impl Server {
             let exposure = if self.tls.is_some() { "" } else { ", and all that is typed travels unencrypted" };
             report(&format!("WARNING anyone who can reach this address runs the program as you{exposure}"));
         }
+        if self.is_short_of_files() {
+            let callers = self.capacity.programs;
+            report(&format!("WARNING the limit on open files leaves room for {callers} callers; see ulimit -Hn"));
+        }
         let (server, mut calls, mut stop) = (Arc::new(self), JoinSet::new(), std::pin::pin!(stop));
         let (stopping, stopped) = watch::channel(());
         loop {
@@ -76,8 +86,10 @@ impl Server {
                 _ = &mut stop => break,
                 Some(_) = calls.join_next() => {}
                 (socket, from) = net::next_caller(&listener) => {
-                    if calls.len() < 2 * server.settings.max_callers.0 as usize + MAX_WAITING {
+                    if calls.len() < server.capacity.sockets {
                         calls.spawn(server.clone().answer(socket, from, stopped.clone()));
+                    } else {
+                        server.refuse_at_once(socket, from);
                     }
                 }
             }
@@ -87,8 +99,28 @@ impl Server {
         Ok(())
     }
 
+    fn is_short_of_files(&self) -> bool {
+        self.capacity.programs < self.settings.max_callers.0 as usize
+    }
+
+    fn report_refusal(&self, from: SocketAddr) {
+        let limit = if self.is_short_of_files() { "the limit on open files" } else { "max_callers" };
+        report(&format!("REFUSED {from}: {limit} is reached"));
+    }
+
+    fn refuse_at_once(&self, socket: TcpStream, from: SocketAddr) {
+        self.report_refusal(from);
+
+        // Nothing can be said to a TLS caller without a handshake, which would keep the socket open.
+        if self.tls.is_none() {
+            caller::turn_away_at_once(socket, NO_ROOM);
+        }
+    }
+
     async fn answer(self: Arc<Self>, socket: TcpStream, from: SocketAddr, mut stopped: watch::Receiver<()>) {
         let place = timeout(WAIT_FOR_ROOM, self.room.acquire()).await;
+        // The link takes the socket, but how it is to close is known only when the call ends.
+        let handle = if place.is_ok() { SockRef::from(&socket).try_clone().ok() } else { None };
         let link = match &self.tls {
             None => Link::tcp(socket),
             Some(tls) => {
@@ -99,16 +131,25 @@ impl Server {
             }
         };
         if place.is_err() {
-            report(&format!("REFUSED {from}: max_callers is reached"));
-            return caller::turn_away(link, "too many callers; try again later").await;
+            self.report_refusal(from);
+            return caller::turn_away(link, NO_ROOM).await;
         }
         report(&format!("OPEN {from}"));
         let mut stop = stopped.clone();
         let (why, closing) = caller::serve(link, &self.words, &self.settings, stop.changed()).await;
-        drop(place);
+
+        // An ordinary close waits behind the output that the caller has not read, so the system would keep the
+        // connection for as long as the caller did. With a linger of zero, the close is a reset.
+        let has_timed_out = why == caller::TIMED_OUT;
+        if has_timed_out && let Some(handle) = &handle {
+            let _ = handle.set_linger(Some(Duration::ZERO));
+        }
+        let linger = if has_timed_out { LINGER_AFTER_TIMEOUT } else { LINGER };
+
+        drop((handle, place));
         report(&format!("CLOSED {from}: {why}"));
         tokio::select! {
-            _ = timeout(LINGER, closing) => {}
+            _ = timeout(linger, closing) => {}
             _ = stopped.changed() => {}
         }
     }

@@ -1,5 +1,8 @@
 //! `teletip serve`, against scripted callers and the client.
 
+use std::io::{BufRead, BufReader, ErrorKind};
+use std::net::TcpStream;
+
 use rustix::process::{Pid, Signal, test_kill_process};
 
 use crate::filter::{outcome, piped};
@@ -160,4 +163,68 @@ fn a_caller_that_echoes_for_itself_from_the_start_cannot_make_a_password_show() 
     caller.gets("ready\r\n");
     caller.send(b"\xff\xfd\x01canary\r\n");
     assert_eq!(caller.gets_close(), b"\xff\xfc\x016 long\r\n");
+}
+
+/// A server that starts under a limit of the shell's `ulimit`.
+fn serve_under(home: &Home, limit: &str, script: &str) -> (Running, u16) {
+    let line = format!("ulimit {limit} && exec \"$0\" serve --listen 0 -- sh -c \"$1\" 2> reports");
+    let server = Running(home.command("sh").args(["-c", &line, TELETIP, script]).spawn().unwrap());
+
+    let reports = until(|| home.read("reports"), |reports| reports.contains('\n'));
+    let (_, port) = reports.lines().next().unwrap().split_once("LISTENING on 127.0.0.1:").unwrap();
+    (server, port.parse().unwrap())
+}
+
+/// Calls all at once. Returns the sockets, and how many were served. Each of the rest must be told that it is not.
+fn crowd(port: u16, count: usize) -> (Vec<TcpStream>, usize) {
+    let callers: Vec<_> = (0..count).map(|_| TcpStream::connect(("127.0.0.1", port)).unwrap()).collect();
+    let mut served = 0;
+
+    for caller in &callers {
+        caller.set_read_timeout(Some(PATIENCE)).unwrap();
+        let mut line = Vec::new();
+        BufReader::new(caller).read_until(b'\n', &mut line).unwrap();
+
+        let is_served = line.ends_with(b"ready\r\n");
+        assert!(is_served || line.ends_with(b"too many callers; try again later]\r\n"), "{}", line.escape_ascii());
+        served += usize::from(is_served);
+    }
+    (callers, served)
+}
+
+#[test]
+fn a_low_soft_limit_on_open_files_is_raised() {
+    let home = Home::new();
+    let (_server, port) = serve_under(&home, "-Sn 32", "echo ready; exec cat");
+    assert_eq!(crowd(port, 40).1, 40);
+}
+
+#[test]
+fn past_the_hard_limit_those_that_fit_are_served_and_the_rest_are_told() {
+    let home = Home::new();
+    let (_server, port) = serve_under(&home, "-n 64", "echo ready; exec cat");
+
+    let (_callers, served) = crowd(port, 80);
+    assert!(served >= 5, "{served}");
+    assert!(home.read("reports").contains(&format!("leaves room for {served} callers")), "{}", home.read("reports"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_program_gets_the_limit_that_the_server_was_given() {
+    let home = Home::new();
+    let (_server, port) = serve_under(&home, "-Sn 100", "read x; echo \"limit $(ulimit -Sn).\"");
+    let caller = Host::call(port);
+    caller.send("\r\n");
+    caller.gets("limit 100.");
+}
+
+#[test]
+fn a_timed_out_caller_that_does_not_read_is_reset() {
+    let home = Home::new();
+    let (_server, port) = home.serve("--set idle_timeout=1", "exec yes 'more than any socket holds'");
+    let caller = TcpStream::connect(("127.0.0.1", port)).unwrap();
+
+    let error = until(|| caller.take_error().unwrap(), Option::is_some).unwrap();
+    assert_eq!(error.kind(), ErrorKind::ConnectionReset);
 }

@@ -44,6 +44,8 @@ pub struct Screen {
     bell: bool,
     /// The line at the top of the view, while that is held still in the scrollback.
     held_top: Option<LineNumber>,
+    /// While nobody looks, a change of width leaves the scrollback as it is.
+    is_hidden: bool,
 }
 
 impl Screen {
@@ -57,6 +59,7 @@ impl Screen {
             title: String::new(),
             bell: false,
             held_top: None,
+            is_hidden: false,
         };
         screen.resize(size);
         screen
@@ -66,6 +69,7 @@ impl Screen {
     pub fn feed(&mut self, text: &str, implicit_cr: bool, budget: &mut usize) -> usize {
         if !mem::replace(&mut self.used, true) {
             self.emulator.resize(self.size);
+            self.emulator.rewrap();
         }
         let (mut rest, mut next_jump, mut owed) = (text, 0, 0);
         while (*budget > 0 || text.len() - rest.len() < owed)
@@ -119,10 +123,23 @@ impl Screen {
             rows: size.rows.clamp(MIN_SIZE.rows, MAX_SIZE.rows),
         };
         if mem::replace(&mut self.size, size) != size && self.used {
-            let held = self.held_top.map(|top| self.depth_of(top));
-            self.emulator.resize(size);
-            self.held_top = held.map(|depth| self.line_at(depth));
+            self.keeping_the_view(|emulator| emulator.resize(size));
         }
+    }
+
+    pub fn set_hidden(&mut self, is_hidden: bool) {
+        if mem::replace(&mut self.is_hidden, is_hidden) && !is_hidden && self.used {
+            self.keeping_the_view(|_| {});
+        }
+    }
+
+    fn keeping_the_view(&mut self, change: impl FnOnce(&mut Emulator)) {
+        let held = self.held_top.map(|top| self.depth_of(top));
+        change(&mut self.emulator);
+        if !self.is_hidden {
+            self.emulator.rewrap();
+        }
+        self.held_top = held.map(|depth| self.line_at(depth));
     }
 
     /// The first rows of the host's own lines, from the cursor's upwards. Unlike rows, these outlast a change of width.

@@ -17,12 +17,13 @@ pub struct Scrollback {
     /// The rows that were continuations after the last change of width. They do not count towards the limit.
     slack: usize,
     bytes: usize,
-    columns: usize,
+    /// The width to which all the lines are wrapped, if they are.
+    columns: Option<usize>,
 }
 
 impl Scrollback {
     pub fn new(limit: usize) -> Self {
-        Self { lines: VecDeque::new(), start: LineNumber::default(), limit, slack: 0, bytes: 0, columns: 0 }
+        Self { lines: VecDeque::new(), start: LineNumber::default(), limit, slack: 0, bytes: 0, columns: None }
     }
 
     pub fn start(&self) -> LineNumber {
@@ -76,9 +77,18 @@ impl Scrollback {
         Some(line)
     }
 
+    pub fn is_wrapped_to(&self, columns: usize) -> bool {
+        self.columns == Some(columns)
+    }
+
+    /// For when lines of another width are about to be added.
+    pub fn forget_width(&mut self) {
+        self.columns = None;
+    }
+
     /// Wraps the lines again for a new width. Nothing is trimmed here, so narrowing and widening loses no text.
     pub fn reflow(&mut self, columns: usize) {
-        if mem::replace(&mut self.columns, columns) == columns {
+        if self.columns.replace(columns) == Some(columns) {
             return;
         }
         let (mut row, mut used) = (Line::default(), 0);

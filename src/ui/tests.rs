@@ -68,3 +68,21 @@ fn every_view_fills_any_small_terminal() {
         }
     }
 }
+
+#[test]
+fn a_hidden_tab_is_wrapped_anew_only_when_it_is_shown() {
+    let (mut rig, line) = (Rig::remote(""), "x".repeat(70));
+    rig.host(format!("{line}\r\n").repeat(200).as_bytes());
+    rig.command("tab empty");
+    let oldest = |rig: &Rig| {
+        let screen = &rig.workspace.tabs[0].port.screen;
+        screen.line(screen.first_line()).unwrap().text().len()
+    };
+    for columns in [30, 100, 50] {
+        rig.event(Event::Resize(columns, 24));
+        assert_eq!(oldest(&rig), 70);
+    }
+
+    rig.presses("alt-1");
+    assert_eq!(rig.received(), format!("{}\n{}\n", &line[..50], &line[50..]).repeat(200).trim_end());
+}

@@ -118,7 +118,9 @@ impl Workspace {
     /// FIND and COPY keep their line when the text is wrapped anew.
     fn fit(&mut self, number: PortNumber, area: Rect) {
         let Some(index) = self.index_of(number) else { return };
+        let is_hidden = !self.is_shown(number);
         let port = &mut self.tabs[index].port;
+        port.screen.set_hidden(is_hidden);
         match &mut self.overlay {
             Some(Overlay::Browse(browse)) if index == self.front && port.screen.size() != size_of(area) => {
                 let depth = port.screen.depth_of(browse.cursor.line);

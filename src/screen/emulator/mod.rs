@@ -267,14 +267,21 @@ impl Emulator {
         grid.clear_history();
     }
 
+    /// The scrollback keeps its wrapping until [`rewrap`](Self::rewrap).
     pub fn resize(&mut self, size: WindowSize) {
-        if !self.mode().contains(TermMode::ALT_SCREEN) {
+        if self.scrollback.is_wrapped_to(self.term.columns()) && !self.mode().contains(TermMode::ALT_SCREEN) {
             self.lend_history(size);
+        }
+        if usize::from(size.columns) != self.term.columns() {
+            self.scrollback.forget_width();
         }
         self.term.resize(Extent(size));
         (self.spare_rows_trimmed, self.margins) = (false, None);
         self.collect_scrolled_rows();
-        self.scrollback.reflow(size.columns.into());
+    }
+
+    pub fn rewrap(&mut self) {
+        self.scrollback.reflow(self.term.columns());
     }
 
     /// Hands back as many lines as could fill a screen of `size`, so that a screen that grows is filled from them.

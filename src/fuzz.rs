@@ -108,7 +108,8 @@ pub fn keys(data: &[u8]) {
     rig.host("some text, 日本語\r\n".repeat(30).as_bytes());
     for read in data.split(|&byte| byte == 254) {
         decoder.feed(read, &mut events);
-        events.drain(..).for_each(|event| _ = rig.event(event));
+        events.drain(..).for_each(|input| crate::input::handle(&mut rig.workspace, input));
+        rig.sent();
         assert!(!rig.screen().contains(|c: char| c.is_control() && c != '\n'));
     }
 }

@@ -73,6 +73,8 @@ impl Rig {
         let mut wire = Vec::new();
         loop {
             self.workspace.tabs.iter_mut().for_each(|tab| while tab.port.advance(1 << 16) {});
+            let now = self.workspace.now;
+            self.workspace.broadcast.advance(&mut self.workspace.tabs, now);
             while self.workspace.carry_diverted_text(1 << 16) {}
             for line in std::mem::take(&mut self.port().outbox.host_commands) {
                 command::run_for_host(self.port(), &line);

@@ -35,11 +35,20 @@ impl Canvas {
         Self { buffer, shown, cursor: None, cursor_style: None, bytes: Vec::new(), has_colour }
     }
 
+    /// For when the terminal may show anything.
+    pub fn forget(&mut self) {
+        self.buffer = Buffer::default();
+        self.cursor_style = None;
+    }
+
     /// Starts from a blank screen if `area` is not the last one.
     pub fn fit(&mut self, area: Rect) -> io::Result<()> {
         if self.buffer.area != area {
             (self.buffer, self.shown, self.cursor) = (Buffer::empty(area), Buffer::empty(area), None);
             queue!(self.bytes, Hide, Clear(ClearType::All))?;
+            if self.cursor_style.is_none() {
+                queue!(self.bytes, shape(None))?;
+            }
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The event loop: keys, then each port's share of work, then the screen, and sleep when there is nothing to do.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::task::Context;
 use std::time::Instant;
 
@@ -12,6 +12,7 @@ use super::plain::Plain;
 use super::{Exit, Fatal, terminal};
 use crate::config::{Config, paths};
 use crate::net::{Pace, take_turns};
+use crate::port::message::Word;
 use crate::record::recent;
 use crate::workspace::{Effect, FrontEnd, Workspace};
 
@@ -39,8 +40,11 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
     }
     // A file that was named and cannot be written is bad usage, and no call should be made without it.
     let log = options.log.as_deref().filter(|log| !log.contains('{')).and(config.flags.settings().log.0);
+    let mut pipes = Vec::new();
     for path in log.as_deref().map(paths::expand).iter().chain(&options.record) {
-        paths::open_to_append(path).map_err(|error| paths::fault(path, &error))?;
+        let file = paths::open_to_append(path).map_err(|error| paths::fault(path, &error))?;
+        // To close a named pipe would end its reader.
+        pipes.extend((!path.is_file()).then_some(file));
     }
     let size = if front_end == FrontEnd::Filter { Default::default() } else { terminal::size() };
     let mut workspace = Workspace::new(config, front_end, size, Instant::now());
@@ -71,17 +75,29 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
         FrontEnd::Plain => drive(&mut engine, Plain::new(options.idle, calls == 1)?).await,
         FrontEnd::Filter => drive(&mut engine, Filter::new(options.idle, is_logged)?).await,
     };
-    Ok(exit?)
+
+    let is_patient = front_end == FrontEnd::Filter && !matches!(exit, Ok(Exit::Signal(_)));
+    let last_words = engine.wind_up(is_patient).await;
+    for notice in &last_words {
+        let _ = writeln!(io::stderr(), "{notice}");
+    }
+    let has_lost = last_words.iter().any(|notice| notice.word == Word::Lost);
+    Ok(match exit? {
+        Exit::Success if has_lost => Exit::ConnectionFailed,
+        exit => exit,
+    })
 }
 
 async fn drive(engine: &mut Engine, mut front: impl Front) -> io::Result<Exit> {
     let mut turn = |context: &mut Context<'_>| {
         engine.read_clock();
         let input = front.take_input(engine, context)?;
+        if let Pace::Done(Exit::Signal(_)) = input {
+            // The terminal may be the shell's by now.
+            return Ok(input);
+        }
         let work = engine.advance(context);
-        // After a suspension the window may have another size, which the host must be told.
-        let resumption = Pace::again_if(engine.wants_suspend, None);
-        Ok(input.or(front.present(engine)?).or(work).or(resumption))
+        Ok(input.or(front.present(engine)?).or(work))
     };
     take_turns(|context| turn(context).map_or_else(|error| Pace::Done(Err(error)), |pace: Pace<Exit>| pace.map(Ok)))
         .await

@@ -6,14 +6,17 @@ use std::path::Path;
 use std::task::Context;
 use std::time::Instant;
 
-use crossterm::event::Event;
 use jiff::tz::TimeZone;
 
 use super::Exit;
-use super::files::{Files, Trace};
+use super::files::{Files, write_trace};
+use super::leftovers::{self, Leftovers};
 use super::line::Line;
-use crate::net::Pace;
-use crate::port::{Dial, PortNumber, Request};
+use crate::input::Input;
+use crate::net::{Delivery, Pace, take_turns};
+use crate::port::message::Notice;
+use crate::port::{Dial, Parting, PortNumber, Request};
+use crate::record::outlet::Outlet;
 use crate::record::recent;
 use crate::serve::executive::Desk;
 use crate::transfer::Step;
@@ -42,7 +45,8 @@ pub struct Engine {
     busy_ports: usize,
     attached: BTreeMap<PortNumber, (Line, Files)>,
     drive: Drive,
-    trace: Option<Trace>,
+    trace: Option<Outlet>,
+    leftovers: Leftovers,
     buffer: Vec<u8>,
     zone: TimeZone,
 }
@@ -60,7 +64,8 @@ impl Engine {
             busy_ports: 0,
             attached: BTreeMap::new(),
             drive: Drive::default(),
-            trace: trace.map(Trace::open).transpose()?,
+            trace: trace.map(Outlet::open).transpose()?,
+            leftovers: Leftovers::default(),
             buffer: vec![0; READ_SIZE],
             zone: TimeZone::system(),
         })
@@ -70,18 +75,68 @@ impl Engine {
         self.workspace.set_time(Instant::now(), self.zone.to_datetime(jiff::Timestamp::now()).time());
     }
 
-    pub fn handle_event(&mut self, event: Event, context: &mut Context<'_>) {
-        // This key may run CLOSE or QUIT, which must not overtake the keys before it.
-        if self.workspace.overlay.is_some() {
-            for tab in &mut self.workspace.tabs {
-                self.attached.get_mut(&tab.port.number).map(|(line, _)| line.transmit(&mut tab.port, context));
-            }
-        }
+    pub fn handle_input(&mut self, input: Input) {
         if !self.wants_quit {
             // The inspector counts the bytes sent.
-            self.has_changed |= !input::is_text(&self.workspace, &event) || self.workspace.inspector.is_open;
-            input::handle_event(&mut self.workspace, event);
+            self.has_changed |= !input::is_text(&self.workspace, &input) || self.workspace.inspector.is_open;
+            input::handle(&mut self.workspace, input);
             self.carry_out_effects();
+        }
+    }
+
+    /// How far the hosts have got with what they were sent.
+    pub fn delivery(&mut self) -> Delivery {
+        let now = self.workspace.now;
+        self.attached.values_mut().map(|(line, _)| line.delivery(now)).fold(Delivery::Complete, Delivery::and)
+    }
+
+    /// Closes everything, and finishes writing to hosts and files. Returns what could not be written.
+    ///
+    /// A person is kept waiting under two seconds. A script `is_patient`, and waits while anything moves.
+    pub async fn wind_up(mut self, is_patient: bool) -> Vec<Notice> {
+        self.read_clock();
+        let (seen, now) = (self.workspace.messages.count, self.workspace.now);
+        for index in 0..self.workspace.tabs.len() {
+            let port = &mut self.workspace.tabs[index].port;
+            port.outbox.requests.retain(|request| matches!(request, Request::HangUp(_)));
+            self.serve_requests(index);
+
+            let tab = &mut self.workspace.tabs[index];
+            let (number, parting) = (tab.port.number, tab.port.part());
+            if let Some((line, files)) = self.attached.get_mut(&number) {
+                line.stop_transfer(&mut tab.port, now);
+                files.write(tab, now);
+            }
+            self.release(number, parting);
+        }
+        if let Some(trace) = self.trace.take() {
+            self.leftovers.add_file(self.workspace.port().number, trace);
+        }
+
+        let (limit, mut losses) = ((!is_patient).then(|| now + leftovers::PATIENCE), Vec::new());
+        take_turns(|context| {
+            let now = Instant::now();
+            let pace = self.leftovers.advance(context, now, &mut losses);
+            if limit.is_some_and(|limit| now >= limit) {
+                self.leftovers.give_up(now, &mut losses);
+            }
+            if self.leftovers.is_empty() { Pace::Done(()) } else { pace.or(Pace::Wait(limit)) }
+        })
+        .await;
+
+        self.workspace.collect_messages();
+        let said = self.workspace.messages.since(seen).map(|message| message.notice.clone());
+        said.chain(losses.into_iter().map(|(_, notice)| notice)).collect()
+    }
+
+    /// Lets go of a tab's link and files.
+    fn release(&mut self, number: PortNumber, parting: Parting) {
+        let Some((mut line, files)) = self.attached.remove(&number) else { return };
+        if let Some(link) = line.hang_up() {
+            self.leftovers.add_link(number, link, parting);
+        }
+        for outlet in files.close() {
+            self.leftovers.add_file(number, outlet);
         }
     }
 
@@ -97,6 +152,11 @@ impl Engine {
     /// Whether a command's work on a file or the tape is still under way.
     pub fn is_working(&self) -> bool {
         self.workspace.port().progress.is_some() || !self.workspace.effects.is_empty() || self.drive.is_busy()
+    }
+
+    /// Whether a tab is not read, because a file's reader is behind.
+    pub fn is_blocked(&self) -> bool {
+        self.attached.values().any(|(_, files)| files.is_full()) || self.trace.as_ref().is_some_and(Outlet::is_full)
     }
 
     /// Whether all that was typed in front has reached the system.
@@ -128,8 +188,8 @@ impl Engine {
                     let index = self.workspace.tape_tab();
                     self.drive.order(order, &mut self.workspace.tabs[index].port);
                 }
-                Effect::Release(number) => {
-                    self.attached.remove(&number);
+                Effect::Release(number, parting) => {
+                    self.release(number, parting);
                     if number == PortNumber::TAPE {
                         self.drive = Drive::default();
                     }
@@ -166,8 +226,13 @@ impl Engine {
             pace =
                 pace.or(Pace::again_if(is_busy || sent || !tab.port.outbox.requests.is_empty(), self.drive.deadline()));
         }
+        let is_broadcasting = self.workspace.broadcast.advance(&mut self.workspace.tabs, now);
+        pace = pace.or(Pace::again_if(is_broadcasting, self.workspace.broadcast.deadline()));
         let (messages, is_diverting) = (self.workspace.messages.count, self.workspace.carry_diverted_text(BUDGET));
         self.workspace.collect_messages();
+        let mut losses = Vec::new();
+        pace = pace.or(self.leftovers.advance(context, now, &mut losses));
+        losses.into_iter().for_each(|(number, notice)| self.workspace.post(number, notice));
         self.has_changed |= is_diverting || self.workspace.messages.count != messages;
         if self.wants_quit { Pace::Done(Exit::Success) } else { pace.or(Pace::again_if(is_diverting, None)) }
     }
@@ -180,7 +245,10 @@ impl Engine {
         let Some((line, files)) = self.attached.get_mut(&tab.port.number) else { return Pace::Wait(None) };
         // A new connection's log is opened before its first text is read.
         let (has_opened, mut is_busy) = (line.poll_call(tab, context), false);
-        if tab.port.outbox.requests.is_empty() {
+        let was_blocked = files.is_full() || self.trace.as_ref().is_some_and(Outlet::is_full);
+        if was_blocked {
+            line.transmit(&mut tab.port, context);
+        } else if tab.port.outbox.requests.is_empty() {
             is_busy = line.exchange(&mut tab.port, &mut self.buffer, budget, context, now);
             self.busy_ports += usize::from(is_busy);
         }
@@ -192,20 +260,26 @@ impl Engine {
         if let Some(offer) = port.outbox.zmodem.take() {
             line.handle_offer(offer, port, &self.workspace.config.keymap, now);
         }
-        if self.trace.as_mut().is_some_and(|trace| !trace.write(port)) {
+        let traced = self.trace.as_mut().and_then(|trace| write_trace(trace, port, now));
+        if traced.is_none() {
             self.trace = None;
-        }
-        if self.trace.is_none() {
             port.outbox.trace = None;
         }
         let shown = files.write(tab, now);
+        for outlet in files.closed.drain(..) {
+            self.leftovers.add_file(tab.port.number, outlet);
+        }
+        let is_blocked = files.is_full() || self.trace.as_ref().is_some_and(Outlet::is_full);
+        is_busy |= was_blocked && !is_blocked;
+        let next_write = files.delivery.and(traced.unwrap_or_default()).next_look(now);
         if is_front && self.workspace.front_end == FrontEnd::Plain {
             self.shown += &shown;
         }
         let port = &mut tab.port;
         *(if is_shown { &mut self.has_changed } else { &mut self.has_changed_behind }) |=
             mem::take(&mut port.outbox.changed);
-        let deadline = port.poll_timeout().into_iter().chain(line.deadline()).min();
+        let own = port.poll_timeout().into_iter().chain(line.deadline()).filter(|_| !is_blocked);
+        let deadline = own.chain(next_write).min();
         let pace = Pace::again_if(is_busy || !port.outbox.requests.is_empty(), deadline);
         if has_opened {
             self.remember_host(index);
@@ -223,7 +297,11 @@ impl Engine {
                 Request::ConnectExecutive => {
                     desk.into_iter().for_each(|desk| line.connect_executive(desk, &mut tab.port))
                 }
-                Request::HangUp => line.hang_up(),
+                Request::HangUp(parting) => {
+                    if let Some(link) = line.hang_up() {
+                        self.leftovers.add_link(tab.port.number, link, parting);
+                    }
+                }
                 Request::FetchAnswer(answer) => line.fetch_answer(answer),
                 Request::ReopenLog => files.reopen_log(tab),
                 Request::CancelTransfer => line.cancel_transfer(&mut tab.port, now),
@@ -251,7 +329,7 @@ impl Engine {
         let Some((host, dial)) = port.host.as_ref().zip(port.call_details()) else { return };
         if workspace.front_end != FrontEnd::Filter && port.number != PortNumber::TAPE {
             // Only the address says that the call was by TLS.
-            let is_in_book = workspace.config.hosts.iter().any(|known| known.name == host.name);
+            let is_in_book = workspace.config.hosts.named(&host.name).is_some();
             let name = if dial.address.tls && !is_in_book { dial.address.to_string() } else { host.name.clone() };
             if workspace.recent_hosts.first() != Some(&name) {
                 self.workspace.remember_host(name);

@@ -1,32 +1,51 @@
 //! Writing a tab's log and recording, and the trace. A file that fails gives one message and is closed.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
-use crate::config::paths;
+use crate::net::Delivery;
 use crate::port::Port;
 use crate::port::message::Word;
-use crate::record::cast::Recorder;
 use crate::record::log::{self, Log};
+use crate::record::outlet::Outlet;
+use crate::record::recorder::Recorder;
 use crate::screen::text::with_carriage_returns;
 use crate::workspace::Tab;
 
-fn report(port: &mut Port, what: &str, path: &Path, error: &io::Error) {
-    port.say(Word::Cant, format!("write {}; the {what} has stopped", paths::fault(path, error)));
+fn report(port: &mut Port, what: &str, fault: &str) {
+    port.say(Word::Cant, format!("write {fault}; the {what} has stopped"));
+}
+
+/// A log or a trace goes on under its own name when it has been rotated or deleted.
+fn follow_name(outlet: &mut Outlet, port: &mut Port) -> Result<(), String> {
+    if outlet.follow_name()? {
+        port.say(Word::Note, format!("{} was moved or deleted, and is begun again", outlet.path().display()));
+    }
+    Ok(())
+}
+
+fn append(outlet: &mut Outlet, port: &mut Port, now: Instant) -> Result<Delivery, String> {
+    if outlet.backlog() > 0 {
+        follow_name(outlet, port)?;
+    }
+    outlet.flush(now)
 }
 
 pub struct Files {
     log: Option<Log>,
     recorder: Option<Recorder>,
+    /// Files that have been closed, for the engine to finish.
+    pub closed: Vec<Outlet>,
+    /// What waits for the reader of a pipe.
+    pub delivery: Delivery,
     /// Whether the front end needs the text too.
     is_watched: bool,
 }
 
 impl Files {
     pub fn new(tab: &mut Tab, is_watched: bool) -> Self {
-        let mut files = Self { log: None, recorder: None, is_watched };
+        let mut files =
+            Self { log: None, recorder: None, closed: Vec::new(), delivery: Delivery::Complete, is_watched };
         // With a call under way, its opening does this.
         if tab.port.outbox.requests.is_empty() {
             files.reopen_log(tab);
@@ -42,22 +61,44 @@ impl Files {
         tab.port.outbox.changed = true;
     }
 
+    pub fn is_full(&self) -> bool {
+        self.log.as_ref().is_some_and(|log| log.outlet.is_full())
+            || self.recorder.as_ref().is_some_and(|it| it.outlet.is_full())
+    }
+
+    fn replace_log(&mut self, log: Option<Log>) {
+        self.closed.extend(std::mem::replace(&mut self.log, log).map(Log::close));
+    }
+
+    pub fn close(mut self) -> Vec<Outlet> {
+        self.replace_log(None);
+        self.closed.extend(self.recorder.map(|recorder| recorder.outlet));
+        self.closed
+    }
+
     pub fn reopen_log(&mut self, tab: &mut Tab) {
         let pattern = log::pattern(&tab.port);
-        if pattern.as_ref() != self.log.as_ref().map(|log| &log.pattern) {
-            let has_blanks = tab.port.settings().log.0.as_ref().is_some_and(|log| log.contains('{'));
-            match pattern.map(|pattern| Log::open(pattern, has_blanks)).transpose() {
-                Ok(log) => self.log = log,
-                Err(fault) => {
-                    // Another host's text must not go into the last one's file.
-                    self.log.take_if(|_| has_blanks);
-                    let rest =
-                        self.log.as_ref().map(|log| format!("; {} goes on", log.path.display())).unwrap_or_default();
-                    tab.port.say(Word::Cant, format!("log to {fault}{rest}"));
-                }
+        if let Some(log) = self.log.as_mut().filter(|log| Some(&log.pattern) == pattern.as_ref()) {
+            if let Err(fault) = follow_name(&mut log.outlet, &mut tab.port) {
+                report(&mut tab.port, "log", &fault);
+                self.log = None;
             }
-            self.tell(tab);
+            return self.tell(tab);
         }
+
+        let has_blanks = tab.port.settings().log.0.as_ref().is_some_and(|log| log.contains('{'));
+        match pattern.map(|pattern| Log::open(pattern, has_blanks)).transpose() {
+            Ok(log) => self.replace_log(log),
+            Err(fault) => {
+                // Another host's text must not go into the last one's file.
+                if has_blanks {
+                    self.replace_log(None);
+                }
+                let rest = self.log.as_ref().map(|log| format!("; {} goes on", log.outlet.path().display()));
+                tab.port.say(Word::Cant, format!("log to {fault}{}", rest.unwrap_or_default()));
+            }
+        }
+        self.tell(tab);
     }
 
     /// Starts a recording, or with no path ends it.
@@ -65,9 +106,9 @@ impl Files {
         let port = &mut tab.port;
         match path.map(|path| Recorder::create(path, port.screen.size(), &port.settings().term.0, now)).transpose() {
             Ok(recorder) => {
-                let text = recorder.as_ref().map(|it| format!("recording to {}", it.path.display()));
+                let text = recorder.as_ref().map(|it| format!("recording to {}", it.outlet.path().display()));
                 port.say(Word::Set, text.unwrap_or("no recording".into()));
-                self.recorder = recorder;
+                self.closed.extend(std::mem::replace(&mut self.recorder, recorder).map(|old| old.outlet));
             }
             Err(fault) => port.say(Word::Cant, format!("record to {fault}")),
         }
@@ -77,22 +118,32 @@ impl Files {
     /// Writes what the port has shown since the last call, and returns it.
     pub fn write(&mut self, tab: &mut Tab, now: Instant) -> String {
         let port = &mut tab.port;
+        self.delivery = Delivery::Complete;
         let Some(text) = port.outbox.shown.as_mut().map(std::mem::take) else { return String::new() };
         if let Some(log) = &mut self.log {
             log.has_times = port.settings().log_timestamps;
-            let has_ended = !port.is_open() && !port.has_text_to_show();
-            let written = log.write(&text, port.screen.size().columns.into());
-            if let Err(error) = written.and_then(|()| if has_ended { log.finish_line() } else { Ok(()) }) {
-                report(port, "log", &log.path, &error);
-                self.log = None;
+            log.write(&text, port.screen.size().columns.into());
+            if !port.is_open() && !port.has_text_to_show() {
+                log.finish_line();
+            }
+            match append(&mut log.outlet, port, now) {
+                Ok(delivery) => self.delivery = delivery,
+                Err(fault) => {
+                    report(port, "log", &fault);
+                    self.log = None;
+                }
             }
         }
         if let Some(recorder) = &mut self.recorder {
             // A player has no such setting.
             let returned = port.implicit_cr().then(|| with_carriage_returns(&text));
-            if let Err(error) = recorder.write(returned.as_ref().unwrap_or(&text), port.screen.size(), now) {
-                report(port, "recording", &recorder.path, &error);
-                self.recorder = None;
+            recorder.write(returned.as_ref().unwrap_or(&text), port.screen.size(), now);
+            match recorder.flush(now) {
+                Ok(delivery) => self.delivery = self.delivery.and(delivery),
+                Err(fault) => {
+                    report(port, "recording", &fault);
+                    self.recorder = None;
+                }
             }
         }
         if (tab.is_logged, tab.is_recorded) != (self.log.is_some(), self.recorder.is_some()) {
@@ -102,19 +153,8 @@ impl Files {
     }
 }
 
-pub struct Trace {
-    path: PathBuf,
-    file: File,
-}
-
-impl Trace {
-    pub fn open(path: &Path) -> Result<Self, String> {
-        Ok(Self { path: path.into(), file: paths::open_to_append(path).map_err(|error| paths::fault(path, &error))? })
-    }
-
-    /// Writes the port's new steps. Returns whether the file still works.
-    pub fn write(&mut self, port: &mut Port) -> bool {
-        let lines = port.outbox.trace.as_mut().map(std::mem::take).unwrap_or_default();
-        self.file.write_all(lines.as_bytes()).map_err(|error| report(port, "trace", &self.path, &error)).is_ok()
-    }
+/// Writes the port's new steps to the trace. Returns `None` if the file no longer works.
+pub fn write_trace(trace: &mut Outlet, port: &mut Port, now: Instant) -> Option<Delivery> {
+    trace.push(&port.outbox.trace.as_mut().map(std::mem::take).unwrap_or_default());
+    append(trace, port, now).map_err(|fault| report(port, "trace", &fault)).ok()
 }

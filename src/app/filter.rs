@@ -9,20 +9,22 @@ use tokio::sync::mpsc;
 
 use super::client::Front;
 use super::engine::Engine;
-use super::terminal::{self, Signals};
+use super::terminal;
 use super::{Exit, plain};
 use crate::command;
-use crate::net::Pace;
-use crate::port::Connection;
+use crate::net::{Delivery, Pace, STALL};
 use crate::port::editor::MAX_LINE;
 use crate::port::message::Word;
 use crate::port::modes::EchoMode;
+use crate::port::{Connection, Sink};
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::encoding::{Decoder, Encoding};
 use crate::screen::text::Stripper;
+use crate::system::job;
+use crate::system::signals::{Caught, Signals};
 use crate::transfer::whole_characters;
-use crate::workspace::Workspace;
 use crate::workspace::overlay::{Opener, Overlay};
+use crate::workspace::{Tab, Workspace};
 
 const CHUNK: usize = 32 << 10;
 
@@ -42,6 +44,8 @@ pub struct Filter {
     quiet_since: Option<Instant>,
     has_begun: bool,
     has_bad_host: bool,
+    has_lost_data: bool,
+    last_text: Instant,
 }
 
 impl Filter {
@@ -68,6 +72,8 @@ impl Filter {
             quiet_since: None,
             has_begun: false,
             has_bad_host: false,
+            has_lost_data: false,
+            last_text: Instant::now(),
         })
     }
 
@@ -153,8 +159,10 @@ fn run(workspace: &mut Workspace, line: &str) -> bool {
 
 impl Front for Filter {
     fn take_input(&mut self, engine: &mut Engine, context: &mut Context<'_>) -> io::Result<Pace<Exit>> {
-        if let Some(Poll::Ready(exit)) = self.signals.as_mut().map(|signals| signals.poll(context)) {
-            return Ok(Pace::Done(exit));
+        match (self.signals.as_mut().and_then(|signals| signals.poll(context)), &mut self.keyboard) {
+            (Some(Caught::End(number)), _) => return Ok(Pace::Done(Exit::Signal(number))),
+            (Some(Caught::Continue), Some(echo)) => echo.apply(),
+            _ => {}
         }
         let input = self.input.as_mut().filter(|_| self.unsent.len() < CHUNK);
         let read = input.map_or(Poll::Pending, |input| input.poll_recv(context));
@@ -170,12 +178,15 @@ impl Front for Filter {
         // The turn's work may have let more input through, and then nothing else would wake the loop.
         let has_used_input = self.use_input(engine);
         let (has_failed, is_all_sent, is_working) = (engine.has_failed(), engine.is_all_sent(), engine.is_working());
+        let delivery = if self.idle.is_some() { engine.delivery() } else { Delivery::Complete };
+        let (is_blocked, is_quitting) = (engine.is_blocked(), engine.is_quitting());
         let workspace = &mut engine.workspace;
         let has_news = workspace.messages.count != self.messages_seen;
         let messages = workspace.messages.since(mem::replace(&mut self.messages_seen, workspace.messages.count));
         let (mut lines, mut login_failed) = (Vec::new(), false);
         for message in messages {
             login_failed |= message.notice.word == Word::Login;
+            self.has_lost_data |= message.notice.word == Word::Lost;
             lines.push(message.notice.to_string());
         }
         lines.extend(plain::take_page(workspace));
@@ -184,31 +195,45 @@ impl Front for Filter {
             // The text matters more than a message that cannot be written.
             let _ = writeln!(io::stderr(), "{line}");
         }
-        let (now, port) = (workspace.now, workspace.port_mut());
+        let mut has_text = false;
+        for Tab { port, .. } in workspace.tabs.iter_mut().filter(|tab| tab.port.sink == Sink::Stream) {
+            has_text |= !port.outbox.raw.is_empty();
+            self.write_text(&port.outbox.raw)?;
+            port.outbox.raw.clear();
+        }
+        let (now, port) = (workspace.now, workspace.port());
+        self.last_text = if has_text { now } else { self.last_text };
+        let is_any_open = workspace.tabs.iter().any(|tab| tab.port.is_open() && tab.port.sink == Sink::Stream);
+        // With no --idle, nothing would end the wait for a tab behind.
+        let awaits_others = is_any_open && !port.is_open() && self.idle.is_some();
+        let success = if self.has_lost_data { Exit::ConnectionFailed } else { Exit::Success };
         if let Some(echo) = &mut self.keyboard {
             echo.suppress(matches!(port.echo_mode(), EchoMode::Remote | EchoMode::Hidden));
         }
-        let has_text = !port.outbox.raw.is_empty();
-        self.write_text(&port.outbox.raw)?;
-        port.outbox.raw.clear();
         self.has_begun |= port.connection != Connection::Idle || is_working;
         let is_input_over = self.input.is_none() && self.unsent.is_empty() && !is_working && !has_used_input;
         let is_redialling = matches!(port.connection, Connection::Suspended(_));
         // A keyboard's input has no end.
         let is_keyboard_idle = self.keyboard.is_some() && self.unsent.is_empty() && !is_working && !has_used_input;
-        let is_quiet = (port.is_open() || is_redialling)
+        let is_quiet = (port.is_open() || is_redialling || awaits_others)
             && is_all_sent
-            && (is_input_over || is_keyboard_idle)
+            && delivery == Delivery::Complete
+            && !is_blocked
+            && (is_input_over || is_keyboard_idle || port.connection == Connection::Dropped)
             && !port.is_logging_in()
             && !has_text;
         self.quiet_since = is_quiet.then(|| self.quiet_since.unwrap_or(now));
         let idle_time = self.quiet_since.zip(self.idle).map(|(since, idle)| since + idle);
+        let has_stalled = delivery.has_stalled(now) && now >= self.last_text + STALL;
         Ok(match port.connection {
+            _ if is_quitting => Pace::Done(success),
+            // The winding up reports what was lost.
+            _ if has_stalled => Pace::Done(Exit::ConnectionFailed),
             _ if self.has_bad_host => Pace::Done(Exit::BadUsage),
             Connection::Closed | Connection::Dropped if has_failed => Pace::Done(Exit::ConnectionFailed),
             // What follows was written for a host that has let us in.
             _ if login_failed && self.keyboard.is_none() => Pace::Done(Exit::ConnectionFailed),
-            Connection::Dropped => Pace::Done(Exit::Success),
+            Connection::Dropped if !awaits_others => Pace::Done(success),
             Connection::Idle if is_input_over && !self.has_begun => {
                 let _ = writeln!(
                     io::stderr(),
@@ -216,9 +241,9 @@ impl Front for Filter {
                 );
                 Pace::Done(Exit::BadUsage)
             }
-            Connection::Idle | Connection::Closed if is_input_over => Pace::Done(Exit::Success),
-            _ if idle_time.is_some_and(|time| time <= now) => Pace::Done(Exit::Success),
-            _ => Pace::again_if(has_text || has_news || has_used_input, idle_time),
+            Connection::Idle | Connection::Closed if is_input_over && !awaits_others => Pace::Done(success),
+            _ if idle_time.is_some_and(|time| time <= now) => Pace::Done(success),
+            _ => Pace::again_if(has_text || has_news || has_used_input, delivery.next_look(now).or(idle_time)),
         })
     }
 }
@@ -232,11 +257,14 @@ struct TerminalEcho {
 impl TerminalEcho {
     fn suppress(&mut self, suppress: bool) {
         if mem::replace(&mut self.is_suppressed, suppress) != suppress {
-            #[cfg(unix)]
-            if let Ok(mut modes) = rustix::termios::tcgetattr(io::stdin()) {
-                modes.local_modes.set(rustix::termios::LocalModes::ECHO, !suppress);
-                let _ = rustix::termios::tcsetattr(io::stdin(), rustix::termios::OptionalActions::Now, &modes);
-            }
+            self.apply();
+        }
+    }
+
+    /// Also for after a stop, when the shell has put its own modes back.
+    fn apply(&self) {
+        if !job::is_in_background() {
+            let _ = job::set_echo(!self.is_suppressed);
         }
     }
 }

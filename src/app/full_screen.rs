@@ -15,6 +15,7 @@ use super::canvas::Canvas;
 use super::client::Front;
 use super::engine::Engine;
 use super::terminal::{self, APPLICATION_KEYPAD, NUMERIC_KEYPAD, Terminal};
+use crate::input::Input;
 use crate::net::Pace;
 use crate::port::PortNumber;
 use crate::port::modes::TransmitMode;
@@ -53,8 +54,8 @@ pub struct FullScreen {
     /// When a message that covers a zoomed screen is to go.
     message_ends: Option<Instant>,
     messages_seen: usize,
-    has_mouse: bool,
-    has_keypad: bool,
+    /// Whether the terminal reports the mouse and has its keypad in application mode, if that is known.
+    modes: Option<(bool, bool)>,
 }
 
 /// `None` if the body holds more than one emulator's rows.
@@ -87,24 +88,24 @@ impl FullScreen {
             bars_due: None,
             message_ends: None,
             messages_seen: 0,
-            has_mouse: false,
-            has_keypad: false,
+            modes: None,
         })
     }
 
     fn draw(&mut self, workspace: &mut Workspace) -> io::Result<()> {
         let wants_mouse = workspace.port().settings().mouse;
-        match (mem::replace(&mut self.has_mouse, wants_mouse), wants_mouse) {
-            (false, true) => execute!(io::stdout(), EnableMouseCapture)?,
-            (true, false) => execute!(io::stdout(), DisableMouseCapture)?,
-            _ => {}
-        }
         // Only the terminal can tell its keypad from the other keys. A line that is edited here wants digits.
         let port = workspace.port();
         let is_typed_at =
             workspace.overlay.is_none() && port.is_open() && port.transmit_mode() == TransmitMode::Character;
         let wants_keypad = port.screen.wants_application_keypad() && is_typed_at;
-        if mem::replace(&mut self.has_keypad, wants_keypad) != wants_keypad {
+        let before = self.modes.replace((wants_mouse, wants_keypad));
+        match (before.map(|(has_mouse, _)| has_mouse), wants_mouse) {
+            (None | Some(false), true) => execute!(io::stdout(), EnableMouseCapture)?,
+            (None | Some(true), false) => execute!(io::stdout(), DisableMouseCapture)?,
+            _ => {}
+        }
+        if before.is_none_or(|(_, has_keypad)| has_keypad != wants_keypad) {
             terminal::write(if wants_keypad { APPLICATION_KEYPAD } else { NUMERIC_KEYPAD })?;
         }
         let layout = workspace.layout();
@@ -149,29 +150,31 @@ impl FullScreen {
 
 impl Front for FullScreen {
     fn take_input(&mut self, engine: &mut Engine, context: &mut Context<'_>) -> io::Result<Pace<Exit>> {
-        Ok(self.terminal.poll_events(context, |event, context| {
-            match event {
-                Event::Mouse(it)
+        self.terminal.poll_events(context, |input, _| {
+            match &input {
+                Input::Event(Event::Mouse(it))
                     if it.kind == MouseEventKind::Moved && !engine.workspace.port().screen.wants_mouse() =>
                 {
                     return;
                 }
-                // The terminal has rearranged its text, even if its size is the old one again.
-                Event::Resize(..) => (self.canvas.buffer, self.scene, self.next_frame) = Default::default(),
-                Event::Key(_) => {
+                // The terminal has rearranged its text, or another program has had it, even if its size is the same.
+                Input::Event(Event::Resize(..)) => {
+                    self.canvas.forget();
+                    (self.scene, self.next_frame, self.modes) = Default::default();
+                }
+                Input::Event(Event::Key(_)) => {
                     (self.next_frame, self.received_at_key) =
                         (None, Some(engine.workspace.port().session.traffic_in.bytes));
                 }
                 _ => {}
             }
-            engine.handle_event(event, context);
-        }))
+            engine.handle_input(input);
+        })
     }
 
     fn present(&mut self, engine: &mut Engine) -> io::Result<Pace<Exit>> {
         if self.terminal.oblige(engine)? {
-            (self.canvas, self.scene, engine.has_changed) = (Canvas::new(), None, true);
-            (self.has_mouse, self.has_keypad) = (false, false);
+            return Ok(Pace::Again);
         }
         let (workspace, now) = (&mut engine.workspace, Instant::now());
         engine.has_changed |= self.message_ends.take_if(|time| *time <= workspace.now).is_some();

@@ -7,6 +7,8 @@ use std::time::Instant;
 use crossterm::event::{self, Event};
 use tokio::sync::mpsc;
 
+use crate::input::Input;
+
 /// The events of one turn.
 const MAX_EVENTS: usize = 256;
 
@@ -30,7 +32,7 @@ impl Keys {
         Ok(Self::Threaded(events))
     }
 
-    /// For each time that the terminal has been put in raw mode.
+    /// For when the terminal has been put in raw mode.
     pub fn prepare(&self) -> io::Result<()> {
         match self {
             #[cfg(unix)]
@@ -40,7 +42,7 @@ impl Keys {
     }
 
     /// A turn's events. `None` once the terminal has gone.
-    pub fn poll(&mut self, context: &mut Context<'_>, now: Instant) -> Poll<Option<Vec<Event>>> {
+    pub fn poll(&mut self, context: &mut Context<'_>, now: Instant) -> Poll<Option<Vec<Input>>> {
         match self {
             #[cfg(unix)]
             Self::Polled(polled) => polled.poll(context, now).map(Result::ok),
@@ -48,7 +50,7 @@ impl Keys {
                 let mut events = Vec::new();
                 let count = std::task::ready!(receiver.poll_recv_many(context, &mut events, MAX_EVENTS));
                 context.waker().wake_by_ref();
-                Poll::Ready((count > 0).then_some(events))
+                Poll::Ready((count > 0).then(|| events.into_iter().map(Input::Event).collect()))
             }
         }
     }
@@ -99,11 +101,11 @@ mod polled {
             Ok(Self { input, resizes, decoder: Decoder::default(), gives_up: None })
         }
 
-        pub fn poll(&mut self, context: &mut Context<'_>, now: Instant) -> Poll<io::Result<Vec<Event>>> {
+        pub fn poll(&mut self, context: &mut Context<'_>, now: Instant) -> Poll<io::Result<Vec<Input>>> {
             let (mut events, mut buffer) = (Vec::new(), [0; READ_SIZE]);
             while self.resizes.poll_recv(context) == Poll::Ready(Some(())) {
                 let size = crate::app::terminal::size();
-                events.push(Event::Resize(size.columns, size.rows));
+                events.push(Input::Event(Event::Resize(size.columns, size.rows)));
             }
             while let Poll::Ready(mut readiness) = self.input.poll_read_ready(context)? {
                 let length = match rustix::io::read(readiness.get_inner(), &mut buffer) {

@@ -9,7 +9,7 @@ use super::answer;
 use crate::config::keymap::Keymap;
 use crate::config::paths::cause;
 use crate::config::rules::Answer;
-use crate::net::{self, Link};
+use crate::net::{self, Delivery, Link};
 use crate::port::message::{Notice, Word};
 use crate::port::{Connection, Dial, Listen, Opened, Port, ZmodemOffer};
 use crate::serve::executive::{self, Desk};
@@ -43,8 +43,14 @@ pub struct Line {
 }
 
 impl Line {
-    pub fn hang_up(&mut self) {
-        *self = Self { has_failed: self.has_failed, transfer: self.transfer.take(), ..Self::default() };
+    /// Returns the link, if one was open.
+    pub fn hang_up(&mut self) -> Option<Link> {
+        let kept = Self { has_failed: self.has_failed, transfer: self.transfer.take(), ..Self::default() };
+        std::mem::replace(self, kept).link
+    }
+
+    pub fn delivery(&mut self, now: Instant) -> Delivery {
+        self.link.as_mut().map(|link| link.delivery(now)).unwrap_or_default()
     }
 
     pub fn connect(&mut self, dial: Option<Dial>, listen: Option<Listen>, port: &mut Port) {
@@ -158,6 +164,9 @@ impl Line {
     fn advance_transfer(&mut self, port: &mut Port, now: Instant) -> bool {
         let Some(transfer) = &mut self.transfer else { return false };
         let (progress, waiting) = (port.progress.clone(), port.outbox.raw.len());
+        if let Some(link) = &mut self.link {
+            transfer.handle_delivery(link.delivery(now), now);
+        }
         let step = transfer.advance(port, now);
         if step == Step::Finished {
             (self.transfer, self.offered, port.progress) = (None, None, None);
@@ -182,6 +191,12 @@ impl Line {
         if let Some(transfer) = self.transfer.as_mut().filter(|_| port.is_open()) {
             transfer.cancel(port, now);
         }
+    }
+
+    /// For when the program ends. A SEND FILE says that it was not finished.
+    pub fn stop_transfer(&mut self, port: &mut Port, now: Instant) {
+        self.cancel_transfer(port, now);
+        self.advance_transfer(port, now);
     }
 
     pub fn handle_offer(&mut self, offer: ZmodemOffer, port: &mut Port, keymap: &Keymap, now: Instant) {

@@ -9,6 +9,7 @@ mod files;
 mod filter;
 mod full_screen;
 mod keys;
+mod leftovers;
 mod line;
 mod plain;
 mod replay;
@@ -69,6 +70,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<Exit, Fatal> {
+    crate::system::signals::survive_file_size_limit()?;
     let mut out = io::stdout();
     match &cli.task {
         None => return block_on(client::run(&cli.client, cli.load_config()?)),
@@ -114,17 +116,20 @@ fn block_on(task: impl Future<Output = Result<Exit, Fatal>>) -> Result<Exit, Fat
 async fn serve(listen: &str, program: &[std::ffi::OsString], assignments: &[String]) -> Result<Exit, Fatal> {
     use crate::serve::server::Server;
     use crate::serve::settings::{ServeSetting, ServeSettings};
+    use crate::system::signals::{Caught, HANG_UP, Signals};
     let address = crate::config::address::parse_listen(listen).map_err(|fault| fault.to_string())?;
     let mut settings = ServeSettings::default();
     for assignment in assignments {
         let (key, value) = crate::config::table::split_assignment(assignment)?;
         settings.set(ServeSetting::from_key(key)?, value)?;
     }
-    let mut signals = terminal::Signals::new()?;
+    let mut signals = Signals::new()?;
     // Under nohup, which leaves it no terminal to write to, it must outlive a hang-up.
     let has_terminal = io::IsTerminal::is_terminal(&io::stdout()) || io::IsTerminal::is_terminal(&io::stderr());
-    let is_spared = |exit| !has_terminal && exit == Exit::Signal(rustix::process::Signal::HUP.as_raw() as u8);
-    let stop = async { while is_spared(std::future::poll_fn(|context| signals.poll(context)).await) {} };
+    let stop = std::future::poll_fn(|context| match signals.poll(context) {
+        Some(Caught::End(number)) if has_terminal || number != HANG_UP => std::task::Poll::Ready(()),
+        _ => std::task::Poll::Pending,
+    });
     Server::new(program.into(), settings)?.run(address, stop).await.map_err(Fatal::Network)?;
     Ok(Exit::Success)
 }

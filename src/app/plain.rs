@@ -12,7 +12,7 @@ use super::engine::Engine;
 use super::terminal::{self, Terminal};
 use crate::command;
 use crate::config::values::DeviceCode;
-use crate::net::Pace;
+use crate::net::{Delivery, Pace};
 use crate::port::{Connection, PortNumber};
 use crate::screen::line::width;
 use crate::screen::text::{Stripper, printable, with_carriage_returns};
@@ -199,15 +199,16 @@ impl Plain {
 
 impl Front for Plain {
     fn take_input(&mut self, engine: &mut Engine, context: &mut Context<'_>) -> io::Result<Pace<Exit>> {
-        Ok(self.terminal.poll_events(context, |event, context| {
+        self.terminal.poll_events(context, |input, _| {
             self.last_activity = engine.workspace.now;
             self.ends_with_host &= engine.workspace.port().connection != Connection::Closed;
-            engine.handle_event(event, context);
-        }))
+            engine.handle_input(input);
+        })
     }
 
     fn present(&mut self, engine: &mut Engine) -> io::Result<Pace<Exit>> {
         let (has_failed, is_quitting, mut text) = (engine.has_failed(), engine.is_quitting(), String::new());
+        let delivery = if self.idle.is_some() { engine.delivery() } else { Delivery::Complete };
         let workspace = &mut engine.workspace;
         let (number, connection) = (workspace.port().number, workspace.port().connection);
         self.stripper.sanitize(&mem::take(&mut engine.shown), &mut text);
@@ -231,7 +232,7 @@ impl Front for Plain {
             // The bell is the workspace's to ring, at its own pace.
             self.paper.receive(&text.replace('\x07', ""));
         }
-        if workspace.port().progress.is_some() || !workspace.port().is_all_sent() {
+        if workspace.port().progress.is_some() || !workspace.port().is_all_sent() || delivery != Delivery::Complete {
             self.last_activity = workspace.now;
         }
         self.show_echo(workspace);
@@ -241,15 +242,16 @@ impl Front for Plain {
             Connection::Closed | Connection::Dropped if is_only_tab && has_failed => Pace::Done(Exit::ConnectionFailed),
             Connection::Dropped if is_only_tab => Pace::Done(Exit::Success),
             _ if idle_time.is_some_and(|time| time <= workspace.now) => Pace::Done(Exit::Success),
-            _ => Pace::Wait(idle_time),
+            // The winding up reports what was lost.
+            _ if delivery.has_stalled(workspace.now) => Pace::Done(Exit::Success),
+            _ => Pace::Wait(delivery.next_look(workspace.now).or(idle_time)),
         };
         if is_quitting || engine.wants_suspend || matches!(pace, Pace::Done(_)) {
             self.paper.set_tail("", "");
             self.paper.interrupt();
         }
         terminal::write(&for_device(&mem::take(&mut self.paper.out), workspace.port().settings().device_code))?;
-        self.terminal.oblige(engine)?;
-        Ok(pace)
+        Ok(pace.or(Pace::again_if(self.terminal.oblige(engine)?, None)))
     }
 }
 

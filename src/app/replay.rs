@@ -12,6 +12,7 @@ use super::canvas::Canvas;
 use super::terminal::{self, Terminal};
 use super::{Exit, Fatal};
 use crate::config::theme::Theme;
+use crate::input::Input;
 use crate::net::{Pace, take_turns};
 use crate::record::cast::{Cast, Change};
 use crate::record::player::Player;
@@ -41,13 +42,18 @@ pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
     let result = take_turns(|context| {
         let (now, mut quits) = (Instant::now(), false);
         player.pass(now - std::mem::replace(&mut last_turn, now));
-        let input = terminal.poll_events(context, |event, _| match event {
-            Event::Key(key) if key.kind != KeyEventKind::Release => {
+        let input = terminal.poll_events(context, |input, _| match input {
+            Input::Event(Event::Key(key)) if key.kind != KeyEventKind::Release => {
                 quits |= !obey(&mut player, Key::new(key.code, key.modifiers))
             }
-            Event::Resize(..) => canvas = Canvas::new(),
+            Input::Event(Event::Resize(..)) => canvas = Canvas::new(),
             _ => {}
         });
+        let input = match input {
+            Ok(Pace::Done(exit)) => return Pace::Done(Ok(exit)),
+            Ok(pace) => pace,
+            Err(error) => return Pace::Done(Err(error.into())),
+        };
         let is_behind = match player.catch_up() {
             Ok(is_behind) => is_behind,
             Err(fault) => return Pace::Done(Err(Fatal::from(fault))),
@@ -70,9 +76,7 @@ fn print_text(mut cast: Cast) -> Result<(), Fatal> {
 
     while let Some(piece) = cast.next_piece()? {
         match piece.change {
-            Change::Output(output) => {
-                transcript.feed(&output, size.columns.max(1).into(), |line| text.extend([line, "\n"]))
-            }
+            Change::Output(output) => transcript.feed(&output, size.columns.max(1).into(), |line| text += line),
             Change::Resize(new) => size = new,
             Change::Nothing => {}
         }
@@ -83,7 +87,7 @@ fn print_text(mut cast: Cast) -> Result<(), Fatal> {
         }
     }
 
-    text.extend(transcript.take_unfinished().map(|line| line + "\n"));
+    text.extend(transcript.take_unfinished());
     Ok(terminal::write(text.as_bytes())?)
 }
 

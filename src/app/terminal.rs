@@ -14,16 +14,27 @@ use crossterm::{execute, queue};
 use super::Exit;
 use super::engine::Engine;
 use super::keys::Keys;
+use crate::input::Input;
 use crate::net::Pace;
 use crate::protocol::options::naws::WindowSize;
+use crate::system::job::{self, Modes, Whom};
+use crate::system::signals::{Caught, Signals};
+use crate::workspace::Workspace;
 
 /// DECKPAM and DECKPNM.
 pub const APPLICATION_KEYPAD: &[u8] = b"\x1b=";
 pub const NUMERIC_KEYPAD: &[u8] = b"\x1b>";
 const BELL_INTERVAL: Duration = Duration::from_millis(250);
+/// Time for another thread to run the handler of a signal that came with SIGCONT.
+const SIGNAL_DELAY: Duration = Duration::from_millis(50);
+/// The bytes of a paste that may wait here. The host must then take a step of it within the patience.
+const MAX_PASTE: usize = 12 << 20;
+const PASTE_STEP: usize = 1 << 20;
+const PASTE_PATIENCE: Duration = Duration::from_secs(10);
 
 /// For the panic hook, which has no other way to know.
 static IS_FULL_SCREEN: AtomicBool = AtomicBool::new(false);
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// A serial terminal may report no size at all.
 pub fn size() -> WindowSize {
@@ -52,18 +63,17 @@ pub fn write(bytes: &[u8]) -> io::Result<()> {
     io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
 }
 
-fn take_over(full_screen: bool) -> io::Result<()> {
-    terminal::enable_raw_mode()?;
-    IS_FULL_SCREEN.store(full_screen, Ordering::Relaxed);
-    if full_screen {
+fn enter_screen() -> io::Result<()> {
+    if IS_FULL_SCREEN.load(Ordering::Relaxed) {
         queue!(io::stdout(), EnterAlternateScreen, DisableLineWrap)?;
     }
+    IS_TAKEN.store(true, Ordering::Relaxed);
     execute!(io::stdout(), EnableBracketedPaste)
 }
 
 /// The terminal may have gone, so errors are of no use.
-fn hand_back() {
-    if terminal::is_raw_mode_enabled().unwrap_or(true) {
+fn leave_screen() {
+    if IS_TAKEN.swap(false, Ordering::Relaxed) {
         let mut out = io::stdout();
         let _ = queue!(out, SetAttribute(Attribute::Reset), DisableBracketedPaste);
         if IS_FULL_SCREEN.load(Ordering::Relaxed) {
@@ -71,37 +81,15 @@ fn hand_back() {
             let _ = out.write_all(NUMERIC_KEYPAD);
             let _ = queue!(out, DisableMouseCapture, shape, Show, EnableLineWrap, LeaveAlternateScreen);
         }
-        let _ = (out.flush(), terminal::disable_raw_mode());
+        let _ = out.flush();
     }
 }
 
-/// The signals that ask the program to end.
-pub struct Signals(#[cfg(unix)] Vec<(u8, tokio::signal::unix::Signal)>);
-
-impl Signals {
-    #[cfg(unix)]
-    pub fn new() -> io::Result<Self> {
-        use tokio::signal::unix::{SignalKind as Kind, signal};
-        let watch = |kind: Kind| Ok((kind.as_raw_value() as u8, signal(kind)?));
-        let kinds = [Kind::hangup(), Kind::interrupt(), Kind::quit(), Kind::terminate()];
-        kinds.into_iter().map(watch).collect::<io::Result<_>>().map(Self)
-    }
-
-    #[cfg(unix)]
-    pub fn poll(&mut self, context: &mut Context<'_>) -> Poll<Exit> {
-        let caught =
-            self.0.iter_mut().find_map(|(number, signal)| signal.poll_recv(context).is_ready().then_some(*number));
-        caught.map_or(Poll::Pending, |number| Poll::Ready(Exit::Signal(number)))
-    }
-
-    #[cfg(not(unix))]
-    pub fn new() -> io::Result<Self> {
-        Ok(Self())
-    }
-
-    #[cfg(not(unix))]
-    pub fn poll(&mut self, _: &mut Context<'_>) -> Poll<Exit> {
-        Poll::Pending
+fn hand_back() {
+    leave_screen();
+    // In the background, the modes are the shell's own.
+    if !job::is_in_background() {
+        let _ = terminal::disable_raw_mode();
     }
 }
 
@@ -109,7 +97,14 @@ impl Signals {
 pub struct Terminal {
     keys: Keys,
     signals: Signals,
+    raw_modes: Modes,
     last_bell: Option<Instant>,
+    /// Whether another program has had the screen since this was last asked.
+    was_away: bool,
+    /// The signal that came while the program was stopped.
+    ended_by: Option<u8>,
+    /// Since when no keys have been read, because a paste has filled its queue.
+    full_since: Option<Instant>,
 }
 
 impl Terminal {
@@ -119,30 +114,111 @@ impl Terminal {
             hand_back();
             report(panic);
         }));
-        let signals = Signals::new()?;
-        let keys = take_over(full_screen).and_then(|()| Keys::new()).inspect_err(|_| hand_back())?;
-        let terminal = Self { keys, signals, last_bell: None };
-        terminal.keys.prepare().map(|()| terminal)
+        let mut signals = Signals::new()?;
+        signals.catch_stops()?;
+        IS_FULL_SCREEN.store(full_screen, Ordering::Relaxed);
+
+        let take_over = || {
+            terminal::enable_raw_mode()?;
+            enter_screen()?;
+            let keys = Keys::new()?;
+            keys.prepare()?;
+            Ok((keys, Modes::read()?))
+        };
+        let (keys, raw_modes) = take_over().inspect_err(|_: &io::Error| hand_back())?;
+        Ok(Self { keys, signals, raw_modes, last_bell: None, was_away: false, ended_by: None, full_since: None })
     }
 
-    /// Gives `handle` the events that have come, up to a turn's worth.
+    /// Hands the terminal back, stops, and takes it again.
+    fn suspend(&mut self, whom: Whom) -> io::Result<()> {
+        hand_back();
+        job::stop(whom)?;
+        self.resume()
+    }
+
+    /// After any stop. Until `fg` the terminal is the shell's, but `kill %1` must still end the program.
+    fn resume(&mut self) -> io::Result<()> {
+        loop {
+            let is_in_background = job::is_in_background();
+            if is_in_background {
+                std::thread::sleep(SIGNAL_DELAY);
+            }
+            while let Some(caught) = self.signals.take() {
+                if let Caught::End(number) = caught {
+                    self.ended_by = Some(number);
+                    return Ok(());
+                }
+            }
+            if !is_in_background {
+                break;
+            }
+            if job::is_in_background() {
+                job::stop(Whom::Process)?;
+            }
+        }
+
+        leave_screen();
+        terminal::enable_raw_mode()?;
+        self.raw_modes.apply()?;
+        self.was_away = true;
+        enter_screen()
+    }
+
+    /// Acts on the signals that have come. Returns the number of one that ends the program.
+    fn obey_signals(&mut self, context: &mut Context<'_>) -> io::Result<Option<u8>> {
+        match self.signals.poll(context) {
+            Some(Caught::End(number)) => self.ended_by = Some(number),
+            _ if self.ended_by.is_some() => {}
+            Some(Caught::Stop) => self.suspend(Whom::Process)?,
+            Some(Caught::Continue) => self.resume()?,
+            None => {}
+        }
+        Ok(self.ended_by)
+    }
+
+    /// Gives `handle` the input that has come, up to a turn's worth. After a stop, that begins with the window's size.
     pub fn poll_events(
         &mut self,
         context: &mut Context<'_>,
-        mut handle: impl FnMut(Event, &mut Context<'_>),
-    ) -> Pace<Exit> {
-        if let Poll::Ready(exit) = self.signals.poll(context) {
-            return Pace::Done(exit);
+        mut handle: impl FnMut(Input, &mut Context<'_>),
+    ) -> io::Result<Pace<Exit>> {
+        if let Some(number) = self.obey_signals(context)? {
+            return Ok(Pace::Done(Exit::Signal(number)));
         }
+        if std::mem::take(&mut self.was_away) {
+            let size = size();
+            handle(Input::Event(Event::Resize(size.columns, size.rows)), context);
+        }
+        if let Some(since) = self.full_since {
+            return Ok(Pace::Wait(Some(since + PASTE_PATIENCE)));
+        }
+
         match self.keys.poll(context, Instant::now()) {
-            Poll::Ready(Some(events)) => events.into_iter().for_each(|event| handle(event, context)),
-            Poll::Ready(None) => return Pace::Done(Exit::Success),
+            Poll::Ready(Some(inputs)) => inputs.into_iter().for_each(|input| handle(input, context)),
+            Poll::Ready(None) => return Ok(Pace::Done(Exit::Success)),
             Poll::Pending => {}
         }
-        Pace::Wait(self.keys.deadline())
+        Ok(Pace::Wait(self.keys.deadline()))
     }
 
-    /// Does the suspending, copying and ringing that the engine asks for. Returns whether the screen was lost.
+    /// Leaves the rest of a long paste in the terminal while its queue is full. The keyboard waits behind it, so a
+    /// paste that is too slow is cut. Returns whether the reading has stopped or started.
+    fn pace_paste(&mut self, workspace: &mut Workspace) -> bool {
+        let backlog = workspace.paste_backlog();
+        let is_coming = workspace.tabs.iter().any(|tab| tab.port.expects_more_paste());
+        match self.full_since {
+            None if is_coming && backlog >= MAX_PASTE => self.full_since = Some(workspace.now),
+            Some(_) if !is_coming || backlog < MAX_PASTE - PASTE_STEP => self.full_since = None,
+            Some(since) if workspace.now >= since + PASTE_PATIENCE => {
+                workspace.tabs.iter_mut().for_each(|tab| tab.port.cut_paste());
+                self.full_since = None;
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Does the suspending, copying and ringing that the engine asks for. Returns whether another turn is needed.
     pub fn oblige(&mut self, engine: &mut Engine) -> io::Result<bool> {
         if let Some(text) = engine.to_copy.take() {
             execute!(io::stdout(), crossterm::clipboard::CopyToClipboard::to_clipboard_from(text))?;
@@ -154,14 +230,9 @@ impl Terminal {
         }
         let suspends = std::mem::take(&mut engine.wants_suspend);
         if suspends {
-            hand_back();
-            #[cfg(unix)]
-            rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
-            take_over(IS_FULL_SCREEN.load(Ordering::Relaxed))?;
-            self.keys.prepare()?;
-            engine.workspace.resize(size());
+            self.suspend(Whom::Job)?;
         }
-        Ok(suspends)
+        Ok(self.pace_paste(&mut engine.workspace) || suspends)
     }
 }
 

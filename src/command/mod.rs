@@ -124,6 +124,7 @@ pub struct Call<'a> {
     line: &'a str,
     argument: &'a str,
     is_confirmed: bool,
+    is_abbreviated: bool,
 }
 
 impl Call<'_> {
@@ -183,7 +184,12 @@ pub fn run_bound(workspace: &mut Workspace, line: &str) {
             line.editor.apply(Edit::Home);
             workspace.overlay = Some(Overlay::Command(line));
         }
-        _ => _ = run(workspace, line, Opener::Escape),
+        // A binding is no slip of the fingers, however it spells its command.
+        Ok(parsed) => {
+            let result = execute(workspace, Parsed { is_abbreviated: false, ..parsed }, false);
+            result.unwrap_or_else(|notice| workspace.say(notice));
+        }
+        Err(notice) => workspace.say(notice),
     }
 }
 
@@ -194,6 +200,21 @@ pub fn run_confirmed(workspace: &mut Workspace, line: &str) {
 
 pub fn prompt(workspace: &mut Workspace, text: &str) {
     workspace.overlay = Some(Overlay::Command(CommandLine::new(Opener::Escape, text)));
+}
+
+/// Login steps may spell out a password, however they are mistyped, and so may an address.
+pub fn may_hold_a_secret(line: &str) -> bool {
+    let line = line.to_lowercase();
+    let has_steps = line.contains('{') && line.contains(['=', ':']) && line.contains(['"', '\'']);
+    let has_password = |word: &str| word.rsplit_once('@').is_some_and(|(user, _)| user.contains(':'));
+    let names_login = line.split([' ', '=']).skip(1).any(|word| word == "login");
+    has_steps || line.contains("expect") || holds_an_answer(&line) || names_login || line.split(' ').any(has_password)
+}
+
+/// Whether `text` has a login step's `send = …`.
+fn holds_an_answer(text: &str) -> bool {
+    let is_send = |key: &str| key.trim_end().rsplit(|c: char| !c.is_alphabetic()).next() == Some("send");
+    text.to_lowercase().split('=').rev().skip(1).any(is_send)
 }
 
 pub fn is_command(line: &str) -> bool {
@@ -235,7 +256,7 @@ pub fn run_for_host(port: &mut Port, line: &str) {
 }
 
 fn execute(workspace: &mut Workspace, parsed: Parsed<'_>, is_confirmed: bool) -> Outcome {
-    let Parsed { port, command, argument } = parsed;
+    let Parsed { port, command, argument, is_abbreviated } = parsed;
     // The guide's section 4-D treats a missing code as a bad one.
     if parsed.lacks_argument() && command.name() != tip::INTERCEPT {
         return Err(Word::Bad.saying(format!("{} needs more: {}", command.name(), command.usage())));
@@ -250,7 +271,16 @@ fn execute(workspace: &mut Workspace, parsed: Parsed<'_>, is_confirmed: bool) ->
         None => workspace.front_index(),
     };
     let line = format!("{} {} {argument}", port.map(|number| number.to_string()).unwrap_or_default(), command.name());
-    let mut call = Call { workspace, index, origin, is_numbered: port.is_some(), line: &line, argument, is_confirmed };
+    let mut call = Call {
+        workspace,
+        index,
+        origin,
+        is_numbered: port.is_some(),
+        line: &line,
+        argument,
+        is_confirmed,
+        is_abbreviated,
+    };
     let outcome = match command.action {
         Action::Set(setting, value) => modes::choose(&mut call, setting, value),
         Action::Send(function) => signals::send(&mut call, function),

@@ -60,6 +60,13 @@ pub fn set(call: &mut Call<'_>) -> Outcome {
         return Err(Word::Cant.saying("the keymap is chosen at the start, by --keymap or in the configuration"));
     }
     let setting = Setting::from_key(key).map_err(|fault| Word::Bad.saying(fault))?;
+    // Any other setting would show the password, in its message or as a file's name.
+    if !matches!(setting, Setting::Login | Setting::Highlight | Setting::Environ)
+        && value.contains('{')
+        && super::holds_an_answer(value)
+    {
+        return Err(Word::Bad.saying(format!("{} takes no login steps; did you mean login?", setting.key())));
+    }
     if value.is_empty() {
         let shown = call.port().settings().show(setting);
         return call.say(Word::Note, format!("{} is {shown}. {}", setting.key(), setting.help()));

@@ -38,6 +38,8 @@ pub struct Parsed<'a> {
     pub port: Option<PortNumber>,
     pub command: &'static Command,
     pub argument: &'a str,
+    /// Whether any of its words was cut short.
+    pub is_abbreviated: bool,
 }
 
 impl Parsed<'_> {
@@ -89,7 +91,7 @@ pub fn parse(line: &str, grammar: Grammar) -> Result<Parsed<'_>, Notice> {
             let is_favoured =
                 (grammar == Grammar::TipFirst && table == Table::Tip) || (grammar == Grammar::Classic && whole > 0);
             let rank = (is_favoured, words, whole, table);
-            (rank, Parsed { port, command, argument: rest.trim() })
+            (rank, Parsed { port, command, argument: rest.trim(), is_abbreviated: whole < words })
         }));
     }
     let best = fits.iter().map(|&(rank, _)| rank).max();
@@ -101,7 +103,11 @@ pub fn parse(line: &str, grammar: Grammar) -> Result<Parsed<'_>, Notice> {
     }
 }
 
+/// The start of `text`, short of any login steps, which may spell out a password.
 fn quoted(text: &str) -> String {
+    if let Some(at) = text.find(['[', '{', '=']).filter(|_| super::may_hold_a_secret(text)) {
+        return quoted(&format!("{}…", &text[..at]));
+    }
     text.char_indices().nth(40).map_or_else(|| format!("'{text}'"), |(cut, _)| format!("'{}…'", &text[..cut]))
 }
 

@@ -146,7 +146,8 @@ fn tabs_are_octal_skip_the_tape_and_ask_before_closing() {
     rig.presses("alt-1 alt-w n");
     assert!(rig.port().is_open());
     rig.presses("alt-w y");
-    assert_eq!((rig.workspace.tabs.len(), &rig.workspace.effects[0]), (62, &Effect::Release(PortNumber(1))));
+    assert_eq!(rig.workspace.tabs.len(), 62);
+    assert!(matches!(rig.workspace.effects[0], Effect::Release(PortNumber(1), _)));
 }
 
 #[test]
@@ -183,4 +184,41 @@ fn text_is_found_and_copied_on_the_users_word_only() {
     assert!(rig.screen().contains("a needle here") && rig.workspace.effects.is_empty());
     rig.presses("v end y");
     assert_eq!(rig.workspace.effects, [Effect::Copy("needle here".into())]);
+}
+
+#[test]
+fn quit_cut_short_asks_before_it_closes_several_connections() {
+    for (tabs, keys, quits) in [
+        (1, "ctrl-] q enter", true),
+        (2, "ctrl-] q enter", false),
+        (2, "ctrl-] q enter y", true),
+        (2, "ctrl-] q u i t enter", true),
+        (2, "f5", true),
+    ] {
+        let mut rig = Rig::new("[keys]\nf5 = 'q'");
+        for _ in 0..tabs {
+            rig.command("tab empty");
+            rig.connect("a 99");
+        }
+        rig.presses(keys);
+        assert_eq!(rig.workspace.effects.contains(&Effect::Quit), quits, "{keys}");
+    }
+}
+
+#[test]
+fn a_login_answer_is_in_no_history_or_message_however_it_is_mistyped() {
+    for line in [
+        "set login [{ send = 'canary' }]",
+        "set login [{ EXPECT = 'a', SEND = 'canary' }]",
+        "set login [{ expct = 'a', sned = 'canary' }]",
+        "set log [{ expct = 'a', send = 'canary' }]",
+        "sett login [{send='canary'}]",
+        "8 set login [{ send = 'canary' }]",
+        "open joe:canary@example.net 99",
+    ] {
+        let mut rig = Rig::new("");
+        rig.command(line);
+        rig.presses("ctrl-] up");
+        assert!(!(rig.screen() + &rig.said()).contains("canary"), "{line}");
+    }
 }

@@ -76,11 +76,11 @@ pub fn zoom(call: &mut Call<'_>) -> Outcome {
 }
 
 pub fn broadcast(call: &mut Call<'_>) -> Outcome {
-    let on = if call.argument.is_empty() { Ok(!call.workspace.broadcast) } else { bool::parse(call.argument) };
-    call.workspace.broadcast = on.map_err(|_| Word::Bad.saying("BROADCAST takes on, off or nothing"))?;
+    let on = if call.argument.is_empty() { Ok(!call.workspace.broadcast.is_on) } else { bool::parse(call.argument) };
+    call.workspace.broadcast.is_on = on.map_err(|_| Word::Bad.saying("BROADCAST takes on, off or nothing"))?;
     call.say(
         Word::Set,
-        if call.workspace.broadcast { "keys go to every open tab" } else { "keys go to the tab in front" },
+        if call.workspace.broadcast.is_on { "keys go to every open tab" } else { "keys go to the tab in front" },
     )
 }
 
@@ -180,6 +180,19 @@ pub fn suspend(call: &mut Call<'_>) -> Outcome {
 }
 
 pub fn quit(call: &mut Call<'_>) -> Outcome {
+    let ports = || call.workspace.tabs.iter().map(|tab| &tab.port);
+    let open = ports().filter(|port| port.is_open()).count();
+    let question = if ports().any(|port| port.progress.is_some() || (port.is_open() && port.is_pasting())) {
+        Some("Stop the transfer and quit?".into())
+    } else {
+        (open > 1).then(|| format!("Close {open} connections and quit?"))
+    };
+
+    // `q` is a habit from telnet(1), which has only one connection to lose.
+    let may_be_habit = call.is_abbreviated && call.workspace.front_end == FrontEnd::FullScreen;
+    if question.is_some_and(|question| may_be_habit && call.must_ask(question)) {
+        return Ok(());
+    }
     call.workspace.effects.push_back(Effect::Quit);
     Ok(())
 }

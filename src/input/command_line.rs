@@ -38,14 +38,10 @@ fn enter(workspace: &mut Workspace, line: &CommandLine) {
     workspace.command_history.rewind();
     if line.too_long {
         workspace.say(Word::Bad.saying(format!("a command has at most {MAX_LINE} characters")));
-    } else if !text.trim().is_empty() && command::run(workspace, text, line.opener) && !may_hold_a_secret(text) {
+    } else if !text.trim().is_empty() && command::run(workspace, text, line.opener) && !command::may_hold_a_secret(text)
+    {
         workspace.command_history.remember(text);
     }
-}
-
-/// Login steps may spell out a password, and so may a URL.
-fn may_hold_a_secret(text: &str) -> bool {
-    text.contains("expect") || text.split_once("://").is_some_and(|(_, rest)| rest.contains('@'))
 }
 
 fn take_completion(workspace: &mut Workspace, line: &mut CommandLine, cycle: Option<(String, usize)>, forward: bool) {

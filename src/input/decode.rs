@@ -6,7 +6,10 @@ use std::time::Duration;
 use crossterm::event::{Event, KeyEvent, MouseButton, MouseEvent, MouseEventKind as Kind};
 use memchr::memmem;
 
+use super::Input;
+use crate::port::PastePart;
 use crate::screen::key::{Key, KeyCode, KeyModifiers};
+use crate::transfer::whole_characters;
 
 const PASTE_START: &[u8] = b"\x1b[200~";
 const PASTE_END: &[u8] = b"\x1b[201~";
@@ -16,46 +19,87 @@ const ESC_PATIENCE: Duration = Duration::from_millis(20);
 const SEQUENCE_PATIENCE: Duration = Duration::from_millis(100);
 const PASTE_PATIENCE: Duration = Duration::from_secs(5);
 const MAX_SEQUENCE: usize = 32;
+/// A longer paste is passed on in parts of about this size.
+const PASTE_PART: usize = 32 << 10;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Keys,
+    PasteBegun,
+    /// Its first part has been passed on.
+    PasteContinued,
+}
 
 #[derive(Default)]
 pub struct Decoder {
     pending: Vec<u8>,
+    state: State,
 }
 
 impl Decoder {
-    pub fn feed(&mut self, bytes: &[u8], events: &mut Vec<Event>) {
+    pub fn feed(&mut self, bytes: &[u8], inputs: &mut Vec<Input>) {
         // Alt and a key come in one read. After an Esc that came alone, only a sequence goes on.
-        if self.pending == b"\x1b" && bytes.first().is_some_and(|next| !b"[O".contains(next)) {
-            self.give_up(events);
+        let is_lone_esc = self.state == State::Keys && self.pending == b"\x1b";
+        if is_lone_esc && bytes.first().is_some_and(|next| !b"[O".contains(next)) {
+            self.give_up(inputs);
         }
-        let searched = self.pending.len().saturating_sub(PASTE_END.len());
         self.pending.extend_from_slice(bytes);
-        if !self.pending.starts_with(PASTE_START) || memmem::find(&self.pending[searched..], PASTE_END).is_some() {
-            self.take(events, false);
-        }
+        self.take(inputs, false);
     }
 
     /// How long to wait before [`give_up`](Self::give_up), if anything is unfinished.
     pub fn patience(&self) -> Option<Duration> {
+        if self.state != State::Keys {
+            return Some(PASTE_PATIENCE);
+        }
         match &self.pending[..] {
             [] => None,
             [0x1b] => Some(ESC_PATIENCE),
-            pending => Some(if pending.starts_with(PASTE_START) { PASTE_PATIENCE } else { SEQUENCE_PATIENCE }),
+            _ => Some(SEQUENCE_PATIENCE),
         }
     }
 
-    pub fn give_up(&mut self, events: &mut Vec<Event>) {
-        self.take(events, true);
+    pub fn give_up(&mut self, inputs: &mut Vec<Input>) {
+        self.take(inputs, true);
     }
 
-    fn take(&mut self, events: &mut Vec<Event>, is_all: bool) {
-        let mut rest = &self.pending[..];
-        while let Some((event, length)) = next(rest, is_all) {
-            events.push(event);
-            rest = &rest[length..];
+    fn take(&mut self, inputs: &mut Vec<Input>, is_all: bool) {
+        let mut taken = 0;
+        loop {
+            let rest = &self.pending[taken..];
+            if self.state != State::Keys {
+                let Some((part, length)) = paste_part(rest, self.state == State::PasteBegun, is_all) else { break };
+                self.state = if part.is_last { State::Keys } else { State::PasteContinued };
+                inputs.push(Input::Paste(part));
+                taken += length;
+            } else if rest.starts_with(PASTE_START) {
+                self.state = State::PasteBegun;
+                taken += PASTE_START.len();
+            } else if let Some((event, length)) = next(rest, is_all) {
+                inputs.push(Input::Event(event));
+                taken += length;
+            } else {
+                break;
+            }
         }
-        self.pending = rest.into();
+        self.pending.drain(..taken);
     }
+}
+
+/// The next part of a paste and its length, once there is enough of it.
+fn paste_part(bytes: &[u8], is_first: bool, is_all: bool) -> Option<(PastePart, usize)> {
+    let part =
+        |end: usize, is_last| PastePart { text: String::from_utf8_lossy(&bytes[..end]).into(), is_first, is_last };
+    if let Some(end) = memmem::find(bytes, PASTE_END) {
+        return Some((part(end, true), end + PASTE_END.len()));
+    }
+    if is_all {
+        return Some((part(bytes.len(), true), bytes.len()));
+    }
+    // The last few bytes may be the start of the paste's end.
+    let end = (bytes.len() > PASTE_PART).then(|| whole_characters(&bytes[..bytes.len() - PASTE_END.len()]))?;
+    Some((part(end, false), end))
 }
 
 fn press(code: KeyCode, modifiers: KeyModifiers) -> Event {
@@ -64,11 +108,6 @@ fn press(code: KeyCode, modifiers: KeyModifiers) -> Event {
 
 /// The first event and its length. `None` if more bytes may change it.
 fn next(bytes: &[u8], is_all: bool) -> Option<(Event, usize)> {
-    if let Some(text) = bytes.strip_prefix(PASTE_START) {
-        let end = memmem::find(text, PASTE_END).or(is_all.then_some(text.len()))?;
-        let length = (PASTE_START.len() + end + PASTE_END.len()).min(bytes.len());
-        return Some((Event::Paste(String::from_utf8_lossy(&text[..end]).into()), length));
-    }
     let (alt, rest) = match bytes {
         [0x1b] if !is_all => return None,
         [0x1b, b'[' | b'O', ..] => match sequence(bytes) {
@@ -172,7 +211,11 @@ mod tests {
         let (mut decoder, mut events) = (Decoder::default(), Vec::new());
         bytes.chunks(piece).for_each(|bytes| decoder.feed(bytes, &mut events));
         decoder.give_up(&mut events);
-        events
+        let event = |input| match input {
+            Input::Event(event) => event,
+            Input::Paste(part) => Event::Paste(part.text),
+        };
+        events.into_iter().map(event).collect()
     }
 
     #[test]
@@ -184,6 +227,23 @@ mod tests {
             let keys = events(typed.as_bytes(), piece).into_iter().filter_map(|event| event.as_key_event());
             assert_eq!(keys.map(|key| Key::new(key.code, key.modifiers).encode(&screen)).collect::<String>(), typed);
         }
+    }
+
+    #[test]
+    fn a_long_paste_comes_in_bounded_parts_of_whole_characters() {
+        let (text, mut rig) = ("é語\r\n".repeat(40_000), crate::testing::Rig::remote(""));
+        rig.host(b"\x1b[?2004h");
+        let (mut decoder, mut inputs, mut wire) = (Decoder::default(), Vec::new(), Vec::new());
+        let pasted = [PASTE_START, text.as_bytes(), PASTE_END].concat();
+        for read in pasted.chunks(1021) {
+            decoder.feed(read, &mut inputs);
+            assert!(decoder.pending.len() <= PASTE_PART);
+            for input in inputs.drain(..) {
+                crate::input::handle(&mut rig.workspace, input);
+            }
+            wire.extend(rig.sent());
+        }
+        assert!(wire == pasted);
     }
 
     #[test]

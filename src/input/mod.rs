@@ -12,19 +12,34 @@ use crossterm::event::{Event, KeyEventKind};
 use crate::command;
 use crate::config::keymap::Lookup;
 use crate::port::message::Word;
-use crate::port::{Port, PortNumber};
+use crate::port::{PastePart, PortNumber};
 use crate::protocol::options::naws::WindowSize;
 use crate::screen::key::{Key, KeyCode};
 use crate::screen::text::printable;
 use crate::workspace::Workspace;
+use crate::workspace::broadcast::Typed;
 use crate::workspace::overlay::{CommandLine, Opener, Overlay};
+
+/// What a terminal sends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Input {
+    Event(Event),
+    Paste(PastePart),
+}
+
+pub fn handle(workspace: &mut Workspace, input: Input) {
+    match input {
+        Input::Event(event) => handle_event(workspace, event),
+        Input::Paste(part) => handle_paste(workspace, part),
+    }
+}
 
 pub fn handle_event(workspace: &mut Workspace, event: Event) {
     match event {
         Event::Key(key) if key.kind != KeyEventKind::Release => {
             handle_key(workspace, Key::new(key.code, key.modifiers))
         }
-        Event::Paste(text) => handle_paste(workspace, &text),
+        Event::Paste(text) => handle_paste(workspace, PastePart::whole(text)),
         Event::Mouse(event) => mouse::handle(workspace, event),
         Event::Resize(columns, rows) => workspace.resize(WindowSize { columns, rows }),
         _ => {}
@@ -32,7 +47,8 @@ pub fn handle_event(workspace: &mut Workspace, event: Event) {
 }
 
 /// Whether an event is surely text for a port, which says for itself if it looks different afterwards.
-pub fn is_text(workspace: &Workspace, event: &Event) -> bool {
+pub fn is_text(workspace: &Workspace, input: &Input) -> bool {
+    let Input::Event(event) = input else { return false };
     let key = event.as_key_event().map(|key| Key::new(key.code, key.modifiers));
     let typed = key.filter(|&key| workspace.overlay.is_none() && !is_bound(workspace, key)).and_then(Key::printable);
     typed.is_some() && typed != workspace.port().settings().intercept.0
@@ -101,42 +117,38 @@ fn continue_sequence(workspace: &mut Workspace, mut keys: Vec<Key>, key: Key) {
     }
 }
 
-/// The port in front, and under BROADCAST every open one. A secret goes only to those that also ask for one.
-fn typed_into(workspace: &mut Workspace) -> impl Iterator<Item = &mut Port> {
-    let (front, broadcast) = (workspace.port().number, workspace.broadcast);
-    let is_secret = broadcast && workspace.port().is_typing_secret();
-    let can_join = |port: &Port| port.is_open() && port.number != PortNumber::TAPE;
-    let joins = move |port: &Port| can_join(port) && (!is_secret || port.is_typing_secret());
-    if is_secret
-        && !workspace.port().is_mid_line()
-        && workspace.tabs.iter().any(|tab| can_join(&tab.port) && !joins(&tab.port))
-    {
-        workspace.say(Word::Note.saying("this may be a secret, so it goes only to the tabs that ask for one"));
+/// Types into the port in front, and under BROADCAST into the others.
+fn type_in(workspace: &mut Workspace, typed: &Typed) {
+    let is_cut_off = matches!(typed, Typed::Paste(part) if !part.is_first && !workspace.port().expects_more_paste());
+    if workspace.broadcast.is_on && !is_cut_off {
+        let front = workspace.front_index();
+        workspace.broadcast.pass_on(&mut workspace.tabs, front, typed, workspace.now);
     }
-    workspace
-        .tabs
-        .iter_mut()
-        .map(|tab| &mut tab.port)
-        .filter(move |port| port.number == front || (broadcast && joins(port)))
+    typed.give_to(workspace.port_mut());
 }
 
 fn type_key(workspace: &mut Workspace, key: Key) {
-    if workspace.port().number == PortNumber::TAPE {
+    let wants_out = matches!(key.character(), Some('\x03' | '\x04'));
+    let reaches_others = workspace.broadcast.is_on && workspace.tabs.iter().any(|tab| tab.port.is_open());
+    if wants_out && !workspace.port().is_open() && !reaches_others {
+        let leave = workspace.config.keymap.advice("quit");
+        workspace.say(Word::Note.saying(format!("there is no connection here; {leave} leaves teletip")));
+    } else if workspace.port().number == PortNumber::TAPE {
         workspace.bell = true;
     } else {
-        typed_into(workspace).for_each(|port| port.type_key(key));
+        type_in(workspace, &Typed::Key(key));
     }
 }
 
 /// In a command line a paste is text on one line, so only the user's own Enter runs it.
-fn handle_paste(workspace: &mut Workspace, text: &str) {
-    let one_line = || printable(text.trim_end_matches(['\r', '\n']));
+pub fn handle_paste(workspace: &mut Workspace, part: PastePart) {
+    let one_line = || printable(part.text.trim_end_matches(['\r', '\n']));
     match &mut workspace.overlay {
         Some(Overlay::Command(line)) => line.too_long |= !line.editor.insert(&one_line()),
         Some(Overlay::Picker(picker)) => workspace.bell |= !picker.query.insert(&one_line()),
         _ => {
             workspace.overlay = None;
-            typed_into(workspace).for_each(|port| port.paste(text));
+            type_in(workspace, &Typed::Paste(part));
         }
     }
 }

@@ -4,21 +4,41 @@ use std::future::poll_fn;
 use std::io;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncRead, AsyncWrite, Interest, ReadBuf};
 use tokio::net::TcpStream;
 
+use super::Delivery;
 use crate::protocol::Transmit;
+use crate::system::socket::{has_urgent_data, unacknowledged};
 
 /// Shorter than the five minutes after which many firewalls forget a quiet connection.
 const KEEPALIVE: Duration = Duration::from_secs(120);
 /// The writes of one turn, so that an upload cannot keep the loop.
 const MAX_WRITES: usize = 16;
 
-pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
-impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
+pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {
+    /// The TCP connection beneath it, if there is one.
+    fn socket(&self) -> Option<&TcpStream> {
+        None
+    }
+}
+
+impl Stream for tokio::io::DuplexStream {}
+
+impl Stream for tokio_rustls::client::TlsStream<TcpStream> {
+    fn socket(&self) -> Option<&TcpStream> {
+        Some(self.get_ref().0)
+    }
+}
+
+impl Stream for tokio_rustls::server::TlsStream<TcpStream> {
+    fn socket(&self) -> Option<&TcpStream> {
+        Some(self.get_ref().0)
+    }
+}
 
 enum Transport {
     Tcp(TcpStream),
@@ -33,6 +53,11 @@ pub struct Link {
     needs_flush: bool,
     /// A failed write is not reported: the text that came before the failure is read first, and then its cause.
     write_error: Option<io::ErrorKind>,
+    /// The bytes written so far, and those given up after a failed write.
+    written: u64,
+    dropped: usize,
+    /// What had been written and was unacknowledged at the last look that found a change, and its time.
+    last_change: Option<((u64, usize), Instant)>,
 }
 
 pub struct Received {
@@ -49,22 +74,6 @@ pub(super) fn tune(socket: &TcpStream) {
     let _ = SockRef::from(socket).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE));
 }
 
-/// A read stops at the urgent mark, and POLLPRI lasts until the marked byte is read.
-#[cfg(unix)]
-fn has_urgent_data(socket: &TcpStream) -> bool {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    let mut watched = [PollFd::new(socket, PollFlags::PRI)];
-    // macOS also sets POLLPRI when the other end has closed.
-    poll(&mut watched, Some(&Timespec::default())).is_ok()
-        && watched[0].revents().contains(PollFlags::PRI)
-        && (cfg!(target_os = "linux") || !watched[0].revents().contains(PollFlags::HUP))
-}
-
-#[cfg(not(unix))]
-fn has_urgent_data(_: &TcpStream) -> bool {
-    false
-}
-
 impl Link {
     pub fn tcp(socket: TcpStream) -> Self {
         Self::over(Transport::Tcp(socket))
@@ -75,7 +84,16 @@ impl Link {
     }
 
     fn over(transport: Transport) -> Self {
-        Self { transport, sending: Transmit::default(), sent: 0, needs_flush: false, write_error: None }
+        Self {
+            transport,
+            sending: Transmit::default(),
+            sent: 0,
+            needs_flush: false,
+            write_error: None,
+            written: 0,
+            dropped: 0,
+            last_change: None,
+        }
     }
 
     pub fn has_urgent_data(&self) -> bool {
@@ -128,9 +146,13 @@ impl Link {
             match self.write_error.map_or_else(|| self.poll_write(context), |kind| Poll::Ready(Err(kind.into()))) {
                 Poll::Ready(result @ (Ok(0) | Err(_))) => {
                     self.write_error = Some(result.map_or_else(|error| error.kind(), |_| io::ErrorKind::WriteZero));
+                    self.dropped += self.sending.bytes.len() - self.sent;
                     self.sent = self.sending.bytes.len();
                 }
-                Poll::Ready(Ok(length)) => self.sent += length,
+                Poll::Ready(Ok(length)) => {
+                    self.sent += length;
+                    self.written += length as u64;
+                }
                 Poll::Pending => break,
             }
             has_sent = true;
@@ -143,6 +165,31 @@ impl Link {
 
     pub fn is_flushed(&self) -> bool {
         self.sent == self.sending.bytes.len() && !self.needs_flush
+    }
+
+    fn socket(&self) -> Option<&TcpStream> {
+        match &self.transport {
+            Transport::Tcp(socket) => Some(socket),
+            Transport::Other(stream) => stream.socket(),
+        }
+    }
+
+    /// An ordinary close waits behind the output that the other end has not read, for as long as that end likes.
+    pub fn reset_on_close(&self) {
+        if let Some(socket) = self.socket() {
+            let _ = SockRef::from(socket).set_linger(Some(Duration::ZERO));
+        }
+    }
+
+    /// How far the host has got with what it was sent.
+    pub fn delivery(&mut self, now: Instant) -> Delivery {
+        let in_system = self.socket().map_or(0, unacknowledged);
+        let state = (self.written, in_system);
+        let since = self.last_change.filter(|&(last, _)| last == state).map_or(now, |(_, time)| time);
+        self.last_change = Some((state, since));
+
+        let bytes = in_system + self.dropped + (self.sending.bytes.len() - self.sent).max(self.needs_flush.into());
+        if bytes == 0 { Delivery::Complete } else { Delivery::Pending { bytes, since } }
     }
 
     fn poll_write(&mut self, context: &mut Context<'_>) -> Poll<io::Result<usize>> {

@@ -1,11 +1,13 @@
 //! The socket backend: calling, listening, TLS, and TCP's urgent data.
 
+mod delivery;
 mod dial;
 mod link;
 mod listen;
 pub mod tls;
 mod turns;
 
+pub use delivery::{Delivery, STALL};
 pub use dial::{connect, dial};
 pub use link::Link;
 pub use listen::{accept, bind, next_caller};

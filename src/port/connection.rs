@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::login::Login;
 use super::message::{Notice, Word};
-use super::{Port, Request, Session};
+use super::verdict::Record;
+use super::{Parting, Port, Request, Session};
 use crate::config::HostEntry;
 use crate::config::address::Address;
 use crate::config::settings::Settings;
@@ -74,7 +75,7 @@ pub enum Opened {
 pub(super) struct Redial {
     attempts: u32,
     short_lived: u32,
-    login_failed: bool,
+    logins: Record,
 }
 
 impl Port {
@@ -122,6 +123,7 @@ impl Port {
             return Err(Word::Cant.saying("this tab has called no host yet"));
         }
         (self.redial.attempts, self.redial.short_lived) = (0, 0);
+        self.redial.logins.give_benefit_of_doubt();
         self.dial(Connection::Trying, None);
         Ok(())
     }
@@ -178,17 +180,17 @@ impl Port {
                 let dial = self.call_details();
                 self.session.tls_verified = dial.filter(|dial| dial.address.tls).map(|dial| dial.verify);
                 self.session.peer = self.name().into();
-                if !self.redial.login_failed {
+                if self.redial.logins.objection().is_none() {
                     self.session.login = Login::new(&self.settings, self.now);
                 }
             }
             Opened::Answered(from) => (self.session.peer, self.session.answered) = (from.to_string(), true),
             Opened::Executive => self.session.peer = "executive".into(),
         }
-        let text = match self.session.answered {
-            true => format!("call from {}", self.session.peer),
-            false if self.redial.login_failed => format!("{}; the login that failed is not repeated", self.name()),
-            false => self.name().into(),
+        let text = match self.redial.logins.objection() {
+            _ if self.session.answered => format!("call from {}", self.session.peer),
+            Some(objection) => format!("{}; {objection}", self.name()),
+            None => self.name().into(),
         };
         self.connection = Connection::Open;
         self.announce(if restored { Word::Restored } else { Word::Open }.saying(text));
@@ -204,8 +206,9 @@ impl Port {
         if matches!(self.connection, Connection::Suspended(_)) {
             self.suspend(&cause.to_string());
         } else {
-            self.announce(cause);
             (self.connection, self.wild) = (Connection::Closed, None);
+            self.drop_type_ahead(true);
+            self.announce(cause);
         }
     }
 
@@ -239,6 +242,7 @@ impl Port {
             Connection::Listening => "no longer listening".into(),
             Connection::Dropped => {
                 self.connection = Connection::Closed;
+                self.input.after_drop = false;
                 return false;
             }
             Connection::Idle | Connection::Closed => return false,
@@ -247,7 +251,8 @@ impl Port {
             self.end_session(Connection::Closed);
         } else {
             (self.connection, self.wild) = (Connection::Closed, None);
-            self.outbox.requests.push_back(Request::HangUp);
+            self.drop_type_ahead(false);
+            self.outbox.requests.push_back(Request::HangUp(Parting::default()));
         }
         self.announce(Word::Closed.saying(text));
         self.listen_again();
@@ -255,11 +260,14 @@ impl Port {
     }
 
     fn end_session(&mut self, state: Connection) {
+        let parting = if state == Connection::Dropped { Parting::default() } else { self.part() };
         self.abandon_input(state == Connection::Dropped);
         self.connection = state;
-        self.outbox.requests.push_back(Request::HangUp);
+        self.outbox.requests.push_back(Request::HangUp(parting));
         self.release_script();
-        self.redial.login_failed |= self.session.login.take().is_some_and(|login| login.has_failed(self.now));
+        if let Some(login) = self.session.login.take() {
+            self.redial.logins.note(login.verdict(self.now));
+        }
         self.session.inbox = Default::default();
         self.session.queue = Default::default();
         self.session.imposed = Default::default();

@@ -166,6 +166,7 @@ impl Port {
     fn note_shown(&mut self, text: &str) {
         self.outbox.changed = true;
         self.outbox.shown.iter_mut().for_each(|shown| shown.push_str(text));
+        self.outbox.heard.iter_mut().for_each(|heard| heard.push_str(text));
     }
 
     pub(super) fn discard_received(&mut self) {

@@ -44,6 +44,7 @@ words! {
     ConnectionError = "CONNECTION ERROR", Error;
     Suspended = "CONNECTION SUSPENDED", Warning;
     Restored = "CONNECTION RESTORED", Good;
+    Lost = "LOST", Error;
     Cant = "CANT", Error;
     Bad = "BAD", Error;
     Num = "NUM", Error;

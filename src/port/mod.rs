@@ -12,9 +12,10 @@ mod lines;
 mod login;
 pub mod message;
 pub mod modes;
-mod pacer;
+pub mod pacer;
 mod paste;
 mod predict;
+pub mod prompt;
 mod receive;
 mod secret;
 mod send;
@@ -42,7 +43,9 @@ use crate::screen::encoding::Encoding;
 pub use connection::{Connection, Dial, Listen, Opened};
 use display::Display;
 use message::{Notice, Word};
+pub use paste::PastePart;
 pub use receive::ZmodemOffer;
+pub use send::Parting;
 pub use session::{Session, Traffic};
 use timeline::Timeline;
 use typing::Input;
@@ -71,7 +74,8 @@ pub enum Request {
     /// Make the call, take one, or both, of which the first wins.
     Connect(Option<Dial>, Option<Listen>),
     ConnectExecutive,
-    HangUp,
+    /// Close, once the host has been sent what is left.
+    HangUp(Parting),
     FetchAnswer(Answer),
     /// The `log` setting, or the host in it, may have changed.
     ReopenLog,
@@ -101,6 +105,8 @@ pub struct Outbox {
     pub raw: Vec<u8>,
     /// What entered RECEIVED, while somebody sets this to `Some`.
     pub shown: Option<String>,
+    /// The same, for BROADCAST, which looks for an echo in it.
+    pub heard: Option<String>,
     /// The timeline as JSON Lines, likewise.
     pub trace: Option<String>,
     /// Lines that came after Old Telnet's octal 207.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::message::Word;
 use super::modes::TransmitMode;
-use super::{Connection, Port, Sink};
+use super::{Port, Sink};
 use crate::screen::key::Key;
 
 /// The longest piece handled at once.
@@ -24,32 +24,92 @@ pub(super) struct Paste {
     /// Whether a last line with no end stays in the editor.
     leaves_tail: bool,
     lacks_codes: bool,
+    /// Whether the terminal has more parts of it to give.
+    expects_more: bool,
     /// Whether the pause is yet to start, once the line has left.
     owes_pause: bool,
     paused_until: Option<Instant>,
     keys_behind: Vec<Key>,
 }
 
+/// A long paste comes in parts, so that it need not be held whole.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PastePart {
+    pub text: String,
+    pub is_first: bool,
+    pub is_last: bool,
+}
+
+impl PastePart {
+    pub fn whole(text: String) -> Self {
+        Self { text, is_first: true, is_last: true }
+    }
+
+    /// The same part, as one for each line.
+    pub fn lines(&self) -> Vec<Self> {
+        let lines = self.text.split_inclusive(['\r', '\n']);
+        let mut parts: Vec<_> = lines.map(|line| Self { text: line.into(), is_first: false, is_last: false }).collect();
+        parts.dedup_by(|next, line| {
+            let is_crlf = line.text.ends_with('\r') && next.text == "\n";
+            if is_crlf {
+                line.text.push('\n');
+            }
+            is_crlf
+        });
+        if parts.is_empty() {
+            return vec![self.clone()];
+        }
+
+        let last = parts.len() - 1;
+        parts[0].is_first = self.is_first;
+        parts[last].is_last = self.is_last;
+        parts
+    }
+}
+
 impl Port {
-    pub fn paste(&mut self, text: &str) {
+    pub fn paste(&mut self, part: &PastePart) {
+        // The start of this paste was refused or cancelled, or went to another connection.
+        if !part.is_first && !self.input.paste.expects_more {
+            return;
+        }
+        let text = &part.text;
         self.begin_input();
         self.outbox.changed = true;
-        match self.connection {
-            _ if self.has_dropped() => self.ring(),
-            Connection::Open if self.sink == Sink::Transfer => self.ring(),
-            Connection::Open => {
-                let brackets = self.screen.wants_bracketed_paste() && self.transmit_mode() == TransmitMode::Character;
-                if brackets && !mem::replace(&mut self.input.paste.bracketed, true) {
-                    self.send_text("\x1b[200~");
-                }
-                self.session.predictor.handle_key(None, &self.screen, self.now);
-                self.input.paste.leaves_tail = true;
-                // With its ESC, the text could end the bracket early and have the rest taken as keys.
-                self.stream(if brackets { text.replace('\x1b', "") } else { text.into() }.as_bytes());
+        if self.has_dropped() || (self.is_open() && self.sink == Sink::Transfer) {
+            return self.ring();
+        }
+
+        self.input.paste.expects_more = !part.is_last;
+        if self.is_open() {
+            let brackets = self.screen.wants_bracketed_paste() && self.transmit_mode() == TransmitMode::Character;
+            if brackets && !mem::replace(&mut self.input.paste.bracketed, true) {
+                self.send_text("\x1b[200~");
             }
+            self.session.predictor.handle_key(None, &self.screen, self.now);
+            self.input.paste.leaves_tail = true;
+            // With its ESC, the text could end the bracket early and have the rest taken as keys.
+            let text = if self.input.paste.bracketed { &text.replace('\x1b', "") } else { text };
+            self.stream(text.as_bytes());
+        } else if self.is_pasting() || text.len() > PIECE {
             // What is too long to hold and show waits as a paste.
-            _ if self.is_pasting() || text.len() > PIECE => self.stream(text.as_bytes()),
-            _ => _ = self.hold(&text.replace("\r\n", "\r").replace('\n', "\r")),
+            self.stream(text.as_bytes());
+        } else {
+            self.hold(&text.replace("\r\n", "\r").replace('\n', "\r"));
+        }
+    }
+
+    /// Takes no more parts of this paste, since the host is too slow for them to wait in the terminal.
+    pub fn cut_paste(&mut self) {
+        if mem::take(&mut self.input.paste.expects_more) {
+            let kept = self.input.paste.total;
+            self.say(
+                Word::Lost,
+                format!(
+                    "the paste is cut after {kept} bytes, as the host is too slow for more; SEND FILE has no limit"
+                ),
+            );
+            self.continue_paste();
         }
     }
 
@@ -58,6 +118,10 @@ impl Port {
         self.input.paste.bytes.extend(bytes);
         self.input.paste.total += bytes.len();
         self.continue_paste();
+    }
+
+    pub fn expects_more_paste(&self) -> bool {
+        self.input.paste.expects_more
     }
 
     pub fn is_pasting(&self) -> bool {
@@ -102,7 +166,8 @@ impl Port {
                 self.send_bytes(chunk.invalid());
             }
         }
-        if self.input.paste.total > 0 && !self.is_pasting() && self.is_open() {
+        let paste = &self.input.paste;
+        if (paste.total > 0 || paste.bracketed) && !paste.expects_more && !self.is_pasting() && self.is_open() {
             self.finish_paste();
         }
     }
@@ -117,7 +182,10 @@ impl Port {
         self.begin_input();
         self.outbox.changed = true;
         self.input.paste.lacks_codes |= !self.can_encode(text);
-        let is_tail = self.input.paste.leaves_tail && !self.is_pasting() && !text.ends_with('\r');
+        let is_tail = self.input.paste.leaves_tail
+            && !self.input.paste.expects_more
+            && !self.is_pasting()
+            && !text.ends_with('\r');
         match self.transmit_mode() {
             TransmitMode::Rcte => self.type_under_rcte(text),
             TransmitMode::Message | TransmitMode::Every(_) if self.input.paste.leaves_tail => self.gather(text),
@@ -151,7 +219,7 @@ impl Port {
         }
     }
 
-    pub(super) fn cancel_paste(&mut self) {
+    pub fn cancel_paste(&mut self) {
         let unsent = mem::take(&mut self.input.paste.bytes).len();
         self.input.paste.keys_behind.clear();
         if unsent > 0 && self.progress.is_none() {

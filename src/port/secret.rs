@@ -1,37 +1,31 @@
-//! Whether what is typed now may be a password.
+//! Whether what is typed now may be a password, and what it is an answer to.
 
-use super::Port;
 use super::modes::EchoMode;
-use crate::screen::line::Point;
-
-const SECRET_WORDS: [&str; 4] = ["pass", "secret", "key", "pin"];
-/// How far a console's log lines may push a password prompt from the cursor.
-const MAX_LOG_ROWS: usize = 24;
+use super::{Port, prompt};
 
 impl Port {
     pub fn is_typing_secret(&self) -> bool {
         let rcte_hides = self.session.options.rcte.as_ref().is_some_and(|rcte| rcte.hides_text());
-        self.input.at_secret_prompt || self.echo_mode() == EchoMode::Hidden || rcte_hides || self.is_at_secret_prompt()
+        let may_be_buried =
+            self.echo_mode() == EchoMode::Remote && !self.input.line_started && !self.screen.is_alternate();
+        self.input.at_secret_prompt
+            || self.echo_mode() == EchoMode::Hidden
+            || rcte_hides
+            || prompt::is_at_secret_prompt(&self.screen)
+            || (may_be_buried && prompt::has_buried_secret_prompt(&self.screen, self.session.last_enter))
     }
 
-    fn is_at_secret_prompt(&self) -> bool {
-        let is_colon = |c| matches!(c, ':' | '：');
-        // This spares most keys the copying of a line.
-        if self.screen.behind_cursor().find(|c| !c.is_whitespace()).is_some_and(|c| !is_colon(c)) {
-            return false;
-        }
+    /// Whether typed text shows with no help from the host.
+    pub fn shows_typing(&self) -> bool {
+        self.echo_mode() == EchoMode::Local && !self.has_dropped()
+    }
+
+    /// The prompt that the host waits at. `None` while it has yet to give one; empty if it has said nothing at all.
+    pub fn prompt(&self) -> Option<String> {
+        let line = prompt::line_before_cursor(&self.screen);
         let cursor = self.screen.cursor();
-        let line = self.screen.text_in(&(self.screen.whole_line(cursor.line).start..cursor)).to_lowercase();
-        match line.trim_end() {
-            "" => self.echo_mode() == EchoMode::Remote && self.has_buried_password_prompt(cursor),
-            prompt => prompt.ends_with(is_colon) && SECRET_WORDS.iter().any(|word| prompt.contains(word)),
-        }
-    }
-
-    /// Whether the host has asked for a password since the last Enter, and then written lines of its own.
-    fn has_buried_password_prompt(&self, cursor: Point) -> bool {
-        let after_enter = self.session.last_enter.map(|line| line + 1).unwrap_or_default();
-        let from = Point { line: after_enter.max(cursor.line - MAX_LOG_ROWS), column: 0 };
-        self.screen.text_in(&(from..cursor)).to_lowercase().contains("password:")
+        let is_last_command = self.session.last_enter == Some(cursor.line) && line.ends_with(char::is_alphanumeric);
+        let is_between_lines = line.is_empty() && cursor != Default::default();
+        (self.is_open() && !is_last_command && !is_between_lines).then_some(line)
     }
 }

@@ -68,6 +68,16 @@ impl SendQueue {
     }
 }
 
+/// What a connection that we close has yet to send.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Parting {
+    /// Who is at the other end. It is empty if nobody is left to send to.
+    pub peer: String,
+    pub unsent: VecDeque<Transmit>,
+    /// In bits a second.
+    pub rate: Option<u32>,
+}
+
 fn has_a_place_in_text(command: Command) -> bool {
     use Command::*;
     matches!(command, EraseCharacter | EraseLine | EndOfFile | EndOfRecord | GoAhead)
@@ -81,6 +91,20 @@ impl Port {
         self.session.traffic_out.count(transmit.bytes.len());
         self.session.last_sent = self.now;
         Some(transmit)
+    }
+
+    /// Stops any paste, and gives up all that is queued, for a connection that is about to be closed.
+    pub fn part(&mut self) -> Parting {
+        if !self.is_open() {
+            return Parting::default();
+        }
+        self.cancel_paste();
+        let rate = self.settings.rate.send.take();
+        self.session.queue.pacer = Pacer::default();
+        self.session.options.serial.suspended = false;
+        let unsent = std::iter::from_fn(|| self.poll_transmit()).collect();
+        self.settings.rate.send = rate;
+        Parting { peer: self.name().into(), unsent, rate }
     }
 
     /// Hands the core the next of the user's data, if it has nothing else to send.
@@ -144,6 +168,9 @@ impl Port {
         self.send_bytes(&self.encode(text));
         if text.contains(['\r', '\n']) {
             self.session.last_enter = Some(self.screen.cursor().line);
+            if let Some(login) = &mut self.session.login {
+                login.handle_enter(self.now);
+            }
         }
         if text.ends_with('\r') && self.echo_mode() == EchoMode::Half && !self.is_on(Side::Us, TelnetOption::SGA) {
             self.session.queue.push(Outgoing::Command(Command::GoAhead));

@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::editor::{Edit, History, LineEditor, MAX_LINE};
+use super::message::Word;
 use super::modes::{EchoMode, TransmitMode};
 use super::paste::Paste;
 use super::{Connection, Port, Request, Sink, ibm2741};
@@ -30,7 +31,7 @@ pub(super) struct Input {
     pub at_secret_prompt: bool,
     /// Whether `held` or `line` has text that must never show, even if the mode changes.
     pub concealed: bool,
-    /// Whether the port is listening again after a caller dropped.
+    /// Whether the last call failed, or its other end dropped it.
     pub after_drop: bool,
     after_2741_quote: bool,
     pub literal_next: bool,
@@ -76,14 +77,11 @@ impl Port {
         }
     }
 
-    pub fn is_mid_line(&self) -> bool {
-        self.input.line_started
-    }
-
     /// Keys are then refused, since they may be the rest of a password.
     pub(super) fn has_dropped(&self) -> bool {
-        let awaits_next_caller = self.connection == Connection::Listening && self.input.after_drop;
-        awaits_next_caller || matches!(self.connection, Connection::Dropped | Connection::Suspended(_))
+        let is_between_calls = matches!(self.connection, Connection::Listening | Connection::Closed);
+        (is_between_calls && self.input.after_drop)
+            || matches!(self.connection, Connection::Dropped | Connection::Suspended(_))
     }
 
     /// Notes that something is being typed or pasted on this line.
@@ -92,7 +90,9 @@ impl Port {
         if self.is_open() {
             self.input.at_secret_prompt = self.is_typing_secret();
             self.input.concealed |= self.input.at_secret_prompt && self.echo_mode() != EchoMode::Local;
-            self.session.login.iter_mut().for_each(|login| login.handle_typing());
+            if let Some(login) = &mut self.session.login {
+                login.handle_typing(self.now);
+            }
         }
     }
 
@@ -330,6 +330,22 @@ impl Port {
         self.session.queue.clear();
         self.outbox.requests.push_back(Request::CancelTransfer);
         had_any
+    }
+
+    /// What was typed for a call that never opened must not run on the next host.
+    pub(super) fn drop_type_ahead(&mut self, has_failed: bool) {
+        let keys = self.input.held.chars().count();
+        if keys > 0 {
+            let what = if keys == 1 {
+                "the key held for this call was".into()
+            } else {
+                format!("the {keys} keys held for this call were")
+            };
+            self.say(Word::Note, format!("{what} dropped"));
+        }
+        self.cancel_paste();
+        self.flush_input();
+        self.input.after_drop = has_failed;
     }
 
     /// Nothing typed for one connection reaches the next.

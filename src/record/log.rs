@@ -1,11 +1,8 @@
 //! A log: the text as it appeared, a line at a time.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::path::PathBuf;
-
 use jiff::ZonedDateTime;
 
+use super::outlet::Outlet;
 use crate::config::paths;
 use crate::port::Port;
 use crate::screen::transcript::Transcript;
@@ -13,9 +10,9 @@ use crate::screen::transcript::Transcript;
 pub struct Log {
     /// The setting with the host and the date filled in. While that stays the same, so does the file.
     pub pattern: String,
-    pub path: PathBuf,
+    pub outlet: Outlet,
     pub has_times: bool,
-    file: File,
+    is_mid_line: bool,
     transcript: Transcript,
 }
 
@@ -39,29 +36,34 @@ impl Log {
         if makes_folder {
             paths::make_folder_for(&path);
         }
-        let file = paths::open_to_append(&path).map_err(|error| paths::fault(&path, &error))?;
-        Ok(Self { pattern, path, has_times: false, file, transcript: Transcript::default() })
+        let outlet = Outlet::open(&path)?;
+        Ok(Self { pattern, outlet, has_times: false, is_mid_line: false, transcript: Transcript::default() })
     }
 
-    pub fn write(&mut self, text: &str, columns: usize) -> io::Result<()> {
-        let (stamp, mut lines) = (stamp(self.has_times && !text.is_empty()), String::new());
-        self.transcript.feed(text, columns, |line| lines.extend([&stamp, line, "\n"]));
-        self.file.write_all(lines.as_bytes())
+    pub fn write(&mut self, text: &str, columns: usize) {
+        let stamp = stamp(self.has_times && !text.is_empty());
+        self.transcript.feed(text, columns, |part| push(&mut self.outlet, &mut self.is_mid_line, &stamp, part));
     }
 
     /// Writes the last line, which has no end yet.
-    pub fn finish_line(&mut self) -> io::Result<()> {
-        self.transcript
-            .take_unfinished()
-            .map_or(Ok(()), |line| self.file.write_all((stamp(self.has_times) + &line + "\n").as_bytes()))
+    pub fn finish_line(&mut self) {
+        if let Some(part) = self.transcript.take_unfinished() {
+            push(&mut self.outlet, &mut self.is_mid_line, &stamp(self.has_times), &part);
+        }
+    }
+
+    pub fn close(mut self) -> Outlet {
+        self.finish_line();
+        self.outlet
     }
 }
 
-impl Drop for Log {
-    fn drop(&mut self) {
-        // There is nobody left to tell of a failure.
-        let _ = self.finish_line();
+/// A very long line comes in parts, of which only the first is dated.
+fn push(outlet: &mut Outlet, is_mid_line: &mut bool, stamp: &str, part: &str) {
+    if !std::mem::replace(is_mid_line, !part.ends_with('\n')) {
+        outlet.push(stamp);
     }
+    outlet.push(part);
 }
 
 fn now(form: &str) -> String {

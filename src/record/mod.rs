@@ -2,5 +2,7 @@
 
 pub mod cast;
 pub mod log;
+pub mod outlet;
 pub mod player;
 pub mod recent;
+pub mod recorder;

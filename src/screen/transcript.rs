@@ -9,7 +9,7 @@ use super::MAX_SIZE;
 use super::guard::{self, Guard, Piece};
 use super::text::changes_row;
 
-/// A longer line is broken.
+/// The start of a longer line is given out before its end has come, and can no longer be edited.
 const MAX_LINE: usize = 16 << 10;
 
 #[derive(Debug, Default)]
@@ -23,6 +23,8 @@ pub struct Transcript {
 }
 
 impl Transcript {
+    /// Gives `finished` each line with its LF. A very long one comes in parts.
+    ///
     /// `columns` is the width of the screen, since a carriage return goes back only to the start of its row.
     pub fn feed(&mut self, mut text: &str, columns: usize, mut finished: impl FnMut(&str)) {
         let line = &mut self.line;
@@ -63,14 +65,16 @@ impl Transcript {
                 Piece::Control(_) | Piece::Title(_) => {}
             }
             if line.cells.len().max(line.column) + line.marks.len() >= MAX_LINE {
-                finished(&line.take());
+                finished(&line.take_start(columns));
             }
         }
     }
 
     /// The last line, if it has no end yet. The next host starts with the usual characters.
     pub fn take_unfinished(&mut self) -> Option<String> {
-        Some(mem::take(self).line.take()).filter(|line| !line.is_empty())
+        let mut line = mem::take(self).line;
+        let is_begun = line.is_start_taken;
+        Some(line.take()).filter(|rest| is_begun || rest != "\n")
     }
 }
 
@@ -93,6 +97,7 @@ struct OpenLine {
     /// Whether the last thing done was to write a character. At the right margin, the cursor is then still on its row.
     has_just_written: bool,
     last_written: Option<char>,
+    is_start_taken: bool,
 }
 
 impl OpenLine {
@@ -168,16 +173,57 @@ impl OpenLine {
         }
     }
 
-    fn take(&mut self) -> String {
-        let (Self { cells, marks, .. }, mut text) = (mem::take(self), String::new());
-        for cell in cells {
+    fn text_of(&self, cells: &[Cell]) -> String {
+        let mut text = String::with_capacity(cells.len() + 1);
+        for &cell in cells {
             if let Cell::Char(c, [start, end]) = cell {
                 text.push(c);
-                text.extend(&marks[start.into()..end.into()]);
+                text.extend(&self.marks[start.into()..end.into()]);
             }
         }
-        text.truncate(text.trim_end().len());
         text
+    }
+
+    fn take(&mut self) -> String {
+        let mut text = self.text_of(&self.cells);
+        *self = Self::default();
+        text.truncate(text.trim_end().len());
+        text + "\n"
+    }
+
+    /// Takes whole rows off the start, and leaves the last few for the host to edit.
+    fn take_start(&mut self, columns: usize) -> String {
+        self.cells.resize(self.cells.len().max(self.column), BLANK);
+        // Half of the cells go, unless it is marks piled on a few of them that fill the line.
+        let whole_rows = self.cells.len() / 2 / columns * columns;
+        let taken = if self.cells.len() < MAX_LINE / 16 { self.cells.len() } else { whole_rows.max(columns) };
+
+        let text = self.text_of(&self.cells[..taken]);
+        self.cells.drain(..taken);
+        self.column = self.column.saturating_sub(taken);
+        self.saved_column = self.saved_column.map(|column| column.saturating_sub(taken));
+        self.is_start_taken = true;
+
+        let old_marks = mem::take(&mut self.marks);
+        for cell in &mut self.cells {
+            if let Cell::Char(_, place) = cell {
+                let start = self.marks.len() as u16;
+                self.marks.extend(&old_marks[place[0].into()..place[1].into()]);
+                *place = [start, self.marks.len() as u16];
+            }
+        }
+        text
+    }
+}
+
+#[test]
+fn a_line_of_any_length_stays_whole_in_bounded_memory() {
+    for word in ["0123456789 ", "語x", "e\u{301}"] {
+        let (line, mut transcript, mut log) = (word.repeat(40_000) + ".", Transcript::default(), String::new());
+        transcript.feed(&format!("{line}!\x08 \x08"), 80, |part| log += part);
+        assert!(transcript.line.cells.len() + transcript.line.marks.len() < MAX_LINE);
+        log.extend(transcript.take_unfinished());
+        assert!(log == line + "\n", "{word}");
     }
 }
 
@@ -204,7 +250,7 @@ fn lines_are_as_they_appeared() {
     ] {
         let mut lines = Vec::new();
         Transcript::default().feed(&format!("{text}\r\n"), 10, |line| lines.push(line.to_owned()));
-        assert_eq!(lines, [line], "{text:?}");
+        assert_eq!(lines, [format!("{line}\n")], "{text:?}");
     }
 }
 
@@ -214,6 +260,6 @@ proptest::proptest! {
 
     #[test]
     fn no_editing_leaves_a_control_in_a_line(text in "(abcdefg|語|[\r\n\t\x08]|\x1b[78E]|\x1b\\[[0-9]?[ACDGJKPX@bh]){0,40}") {
-        Transcript::default().feed(&text, 5, |line| assert!(!line.contains(char::is_control), "{line:?}"));
+        Transcript::default().feed(&text, 5, |line| assert!(!line.trim_end().contains(char::is_control), "{line:?}"));
     }
 }

@@ -86,6 +86,9 @@ pub async fn serve(
     };
     let Caller { mut link, mut conversation, program, .. } = caller;
     poll_fn(|context| Poll::Ready(link.send(context, || conversation.poll_transmit()))).await;
+    if why == TIMED_OUT {
+        link.reset_on_close();
+    }
     if let Some(program) = program {
         program.end().await;
     }

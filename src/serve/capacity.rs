@@ -4,9 +4,8 @@
 
 use crate::system::limits;
 
-/// Beside its socket, a caller who is served needs a terminal, a second handle on the socket and, on Linux, one on the
-/// program's process.
-const FILES_PER_PROGRAM: u64 = 3;
+/// Beside its socket, a caller who is served needs a terminal and, on Linux, a handle on the program's process.
+const FILES_PER_PROGRAM: u64 = 2;
 /// Starting a program takes six files for a moment, and turning a caller away takes one. The rest is a margin.
 const RESERVE: u64 = 10;
 /// Callers who may wait for one who is leaving.
@@ -46,7 +45,7 @@ fn wanted_sockets(max_callers: u64) -> u64 {
 #[test]
 fn as_many_callers_as_fit_are_served() {
     assert_eq!(Capacity::within(u64::MAX, 256), Capacity { programs: 256, sockets: 544 });
-    assert_eq!(Capacity::within(234, 256), Capacity { programs: 55, sockets: 69 });
+    assert_eq!(Capacity::within(234, 256), Capacity { programs: 73, sockets: 88 });
     assert_eq!(Capacity::within(0, 256), Capacity { programs: 1, sockets: 1 });
 
     for files in 4..2000 {

@@ -7,7 +7,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use socket2::SockRef;
 use tokio::net::TcpStream;
 use tokio::sync::{Semaphore, watch};
 use tokio::task::JoinSet;
@@ -119,8 +118,6 @@ impl Server {
 
     async fn answer(self: Arc<Self>, socket: TcpStream, from: SocketAddr, mut stopped: watch::Receiver<()>) {
         let place = timeout(WAIT_FOR_ROOM, self.room.acquire()).await;
-        // The link takes the socket, but how it is to close is known only when the call ends.
-        let handle = if place.is_ok() { SockRef::from(&socket).try_clone().ok() } else { None };
         let link = match &self.tls {
             None => Link::tcp(socket),
             Some(tls) => {
@@ -137,16 +134,8 @@ impl Server {
         report(&format!("OPEN {from}"));
         let mut stop = stopped.clone();
         let (why, closing) = caller::serve(link, &self.words, &self.settings, stop.changed()).await;
-
-        // An ordinary close waits behind the output that the caller has not read, so the system would keep the
-        // connection for as long as the caller did. With a linger of zero, the close is a reset.
-        let has_timed_out = why == caller::TIMED_OUT;
-        if has_timed_out && let Some(handle) = &handle {
-            let _ = handle.set_linger(Some(Duration::ZERO));
-        }
-        let linger = if has_timed_out { LINGER_AFTER_TIMEOUT } else { LINGER };
-
-        drop((handle, place));
+        let linger = if why == caller::TIMED_OUT { LINGER_AFTER_TIMEOUT } else { LINGER };
+        drop(place);
         report(&format!("CLOSED {from}: {why}"));
         tokio::select! {
             _ = timeout(linger, closing) => {}

@@ -1,1 +1,7 @@
+//! What differs from one operating system to another.
+
+pub mod files;
+pub mod job;
 pub mod limits;
+pub mod signals;
+pub mod socket;

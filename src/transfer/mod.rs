@@ -7,6 +7,7 @@ mod zmodem;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use crate::net::Delivery;
 use crate::port::Port;
 use crate::port::message::{Notice, Word};
 pub use text::whole_characters;
@@ -31,6 +32,9 @@ pub enum Step {
 pub trait Transfer {
     /// Does a bounded amount of work.
     fn advance(&mut self, port: &mut Port, now: Instant) -> Step;
+
+    /// Says, before each step, how far the host has got with what was sent.
+    fn handle_delivery(&mut self, _: Delivery, _: Instant) {}
 
     /// Advancing it then brings it to its end.
     fn cancel(&mut self, port: &mut Port, now: Instant);

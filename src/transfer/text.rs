@@ -9,6 +9,7 @@ use encoding_rs::{Decoder, Encoding};
 
 use super::{Step, Transfer, byte_count, progress};
 use crate::config::paths;
+use crate::net::{Delivery, STALL};
 use crate::port::Port;
 use crate::port::message::Word;
 
@@ -33,6 +34,10 @@ pub struct TextFile {
     decoder: Option<Decoder>,
     cut_character: Vec<u8>,
     is_cancelled: bool,
+    /// Whether all of it had left the port at the last step. What the host has taken is known only after that.
+    has_left: bool,
+    delivery: Delivery,
+    next_look: Option<Instant>,
 }
 
 impl TextFile {
@@ -47,6 +52,9 @@ impl TextFile {
             decoder: None,
             cut_character: Vec::new(),
             is_cancelled: false,
+            has_left: false,
+            delivery: Delivery::Complete,
+            next_look: None,
         })
     }
 
@@ -71,17 +79,33 @@ impl TextFile {
 }
 
 impl Transfer for TextFile {
-    fn advance(&mut self, port: &mut Port, _: Instant) -> Step {
+    fn advance(&mut self, port: &mut Port, now: Instant) -> Step {
         let name = self.path.file_name().unwrap_or_default().display().to_string();
+        if self.has_left && self.delivery == Delivery::Complete && !self.is_cancelled {
+            port.say(Word::Done, format!("{name} is sent, {}", byte_count(self.read)));
+            return Step::Finished;
+        }
         if self.is_cancelled || !port.is_open() {
             port.say(Word::Note, format!("{name} was stopped before its end"));
             return Step::Finished;
         }
-        if self.file.is_none() && port.is_all_sent() {
-            port.say(Word::Done, format!("{name} is sent, {}", byte_count(self.read)));
+
+        let sent = self.read.saturating_sub((port.streaming_backlog() + self.delivery.bytes()) as u64);
+        if self.delivery.has_stalled(now) {
+            port.cancel_paste();
+            port.drop_unsent();
+            let place = format!("at about {} of {}", byte_count(sent), byte_count(self.size));
+            port.say(
+                Word::Lost,
+                format!("the rest of {name}: the host has taken nothing for {} s, {place}", STALL.as_secs()),
+            );
             return Step::Finished;
         }
-        let sent = self.read.saturating_sub(port.streaming_backlog() as u64);
+        if !self.has_left && self.file.is_none() && port.is_all_sent() {
+            self.has_left = true;
+            return Step::Busy;
+        }
+
         port.progress = Some(progress("sending", &name, sent, Some(self.size)));
         if self.file.is_none() || port.streaming_backlog() >= CHUNK {
             return Step::Waiting;
@@ -100,8 +124,13 @@ impl Transfer for TextFile {
         self.is_cancelled = true;
     }
 
+    fn handle_delivery(&mut self, delivery: Delivery, now: Instant) {
+        self.delivery = delivery;
+        self.next_look = delivery.next_look(now);
+    }
+
     fn deadline(&self) -> Option<Instant> {
-        None
+        self.next_look
     }
 }
 
@@ -110,4 +139,22 @@ fn only_a_character_that_can_be_completed_is_held_back() {
     let euro = "a€".as_bytes();
     assert_eq!([1, 2, 3, 4].map(|length| whole_characters(&euro[..length])), [1, 1, 1, 4]);
     assert_eq!(whole_characters(b"a\xff"), 2);
+}
+
+#[test]
+fn a_file_is_done_only_once_the_host_has_taken_it() {
+    for (wait, bytes_left, word) in [(29, 0, "DONE"), (30, 3, "LOST")] {
+        let (file, mut rig) = (tempfile::NamedTempFile::new().unwrap(), crate::testing::Rig::remote(""));
+        std::fs::write(&file, "text\n").unwrap();
+        let (mut transfer, since) = (TextFile::open(file.path().into()).unwrap(), rig.workspace.now);
+        transfer.handle_delivery(Delivery::Pending { bytes: 3, since }, since);
+        while transfer.advance(rig.port(), since) == Step::Busy || !rig.sent().is_empty() {}
+        assert_eq!(rig.said(), "");
+
+        let now = since + std::time::Duration::from_secs(wait);
+        let delivery = if bytes_left == 0 { Delivery::Complete } else { Delivery::Pending { bytes: 3, since } };
+        transfer.handle_delivery(delivery, now);
+        assert_eq!(transfer.advance(rig.port(), now), Step::Finished);
+        assert!(rig.said().starts_with(word));
+    }
 }

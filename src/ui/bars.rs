@@ -64,7 +64,7 @@ fn label(workspace: &Workspace, index: usize) -> Line<'static> {
 /// The tabs that fit around the one in front, each with its place.
 fn placed_tabs(workspace: &Workspace, bar: Rect) -> Vec<(usize, Rect)> {
     let columns = |index: usize| label(workspace, index).width() as u16 + 1;
-    let room = bar.width.saturating_sub(if workspace.broadcast { BROADCAST.len() as u16 } else { 0 });
+    let room = bar.width.saturating_sub(if workspace.broadcast.is_on { BROADCAST.len() as u16 } else { 0 });
     let count = workspace.tabs.len();
     let fits_all = (0..count).try_fold(room + 1, |left, index| left.checked_sub(columns(index))).is_some();
     let room = if fits_all { room + 1 } else { room.saturating_sub(2 * OVERFLOW_COLUMNS) };
@@ -102,7 +102,7 @@ pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer) {
     buffer.set_style(layout.status, theme.bar);
     draw_tabs(workspace, layout.tab_bar, buffer);
     draw_status(workspace, layout.status, buffer);
-    if workspace.broadcast {
+    if workspace.broadcast.is_on {
         // Over the host's text if need be, since it must never be missed.
         put(buffer, layout.whole, 0, Line::from(Span::styled(BROADCAST, theme.alert)).right_aligned());
     }

@@ -148,8 +148,8 @@ fn draw_echo(workspace: &Workspace, text: EchoText, area: Rect, buffer: &mut Buf
 
 fn draw_rule(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
     let (theme, port) = (&workspace.config.theme, workspace.port());
-    let style = if workspace.broadcast { theme.error } else { theme.border };
-    let stroke = if workspace.broadcast { "━" } else { "─" };
+    let style = if workspace.broadcast.is_on { theme.error } else { theme.border };
+    let stroke = if workspace.broadcast.is_on { "━" } else { "─" };
     area.positions().for_each(|position| _ = buffer[position].set_symbol(stroke).set_style(style));
     let progress = port.progress.clone().or_else(|| port.paste_percent().map(|percent| format!("pasting {percent}%")));
     let back = port.screen.live_top().since(port.screen.view_top(workspace.pane_height())).unwrap_or(0);

@@ -1,5 +1,6 @@
 //! Everything on the screen, as state: the tabs, the messages, and what is open over them. No I/O and no clock.
 
+pub mod broadcast;
 pub mod inspector;
 pub mod layout;
 pub mod overlay;
@@ -15,9 +16,10 @@ use jiff::civil::Time;
 use crate::config::Config;
 use crate::port::editor::History;
 use crate::port::message::Notice;
-use crate::port::{Port, PortNumber, Sink};
+use crate::port::{Parting, Port, PortNumber, Sink};
 use crate::protocol::options::naws::WindowSize;
 use crate::transfer::{Start, tape};
+use broadcast::Broadcast;
 use inspector::Inspector;
 use layout::View;
 use overlay::Overlay;
@@ -42,7 +44,7 @@ pub enum Effect {
     Transfer(PortNumber, Start),
     Tape(tape::Order),
     /// The tab has gone, and so must its socket and its files.
-    Release(PortNumber),
+    Release(PortNumber, Parting),
 }
 
 #[derive(Clone, Debug)]
@@ -76,7 +78,7 @@ pub struct Workspace {
     /// The tab that was in front before this one.
     previous: Option<PortNumber>,
     pub view: View,
-    pub broadcast: bool,
+    pub broadcast: Broadcast,
     pub inspector: Inspector,
     pub overlay: Option<Overlay>,
     pub messages: Messages,
@@ -99,7 +101,7 @@ impl Workspace {
             front: 0,
             previous: None,
             view: View::new(terminal, front_end != FrontEnd::FullScreen),
-            broadcast: false,
+            broadcast: Broadcast::default(),
             inspector: Inspector::default(),
             overlay: None,
             messages: Messages::default(),
@@ -137,7 +139,7 @@ impl Workspace {
         self.post(self.port().number, notice);
     }
 
-    fn post(&mut self, port: PortNumber, notice: Notice) {
+    pub fn post(&mut self, port: PortNumber, notice: Notice) {
         if self.messages.kept.len() == MAX_MESSAGES {
             self.messages.kept.pop_front();
         }
@@ -159,6 +161,12 @@ impl Workspace {
                 self.post(number, notice);
             }
         }
+    }
+
+    /// The bytes of a paste that wait in the fullest queue.
+    pub fn paste_backlog(&self) -> usize {
+        let fullest = self.tabs.iter().map(|tab| tab.port.streaming_backlog()).max();
+        fullest.unwrap_or(0).max(self.broadcast.held_bytes())
     }
 
     /// Shows up to `budget` cells of each diverted port's text on its target. Returns whether more waits.

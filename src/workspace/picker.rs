@@ -18,7 +18,7 @@ impl Workspace {
     /// The host book, then the recent hosts that are not in it.
     pub fn known_hosts(&self) -> impl Iterator<Item = Pick> {
         let book = &self.config.hosts;
-        let recent = self.recent_hosts.iter().filter(|name| book.iter().all(|host| host.name != **name));
+        let recent = self.recent_hosts.iter().filter(|name| book.named(name).is_none());
         let entries = book.iter().map(|host| Pick { host: host.name.clone(), detail: host.address.to_string() });
         entries.chain(recent.map(|name| Pick { host: name.clone(), detail: "recent".into() }))
     }

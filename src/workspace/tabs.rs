@@ -117,6 +117,7 @@ impl Workspace {
         let number = self.tabs[index].port.number;
         self.release_captures(number);
         self.tabs[index].port.stop_listening();
+        let parting = self.tabs[index].port.part();
         self.tabs[index].port.close();
         self.collect_messages();
         let partner = self.view.split.take_if(|pair| pair.contains(&number));
@@ -127,7 +128,7 @@ impl Workspace {
         if self.tabs.is_empty() {
             self.add_tab(PortNumber(1));
         }
-        self.effects.push_back(Effect::Release(number));
+        self.effects.push_back(Effect::Release(number, parting));
         self.arrange();
     }
 

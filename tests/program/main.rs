@@ -5,6 +5,8 @@
 mod client;
 mod files;
 mod filter;
+mod job_control;
+mod losses;
 mod real_servers;
 mod serve;
 mod soak;

@@ -94,6 +94,12 @@ fn a_login_is_matched_through_cuts_and_colours_and_repeated_only_if_it_worked() 
         ("\r\nThat is not it.\r\nWelcome to the BBS", b""),
         ("\r\nDo not reboot.\r\n# ", b"admin\r\n"),
         ("\r\n", b""),
+        ("\r\nAccess will be denied. Report errors to the desk.\r\nsw#", b"admin\r\n"),
+        ("\r\nAuthentication failed 3 times today\r\n$ ", b"admin\r\n"),
+        ("\r\nErrors: none. Bad blocks: none.\r\nChoice: ", b"admin\r\n"),
+        ("\r\nLogin incorrect\r\nTry again? ", b""),
+        ("\r\n<Access denied>\r\nUsername: ", b""),
+        ("\r\nUsername: \r\n% Timeout expired!\r\n", b""),
     ] {
         let mut rig = Rig::open(LOGIN);
         assert_eq!((rig.host(b"\x1b[1mUser"), rig.host(b"\x1b[mname: ")), (vec![], b"admin\r\n".into()));
@@ -197,4 +203,64 @@ fn a_script_waits_to_hear_whether_its_login_was_refused() {
         assert_eq!([rig.host(verdict.as_bytes()), rig.wait(wait)].concat(), sent.as_bytes(), "{verdict}");
         assert_eq!(rig.said().contains("LOGIN failed"), sent.is_empty());
     }
+}
+
+fn logs_in(rig: &mut Rig) -> bool {
+    [rig.host(b"Username: "), rig.host(b"Password: ")].concat() == b"admin\r\npw\r\n"
+}
+
+#[test]
+fn a_user_who_works_on_has_logged_in() {
+    let mut rig = Rig::open(LOGIN);
+    assert!(logs_in(&mut rig));
+    rig.host(b"\r\nEntry is denied to trolls.\r\n");
+    rig.types("look\r");
+    rig.host(b"A cave.\r\n");
+    rig.port().handle_closed(None);
+    rig.port().handle_opened(Opened::Dialled);
+    assert!(logs_in(&mut rig));
+}
+
+#[test]
+fn reconnect_repeats_a_doubtful_login_once_and_a_refused_one_never() {
+    for (answer, repeats) in [("\r\nBye.\r\n", 1), ("\r\nAuthentication failed.\r\n", 0)] {
+        let mut rig = Rig::open(&LOGIN.replace("true", "false"));
+        let mut logins = 0;
+        for _ in 0..5 {
+            logins += usize::from(logs_in(&mut rig));
+            rig.host(answer.as_bytes());
+            rig.port().handle_closed(None);
+            rig.command("reconnect");
+            rig.port().handle_opened(Opened::Dialled);
+        }
+        assert_eq!(logins, 1 + repeats, "{answer}");
+    }
+}
+
+#[test]
+fn keys_for_a_call_that_fails_or_is_aborted_reach_no_other_host() {
+    for is_aborted in [false, true] {
+        let mut rig = Rig::new("");
+        rig.command("open a 99");
+        rig.types("reload\r");
+        if is_aborted {
+            rig.command("close");
+        } else {
+            rig.port().handle_failed(crate::port::message::Word::Refused.saying("by a"));
+            rig.types("yes\r");
+            assert!(rig.port().outbox.bell);
+        }
+        assert!(rig.said().contains("7 keys held for this call were dropped"));
+        rig.connect("b 99");
+        assert_eq!(rig.sent(), b"");
+    }
+}
+
+#[test]
+fn with_no_connection_the_keys_that_mean_leave_say_how() {
+    let mut rig = Rig::new("");
+    rig.presses("ctrl-c ctrl-d");
+    assert_eq!(rig.said().matches("Ctrl-] quit leaves").count(), 2);
+    rig.connect("b 99");
+    assert_eq!(rig.sent(), b"");
 }

@@ -195,3 +195,22 @@ fn an_erasure_follows_the_keys_that_are_held() {
     rig.types("xyz");
     assert_eq!(rig.command("send erase character"), b"xyz\xff\xf7");
 }
+
+#[test]
+fn the_rest_of_a_paste_that_was_cut_or_dropped_goes_nowhere() {
+    let part = |text: &str, is_first| crate::port::PastePart { text: text.into(), is_first, is_last: !is_first };
+    for is_dropped in [false, true] {
+        let mut rig = Rig::remote("");
+        rig.port().paste(&part("one\n", true));
+        assert_eq!(rig.sent(), b"one\r\n");
+        if is_dropped {
+            rig.port().handle_closed(None);
+            rig.connect("b 99");
+        } else {
+            rig.port().cut_paste();
+            assert!(rig.said().starts_with("LOST the paste is cut after 4 bytes"));
+        }
+        rig.port().paste(&part("two\n", false));
+        assert_eq!(rig.sent(), b"");
+    }
+}

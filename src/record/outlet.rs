@@ -1,0 +1,116 @@
+//! A file that is appended to without ever waiting. It may be a pipe, whose reader takes its time.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use crate::config::paths;
+use crate::net::{Delivery, STALL};
+use crate::system::files::{is_deleted, is_same_file};
+
+/// With more than this waiting, the host is not read.
+const MAX_BACKLOG: usize = 256 << 10;
+
+pub struct Outlet {
+    path: PathBuf,
+    file: File,
+    backlog: VecDeque<u8>,
+    /// Since when the reader has taken nothing of the backlog.
+    stuck_since: Option<Instant>,
+}
+
+fn ends_in_mid_line(path: &Path) -> io::Result<bool> {
+    let (mut file, mut last) = (paths::open_to_read(path)?, [0]);
+    file.seek(SeekFrom::End(-1))?;
+    file.read_exact(&mut last)?;
+    Ok(last != *b"\n")
+}
+
+impl Outlet {
+    /// What is written starts on a line of its own. An error names the file.
+    pub fn open(path: &Path) -> Result<Self, String> {
+        let file = paths::open_to_append(path).map_err(|error| paths::fault(path, &error))?;
+        let mut outlet = Self { path: path.into(), file, backlog: VecDeque::new(), stuck_since: None };
+        if outlet.is_regular() && ends_in_mid_line(path).unwrap_or(false) {
+            outlet.push("\n");
+        }
+        Ok(outlet)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    fn is_regular(&self) -> bool {
+        self.file.metadata().is_ok_and(|file| file.is_file())
+    }
+
+    pub fn is_deleted(&self) -> bool {
+        self.file.metadata().is_ok_and(|file| file.is_file() && is_deleted(&file))
+    }
+
+    /// Opens the name again if the file has been deleted or moved away. Returns whether it did.
+    pub fn follow_name(&mut self) -> Result<bool, String> {
+        let Some(ours) = self.file.metadata().ok().filter(|file| file.is_file()) else { return Ok(false) };
+        if self.path.metadata().is_ok_and(|named| is_same_file(&ours, &named)) {
+            return Ok(false);
+        }
+        paths::make_folder_for(&self.path);
+        let mut new = Self::open(&self.path)?;
+        new.backlog.append(&mut self.backlog);
+        *self = new;
+        Ok(true)
+    }
+
+    pub fn push(&mut self, text: &str) {
+        self.backlog.extend(text.as_bytes());
+    }
+
+    pub fn backlog(&self) -> usize {
+        self.backlog.len()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.backlog.len() > MAX_BACKLOG
+    }
+
+    /// Writes as much as the file takes now.
+    pub fn flush(&mut self, now: Instant) -> Result<Delivery, String> {
+        while !self.backlog.is_empty() {
+            match self.file.write(self.backlog.as_slices().0) {
+                Ok(0) => return Err(paths::fault(&self.path, &io::ErrorKind::WriteZero.into())),
+                Ok(length) => {
+                    self.backlog.drain(..length);
+                    self.stuck_since = None;
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    let delivery =
+                        Delivery::Pending { bytes: self.backlog.len(), since: *self.stuck_since.get_or_insert(now) };
+                    if delivery.has_stalled(now) {
+                        return Err(format!("{}: nothing has read it for {} s", self.path.display(), STALL.as_secs()));
+                    }
+                    return Ok(delivery);
+                }
+                Err(error) => return Err(paths::fault(&self.path, &error)),
+            }
+        }
+        Ok(Delivery::Complete)
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+#[test]
+fn a_pipe_is_waited_for_until_its_reader_has_stalled() {
+    use std::os::fd::AsRawFd;
+    let ((mut reader, writer), now) = (io::pipe().unwrap(), Instant::now());
+    let mut outlet = Outlet::open(Path::new(&format!("/dev/fd/{}", writer.as_raw_fd()))).unwrap();
+    outlet.push(&"x".repeat(4 << 20));
+    let before = outlet.flush(now).unwrap().bytes();
+
+    reader.read_exact(&mut [0; 8192]).unwrap();
+    assert!(outlet.flush(now + STALL).unwrap().bytes() < before);
+    assert!(outlet.flush(now + STALL * 2).unwrap_err().contains("nothing has read it for 30 s"));
+}

@@ -7,8 +7,9 @@ use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use teletip::protocol::Telnet;
 
 fn plain_text(criterion: &mut Criterion) {
-    let text =
-        "The quick brown fox jumps over the lazy dog, and then does it all over again.\r\n".repeat(13_000).into_bytes();
+    let text = "The quick brown fox jumps over the lazy dog, and then does it all over again.\r\n"
+        .repeat(13_000)
+        .into_bytes();
     let (mut telnet, mut copy, now) = (Telnet::default(), text.clone(), Instant::now());
     let mut group = criterion.benchmark_group("plain text");
     group.throughput(Throughput::BytesDecimal(text.len() as u64));
@@ -20,7 +21,9 @@ fn plain_text(criterion: &mut Criterion) {
             }
         });
     });
-    group.bench_function("memcpy", |bencher| bencher.iter(|| black_box(&mut copy).copy_from_slice(black_box(&text))));
+    group.bench_function("memcpy", |bencher| {
+        bencher.iter(|| black_box(&mut copy).copy_from_slice(black_box(&text)))
+    });
 }
 
 criterion_group!(benches, plain_text);

@@ -1,5 +1,9 @@
 //! The whole program, on loopback. It reads memory from /proc, and runs `telnet` and `tmux` if they are installed.
-#![allow(clippy::unwrap_used, clippy::expect_used, reason = "a benchmark is test code")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    reason = "a benchmark is test code"
+)]
 
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../tests/program/support/mod.rs"]
@@ -23,16 +27,39 @@ const PROSE: &str = "A terminal that is far from its host waits for every key to
 
 fn flood_text(megabytes: usize) -> Vec<u8> {
     let line = |bytes: &[u8]| {
-        let words: String =
-            bytes[2..].iter().map(|&byte| if byte < 36 { ' ' } else { (b'a' + byte % 16).into() }).collect();
-        format!("\x1b[3{}m{}\x1b[0m{}\r\n", 1 + bytes[0] % 7, &words[..8], &words[8..50 + usize::from(bytes[1] % 20)])
+        let words: String = bytes[2..]
+            .iter()
+            .map(|&byte| {
+                if byte < 36 {
+                    ' '
+                } else {
+                    (b'a' + byte % 16).into()
+                }
+            })
+            .collect();
+        format!(
+            "\x1b[3{}m{}\x1b[0m{}\r\n",
+            1 + bytes[0] % 7,
+            &words[..8],
+            &words[8..50 + usize::from(bytes[1] % 20)]
+        )
     };
-    noise(1, 72 * 13_900).chunks(72).map(line).collect::<String>().repeat(megabytes).into()
+    noise(1, 72 * 13_900)
+        .chunks(72)
+        .map(line)
+        .collect::<String>()
+        .repeat(megabytes)
+        .into()
 }
 
 fn kibibytes(terminal: &Terminal, field: &str) -> f64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", terminal.process.0.id())).unwrap_or_default();
-    status.split(field).nth(1).and_then(|rest| rest.split_whitespace().next()?.parse().ok()).unwrap_or(f64::NAN)
+    let status = std::fs::read_to_string(format!("/proc/{}/status", terminal.process.0.id()))
+        .unwrap_or_default();
+    status
+        .split(field)
+        .nth(1)
+        .and_then(|rest| rest.split_whitespace().next()?.parse().ok())
+        .unwrap_or(f64::NAN)
 }
 
 fn percentile(mut times: Vec<Duration>, percent: usize) -> f64 {
@@ -63,9 +90,25 @@ fn echo_times(terminal: &Terminal, keys: usize) -> Vec<Duration> {
 }
 
 fn beside_peers(home: &Home) {
-    println!("{:28}{:>10}{:>12}{:>12}", "", "start ms", "echo ms", "flood MB/s");
+    println!(
+        "{:28}{:>10}{:>12}{:>12}",
+        "", "start ms", "echo ms", "flood MB/s"
+    );
     let (text, socket) = (flood_text(32), home.path("tmux").display().to_string());
-    for client in [&[TELETIP][..], &["telnet"], &["tmux", "-u", "-f", "/dev/null", "-S", &socket, "new", "telnet"]] {
+    for client in [
+        &[TELETIP][..],
+        &["telnet"],
+        &[
+            "tmux",
+            "-u",
+            "-f",
+            "/dev/null",
+            "-S",
+            &socket,
+            "new",
+            "telnet",
+        ],
+    ] {
         if client
             .iter()
             .filter(|word| ["tmux", "telnet"].contains(word))
@@ -76,16 +119,25 @@ fn beside_peers(home: &Home) {
         let (listener, began) = (Listener::new(), Instant::now());
         listener.socket.set_nonblocking(false).unwrap();
         let port = listener.port.to_string();
-        let terminal = Terminal::run(home, client[0], &[&client[1..], &["127.0.0.1", &port]].concat());
+        let terminal = Terminal::run(
+            home,
+            client[0],
+            &[&client[1..], &["127.0.0.1", &port]].concat(),
+        );
         let mut socket = listener.next_call();
         echo(socket.try_clone().unwrap());
         terminal.shows("READY");
         let start = began.elapsed().as_secs_f64() * 1e3;
         let (echo, began) = (percentile(echo_times(&terminal, 100), 50), Instant::now());
-        socket.write_all(&text).and_then(|()| socket.write_all(b"ZQZQ")).unwrap();
+        socket
+            .write_all(&text)
+            .and_then(|()| socket.write_all(b"ZQZQ"))
+            .unwrap();
         terminal.shows("ZQZQ");
-        let (name, rate) =
-            (client[0].rsplit('/').next().unwrap(), text.len() as f64 / 1e6 / began.elapsed().as_secs_f64());
+        let (name, rate) = (
+            client[0].rsplit('/').next().unwrap(),
+            text.len() as f64 / 1e6 / began.elapsed().as_secs_f64(),
+        );
         println!("{name:28}{start:10.1}{echo:12.2}{rate:12.1}");
         socket.shutdown(std::net::Shutdown::Both).unwrap();
     }
@@ -98,8 +150,14 @@ fn floods(home: &Home) {
         (0..times).for_each(|_| host.send(&text));
         host.send("ZQZQ");
         terminal.shows("ZQZQ");
-        let (seconds, peak) = (began.elapsed().as_secs_f64(), kibibytes(&terminal, "VmHWM:") / 1024.0);
-        println!("a flood of {} MB: {seconds:.2} s, peak {peak:.1} MiB", text.len() * times / 1_000_000);
+        let (seconds, peak) = (
+            began.elapsed().as_secs_f64(),
+            kibibytes(&terminal, "VmHWM:") / 1024.0,
+        );
+        println!(
+            "a flood of {} MB: {seconds:.2} s, peak {peak:.1} MiB",
+            text.len() * times / 1_000_000
+        );
     }
 }
 
@@ -107,11 +165,17 @@ fn filter(home: &Home) {
     let text = Arc::new(flood_text(128));
     for client in [TELETIP, "telnet"] {
         let (listener, mut command, text) = (Listener::new(), home.command(client), text.clone());
-        command.args(["127.0.0.1", &listener.port.to_string()]).stdin(Stdio::piped()).stdout(Stdio::piped());
-        let Ok(mut running) = command.stderr(Stdio::null()).spawn().map(Running) else { continue };
+        command
+            .args(["127.0.0.1", &listener.port.to_string()])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
+        let Ok(mut running) = command.stderr(Stdio::null()).spawn().map(Running) else {
+            continue;
+        };
         let (mut socket, began) = (listener.next_call(), Instant::now());
         spawn(move || socket.write_all(&text));
-        let bytes = std::io::copy(running.0.stdout.as_mut().unwrap(), &mut std::io::sink()).unwrap();
+        let bytes =
+            std::io::copy(running.0.stdout.as_mut().unwrap(), &mut std::io::sink()).unwrap();
         println!(
             "{} in a pipe: {:.0} MB/s",
             client.rsplit('/').next().unwrap(),
@@ -126,27 +190,48 @@ fn many_tabs(home: &Home) {
     let before = kibibytes(&terminal, "VmRSS:");
     (0..62).for_each(|_| terminal.command("tab empty"));
     terminal.shows("100 IDLE");
-    println!("an idle empty tab: {:.0} KiB", (kibibytes(&terminal, "VmRSS:") - before) / 62.0);
+    println!(
+        "an idle empty tab: {:.0} KiB",
+        (kibibytes(&terminal, "VmRSS:") - before) / 62.0
+    );
     let (quiet, others, text) = (Listener::new(), Listener::new(), Arc::new(flood_text(1)));
-    let terminal =
-        home.teletip(&format!("127.0.0.1 {} {}", quiet.port, format!("--tab 127.0.0.1:{} ", others.port).repeat(62)));
+    let terminal = home.teletip(&format!(
+        "127.0.0.1 {} {}",
+        quiet.port,
+        format!("--tab 127.0.0.1:{} ", others.port).repeat(62)
+    ));
     echo(quiet.next_call());
     let mut sockets: Vec<_> = (0..62).map(|_| others.next_call()).collect();
     for (mut socket, text) in sockets.drain(..8).zip(std::iter::repeat(text)) {
         spawn(move || while socket.write_all(&text).is_ok() {});
     }
     terminal.shows("READY");
-    println!("63 tabs, 8 flooding: echo {:.1} ms at the 99th percentile", percentile(echo_times(&terminal, 500), 99));
+    println!(
+        "63 tabs, 8 flooding: echo {:.1} ms at the 99th percentile",
+        percentile(echo_times(&terminal, 500), 99)
+    );
 }
 
 /// teletip calling `serve` through a relay that delays each read by `delay`, and counts them.
-fn through_relay(home: &Home, port: u16, flags: &str, delay: Duration) -> (Terminal, Arc<AtomicUsize>) {
+fn through_relay(
+    home: &Home,
+    port: u16,
+    flags: &str,
+    delay: Duration,
+) -> (Terminal, Arc<AtomicUsize>) {
     let (listener, segments) = (Listener::new(), Arc::new(AtomicUsize::new(0)));
     let terminal = home.teletip(&format!("{flags} 127.0.0.1 {}", listener.port));
-    let ends = [listener.next_call(), TcpStream::connect(("127.0.0.1", port)).unwrap()];
+    let ends = [
+        listener.next_call(),
+        TcpStream::connect(("127.0.0.1", port)).unwrap(),
+    ];
     for (from, to) in [(0, 1), (1, 0)] {
-        let (mut from, mut to) = (ends[from].try_clone().unwrap(), ends[to].try_clone().unwrap());
-        let ((sender, receiver), segments, mut buffer) = (mpsc::channel(), segments.clone(), [0; 4096]);
+        let (mut from, mut to) = (
+            ends[from].try_clone().unwrap(),
+            ends[to].try_clone().unwrap(),
+        );
+        let ((sender, receiver), segments, mut buffer) =
+            (mpsc::channel(), segments.clone(), [0; 4096]);
         to.set_nodelay(true).unwrap();
         spawn(move || {
             while let Ok(length @ 1..) = from.read(&mut buffer) {
@@ -155,10 +240,12 @@ fn through_relay(home: &Home, port: u16, flags: &str, delay: Duration) -> (Termi
             }
         });
         spawn(move || {
-            receiver.into_iter().try_for_each(|(due, bytes): (Instant, Vec<u8>)| {
-                sleep(due.saturating_duration_since(Instant::now()));
-                to.write_all(&bytes)
-            })
+            receiver
+                .into_iter()
+                .try_for_each(|(due, bytes): (Instant, Vec<u8>)| {
+                    sleep(due.saturating_duration_since(Instant::now()));
+                    to.write_all(&bytes)
+                })
         });
     }
     (terminal, segments)
@@ -173,7 +260,11 @@ fn type_prose(terminal: &Terminal, prompt: &str, gap: Duration) -> f64 {
         sleep(Duration::from_millis(20).min(gap));
         prompt_keys += usize::from(key != '\r' && terminal.before_cursor() == line);
         sleep(gap.saturating_sub(Duration::from_millis(20)));
-        line.truncate(if key == '\r' { prompt.len() } else { line.len() });
+        line.truncate(if key == '\r' {
+            prompt.len()
+        } else {
+            line.len()
+        });
     }
     100.0 * prompt_keys as f64 / PROSE.replace('\r', "").len() as f64
 }
@@ -181,14 +272,25 @@ fn type_prose(terminal: &Terminal, prompt: &str, gap: Duration) -> f64 {
 fn rcte(home: &Home) {
     let (_server, port) = home.serve("", "cat > /dev/null");
     let [remote, controlled] = ["remote", "rcte"].map(|mode| {
-        let (terminal, segments) =
-            through_relay(home, port, if mode == "rcte" { "" } else { "--set echo=remote" }, Duration::ZERO);
+        let (terminal, segments) = through_relay(
+            home,
+            port,
+            if mode == "rcte" {
+                ""
+            } else {
+                "--set echo=remote"
+            },
+            Duration::ZERO,
+        );
         terminal.shows(&format!("echo:{mode}"));
         type_prose(&terminal, "", Duration::from_millis(40));
         segments.load(Ordering::Relaxed)
     });
     let saved = 100.0 - 100.0 * controlled as f64 / remote as f64;
-    println!("{} keys: {remote} segments with remote echo, {controlled} with RCTE, {saved:.1}% fewer", PROSE.len());
+    println!(
+        "{} keys: {remote} segments with remote echo, {controlled} with RCTE, {saved:.1}% fewer",
+        PROSE.len()
+    );
 }
 
 fn prediction(home: &Home) {
@@ -212,7 +314,10 @@ fn main() {
         ("rcte", rcte),
         ("prediction", prediction),
     ];
-    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let chosen: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
     parts
         .iter()
         .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name))

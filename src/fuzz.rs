@@ -15,8 +15,17 @@ use crate::screen::transcript::Transcript;
 use crate::testing::Rig;
 use crate::workspace::overlay::Opener;
 
-fn decode(dialect: Dialect, wire: &[u8], piece: usize, now: Instant) -> (Vec<u8>, Vec<Event>, Vec<u8>) {
-    let accept = |policy: Policy, option| policy.accepting(Side::Him, option).accepting(Side::Us, option);
+fn decode(
+    dialect: Dialect,
+    wire: &[u8],
+    piece: usize,
+    now: Instant,
+) -> (Vec<u8>, Vec<Event>, Vec<u8>) {
+    let accept = |policy: Policy, option| {
+        policy
+            .accepting(Side::Him, option)
+            .accepting(Side::Us, option)
+    };
     let mut telnet = Telnet::new((0..=40).map(TelnetOption).fold(Policy::default(), accept));
     telnet.set_dialect(dialect);
     let mut text = Vec::new();
@@ -26,12 +35,23 @@ fn decode(dialect: Dialect, wire: &[u8], piece: usize, now: Instant) -> (Vec<u8>
         }
     }
     let events = std::iter::from_fn(|| telnet.poll_event()).collect();
-    (text, events, std::iter::from_fn(|| telnet.poll_transmit()).flat_map(|it| it.bytes).collect())
+    (
+        text,
+        events,
+        std::iter::from_fn(|| telnet.poll_transmit())
+            .flat_map(|it| it.bytes)
+            .collect(),
+    )
 }
 
 fn any_cut_decodes_alike(dialect: Dialect, data: &[u8]) {
-    let (Some((&cut, wire)), now) = (data.split_first(), Instant::now()) else { return };
-    assert_eq!(decode(dialect, wire, usize::MAX, now), decode(dialect, wire, 1 + usize::from(cut % 16), now));
+    let (Some((&cut, wire)), now) = (data.split_first(), Instant::now()) else {
+        return;
+    };
+    assert_eq!(
+        decode(dialect, wire, usize::MAX, now),
+        decode(dialect, wire, 1 + usize::from(cut % 16), now)
+    );
 }
 
 pub fn codec(data: &[u8]) {
@@ -39,7 +59,12 @@ pub fn codec(data: &[u8]) {
 }
 
 pub fn old_codec(data: &[u8]) {
-    any_cut_decodes_alike(Dialect::Old { serving: data.len().is_multiple_of(2) }, data);
+    any_cut_decodes_alike(
+        Dialect::Old {
+            serving: data.len().is_multiple_of(2),
+        },
+        data,
+    );
 }
 
 /// Between bytes of 254: a kind, then an option and its payload, or raw bytes, or keys.
@@ -48,7 +73,14 @@ pub fn options(data: &[u8]) {
     for part in data.split(|&byte| byte == 254) {
         match part {
             [0..=127, option, payload @ ..] if rig.port().is_open() => {
-                rig.host(&[&[255, 251, *option, 255, 253, *option, 255, 250, *option], payload, &[255, 240]].concat());
+                rig.host(
+                    &[
+                        &[255, 251, *option, 255, 253, *option, 255, 250, *option],
+                        payload,
+                        &[255, 240],
+                    ]
+                    .concat(),
+                );
             }
             [128..=191, bytes @ ..] if rig.port().is_open() => _ = rig.host(bytes),
             [_, keys @ ..] => {
@@ -66,20 +98,45 @@ pub fn options(data: &[u8]) {
 
 /// A screen does not depend on how its text is cut, which also holds jump scrolling to the emulator's results.
 pub fn guard(data: &[u8]) {
-    let Some((&[columns, rows], text)) = data.split_first_chunk() else { return };
-    let (size, text) =
-        (WindowSize { columns: (columns % 20).into(), rows: (rows % 5).into() }, String::from_utf8_lossy(text));
+    let Some((&[columns, rows], text)) = data.split_first_chunk() else {
+        return;
+    };
+    let (size, text) = (
+        WindowSize {
+            columns: (columns % 20).into(),
+            rows: (rows % 5).into(),
+        },
+        String::from_utf8_lossy(text),
+    );
     let shown = |pieces: Vec<&str>| {
         let mut screen = Screen::new(size, 1000);
-        pieces.into_iter().for_each(|piece| _ = screen.feed(piece, rows > 127, &mut { usize::MAX }));
-        screen.resize(WindowSize { columns: size.columns + u16::from(columns / 64), ..size });
+        pieces
+            .into_iter()
+            .for_each(|piece| _ = screen.feed(piece, rows > 127, &mut { usize::MAX }));
+        screen.resize(WindowSize {
+            columns: size.columns + u16::from(columns / 64),
+            ..size
+        });
         let lines = (0..).map_while(|row| screen.line(screen.first_line() + row));
         let glyphs = |line: std::borrow::Cow<'_, crate::screen::line::Line>| {
-            line.glyphs().map(|glyph| (glyph.text.to_owned(), glyph.style)).collect::<Vec<_>>()
+            line.glyphs()
+                .map(|glyph| (glyph.text.to_owned(), glyph.style))
+                .collect::<Vec<_>>()
         };
-        (lines.map(glyphs).collect::<Vec<_>>(), screen.cursor(), screen.title().to_owned())
+        (
+            lines.map(glyphs).collect::<Vec<_>>(),
+            screen.cursor(),
+            screen.title().to_owned(),
+        )
     };
-    assert_eq!(shown(vec![&text]), shown([""].into_iter().chain(text.split_inclusive(|_| true)).collect()));
+    assert_eq!(
+        shown(vec![&text]),
+        shown(
+            [""].into_iter()
+                .chain(text.split_inclusive(|_| true))
+                .collect()
+        )
+    );
     let mut plain = String::new();
     Stripper::default().strip(&text, &mut plain);
     Transcript::default().feed(&text, 10, |line| plain += line);
@@ -88,11 +145,24 @@ pub fn guard(data: &[u8]) {
 
 /// Lines are run as commands, and then typed as keys. Neither does any I/O but to list a folder.
 pub fn command_line(data: &[u8]) {
-    let Some((&[columns, rows], text)) = data.split_first_chunk() else { return };
+    let Some((&[columns, rows], text)) = data.split_first_chunk() else {
+        return;
+    };
     let mut rig = Rig::remote("scrollback = 20");
-    rig.event(TerminalEvent::Resize((columns % 100).into(), (rows % 30).into()));
+    rig.event(TerminalEvent::Resize(
+        (columns % 100).into(),
+        (rows % 30).into(),
+    ));
     for line in String::from_utf8_lossy(text).split('\n').take(8) {
-        complete::complete(&rig.workspace, line, if rows > 127 { Grammar::Classic } else { Grammar::TipFirst });
+        complete::complete(
+            &rig.workspace,
+            line,
+            if rows > 127 {
+                Grammar::Classic
+            } else {
+                Grammar::TipFirst
+            },
+        );
         command::run(&mut rig.workspace, line, Opener::Escape);
         rig.screen();
         rig.types(line);
@@ -103,12 +173,17 @@ pub fn command_line(data: &[u8]) {
 /// Whatever a terminal sends: keys, clicks and pastes, with every overlay that they open drawn.
 #[cfg(unix)]
 pub fn keys(data: &[u8]) {
-    let (mut rig, mut decoder, mut events) =
-        (Rig::remote("scrollback = 20"), crate::input::decode::Decoder::default(), Vec::new());
+    let (mut rig, mut decoder, mut events) = (
+        Rig::remote("scrollback = 20"),
+        crate::input::decode::Decoder::default(),
+        Vec::new(),
+    );
     rig.host("some text, 日本語\r\n".repeat(30).as_bytes());
     for read in data.split(|&byte| byte == 254) {
         decoder.feed(read, &mut events);
-        events.drain(..).for_each(|input| crate::input::handle(&mut rig.workspace, input));
+        events
+            .drain(..)
+            .for_each(|input| crate::input::handle(&mut rig.workspace, input));
         rig.sent();
         assert!(!rig.screen().contains(|c: char| c.is_control() && c != '\n'));
     }
@@ -118,8 +193,12 @@ pub fn address(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     let _ = Config::default().resolve(&text);
     if let Ok(address) = Address::parse(&text) {
-        let again = Address::parse(&address.to_string()).map(|it| (it.port_or_default(), it.host, it.tls));
-        assert_eq!(again, Ok((address.port_or_default(), address.host, address.tls)));
+        let again =
+            Address::parse(&address.to_string()).map(|it| (it.port_or_default(), it.host, it.tls));
+        assert_eq!(
+            again,
+            Ok((address.port_or_default(), address.host, address.tls))
+        );
     }
 }
 
@@ -197,7 +276,18 @@ mod tests {
         b"\t",
         "語".as_bytes(),
     ];
-    const HOSTS: &[&[u8]] = &[b"telnets://", b"[::1]", b":", b"23", b"a", b".", b",", b"/", b"@", b" "];
+    const HOSTS: &[&[u8]] = &[
+        b"telnets://",
+        b"[::1]",
+        b":",
+        b"23",
+        b"a",
+        b".",
+        b",",
+        b"/",
+        b"@",
+        b" ",
+    ];
 
     #[test]
     fn lines_are_not_jumped_while_a_wrap_is_pending() {

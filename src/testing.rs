@@ -21,7 +21,11 @@ use crate::{command, input, ui};
 #[cfg(test)]
 pub fn seeded() -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(854);
-    proptest::test_runner::Config { rng_seed, failure_persistence: None, ..Default::default() }
+    proptest::test_runner::Config {
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 pub struct Rig {
@@ -33,10 +37,18 @@ impl Rig {
     pub fn new(config: &str) -> Self {
         // Checking a keymap would be most of a fuzz target's work.
         thread_local!(static READ: RefCell<HashMap<String, Config>> = RefCell::default());
-        let read = || Config::from_bytes(config.as_bytes(), command::check).expect("a valid configuration");
-        let config = READ.with_borrow_mut(|known| known.entry(config.into()).or_insert_with(read).clone());
+        let read = || {
+            Config::from_bytes(config.as_bytes(), command::check).expect("a valid configuration")
+        };
+        let config =
+            READ.with_borrow_mut(|known| known.entry(config.into()).or_insert_with(read).clone());
         let mut rig = Self {
-            workspace: Workspace::new(config, FrontEnd::FullScreen, WindowSize::default(), Instant::now()),
+            workspace: Workspace::new(
+                config,
+                FrontEnd::FullScreen,
+                WindowSize::default(),
+                Instant::now(),
+            ),
             seen: 0,
         };
         rig.wait(0);
@@ -72,9 +84,14 @@ impl Rig {
     pub fn sent(&mut self) -> Vec<u8> {
         let mut wire = Vec::new();
         loop {
-            self.workspace.tabs.iter_mut().for_each(|tab| while tab.port.advance(1 << 16) {});
+            self.workspace
+                .tabs
+                .iter_mut()
+                .for_each(|tab| while tab.port.advance(1 << 16) {});
             let now = self.workspace.now;
-            self.workspace.broadcast.advance(&mut self.workspace.tabs, now);
+            self.workspace
+                .broadcast
+                .advance(&mut self.workspace.tabs, now);
             while self.workspace.carry_diverted_text(1 << 16) {}
             for line in std::mem::take(&mut self.port().outbox.host_commands) {
                 command::run_for_host(self.port(), &line);
@@ -92,13 +109,16 @@ impl Rig {
     }
 
     pub fn types(&mut self, text: &str) -> Vec<u8> {
-        text.chars().for_each(|c| input::handle_key(&mut self.workspace, Key::typing(c)));
+        text.chars()
+            .for_each(|c| input::handle_key(&mut self.workspace, Key::typing(c)));
         self.sent()
     }
 
     /// Keys by name, as in a keymap.
     pub fn presses(&mut self, names: &str) -> Vec<u8> {
-        names.split(' ').for_each(|name| input::handle_key(&mut self.workspace, name.parse().expect("a key")));
+        names
+            .split(' ')
+            .for_each(|name| input::handle_key(&mut self.workspace, name.parse().expect("a key")));
         self.sent()
     }
 
@@ -122,14 +142,20 @@ impl Rig {
         self.workspace.collect_messages();
         let messages = &self.workspace.messages;
         let new = messages.since(std::mem::replace(&mut self.seen, messages.count));
-        new.map(|message| message.notice.to_string()).collect::<Vec<_>>().join("\n")
+        new.map(|message| message.notice.to_string())
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     /// The text of RECEIVED in front, with its scrollback.
     pub fn received(&self) -> String {
         let screen = &self.workspace.port().screen;
         let lines = (0..).map_while(|row| screen.line(screen.first_line() + row));
-        lines.map(|line| format!("{}\n", line.text())).collect::<String>().trim_end().into()
+        lines
+            .map(|line| format!("{}\n", line.text()))
+            .collect::<String>()
+            .trim_end()
+            .into()
     }
 
     pub fn buffer(&mut self) -> Buffer {
@@ -148,7 +174,10 @@ impl Rig {
             let mut cells = row.iter();
             while let Some(cell) = cells.next() {
                 text += cell.symbol();
-                cells.by_ref().take(width(cell.symbol()).saturating_sub(1)).for_each(drop);
+                cells
+                    .by_ref()
+                    .take(width(cell.symbol()).saturating_sub(1))
+                    .for_each(drop);
             }
             text.truncate(text.trim_end_matches(' ').len());
             text.push('\n');

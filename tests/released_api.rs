@@ -7,7 +7,8 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::{Duration, Instant};
 
 use teletip::protocol::{
-    Command, Event, Fault, Frame, OldSignal, Outcome, Policy, Side, Telnet, TelnetOption, Transmit, Verb,
+    Command, Event, Fault, Frame, OldSignal, Outcome, Policy, Side, Telnet, TelnetOption, Transmit,
+    Verb,
 };
 
 const ECHO: TelnetOption = TelnetOption::ECHO;
@@ -25,20 +26,34 @@ fn events(telnet: &mut Telnet) -> Vec<Event> {
 }
 
 fn sent(telnet: &mut Telnet) -> Vec<u8> {
-    std::iter::from_fn(|| telnet.poll_transmit()).flat_map(|transmit| transmit.bytes).collect()
+    std::iter::from_fn(|| telnet.poll_transmit())
+        .flat_map(|transmit| transmit.bytes)
+        .collect()
 }
 
 #[test]
 fn the_types_keep_their_traits() {
     fn ordinary<T: Debug + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static>() {}
-    fn value<T: Clone + Eq + Debug + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static>() {}
+    fn value<T: Clone + Eq + Debug + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static>() {
+    }
     fn copied<T: Copy>() {}
     fn key<T: Copy + Ord + Hash>() {}
     fn shown<T: Display>() {}
     fn error<T: Error>() {}
 
     ordinary::<(Telnet, Policy)>();
-    value::<(Command, Event, Fault, Frame, OldSignal, Outcome, Side, TelnetOption, Transmit, Verb)>();
+    value::<(
+        Command,
+        Event,
+        Fault,
+        Frame,
+        OldSignal,
+        Outcome,
+        Side,
+        TelnetOption,
+        Transmit,
+        Verb,
+    )>();
     copied::<(Command, Fault, Outcome, Verb)>();
     key::<(Side, TelnetOption)>();
     shown::<Command>();
@@ -131,11 +146,26 @@ fn the_options_keep_their_numbers_and_names() {
 
 #[test]
 fn every_variant_can_be_named() {
-    let _ = [Outcome::Accepted, Outcome::Refused, Outcome::Granted, Outcome::Denied];
+    let _ = [
+        Outcome::Accepted,
+        Outcome::Refused,
+        Outcome::Granted,
+        Outcome::Denied,
+    ];
     let _ = [Outcome::Repeat, Outcome::Contradiction, Outcome::Unagreed];
-    let _ = [OldSignal::NoEcho, OldSignal::Echo, OldSignal::HideYourInput, OldSignal::Ascii];
+    let _ = [
+        OldSignal::NoEcho,
+        OldSignal::Echo,
+        OldSignal::HideYourInput,
+        OldSignal::Ascii,
+    ];
     let _ = [OldSignal::Transparent, OldSignal::Ebcdic];
-    let _ = [Fault::Overlong(ECHO), Fault::Unterminated(ECHO), Fault::NoOption, Fault::Loop(ECHO)];
+    let _ = [
+        Fault::Overlong(ECHO),
+        Fault::Unterminated(ECHO),
+        Fault::NoOption,
+        Fault::Loop(ECHO),
+    ];
     let _ = Frame::Old(OldSignal::TipCommand(String::from("ECHO LOCAL")));
 }
 
@@ -147,13 +177,20 @@ fn an_offer_is_answered_by_the_policy() {
     assert_eq!(offer.to_string(), "WILL ECHO");
 
     let mut telnet = Telnet::new(policy.clone());
-    assert_eq!(receive(&mut telnet, b"\xff\xfb\x01a\xff\xffb", now), b"a\xffb");
+    assert_eq!(
+        receive(&mut telnet, b"\xff\xfb\x01a\xff\xffb", now),
+        b"a\xffb"
+    );
     assert!(telnet.is_enabled(Side::Him, ECHO));
     assert_eq!(sent(&mut telnet), b"\xff\xfd\x01");
 
     let seen = events(&mut telnet);
     assert!(seen.contains(&Event::Received(offer.clone(), Outcome::Accepted)));
-    assert!(seen.contains(&Event::Changed { side: Side::Him, option: ECHO, enabled: true }));
+    assert!(seen.contains(&Event::Changed {
+        side: Side::Him,
+        option: ECHO,
+        enabled: true
+    }));
     assert!(seen.contains(&Event::Sent(Frame::Negotiation(Verb::Do, ECHO))));
 
     let mut telnet = Telnet::new(policy);
@@ -174,8 +211,16 @@ fn a_request_is_granted_or_times_out() {
     receive(&mut telnet, b"\xff\xfd\x1f", now + delay);
     assert!(events(&mut telnet).contains(&Event::RoundTrip(delay)));
     assert!(telnet.send_subnegotiation(TelnetOption::NAWS, b"\xff"));
-    assert_eq!(sent(&mut telnet), b"\xff\xfb\x1f\xff\xfa\x1f\xff\xff\xff\xf0");
-    assert!(events(&mut telnet).contains(&Event::Sent(Frame::Subnegotiation(TelnetOption::NAWS, vec![255]))));
+    assert_eq!(
+        sent(&mut telnet),
+        b"\xff\xfb\x1f\xff\xfa\x1f\xff\xff\xff\xf0"
+    );
+    assert!(
+        events(&mut telnet).contains(&Event::Sent(Frame::Subnegotiation(
+            TelnetOption::NAWS,
+            vec![255]
+        )))
+    );
 
     telnet.request(Side::Him, ECHO, true, now);
     let deadline: Instant = telnet.poll_timeout().unwrap();
@@ -195,7 +240,10 @@ fn text_data_and_commands_are_framed() {
     assert!(events(&mut telnet).contains(&Event::Sent(Frame::Command(Command::Break))));
 
     receive(&mut telnet, b"\xff\x01", Instant::now());
-    assert_eq!(events(&mut telnet), [Event::Fault(Fault::UnknownCommand(1))]);
+    assert_eq!(
+        events(&mut telnet),
+        [Event::Fault(Fault::UnknownCommand(1))]
+    );
 }
 
 #[test]

@@ -15,10 +15,12 @@ const MAX_ANSWER: u64 = 4096;
 pub async fn fetch(answer: Answer) -> Result<String, String> {
     match answer {
         Answer::Text(text) => Ok(text),
-        Answer::Variable(name) => std::env::var(&name).map_err(|_| format!("the variable {name} is not set")),
-        Answer::Command(line) => {
-            run(&line).await.map_err(|error| format!("its send_command failed: {}", cause(&error)))
+        Answer::Variable(name) => {
+            std::env::var(&name).map_err(|_| format!("the variable {name} is not set"))
         }
+        Answer::Command(line) => run(&line)
+            .await
+            .map_err(|error| format!("its send_command failed: {}", cause(&error))),
     }
 }
 
@@ -27,9 +29,18 @@ async fn run(line: &str) -> io::Result<String> {
     if crossterm::terminal::is_raw_mode_enabled()? {
         return run_apart(line).await;
     }
-    let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
+    let (shell, flag) = if cfg!(windows) {
+        ("cmd", "/C")
+    } else {
+        ("sh", "-c")
+    };
     let mut shell = Command::new(shell);
-    shell.args([flag, line]).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).kill_on_drop(true);
+    shell
+        .args([flag, line])
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .kill_on_drop(true);
     first_line_of(shell.spawn()?).await
 }
 
@@ -37,8 +48,14 @@ async fn run(line: &str) -> io::Result<String> {
 #[cfg(unix)]
 async fn run_apart(line: &str) -> io::Result<String> {
     let (mut terminal, other_end) = pty_process::open().map_err(io::Error::other)?;
-    let shell = pty_process::Command::new("sh").args(["-c", line]).env_remove("GPG_TTY").kill_on_drop(true);
-    let mut shell = shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+    let shell = pty_process::Command::new("sh")
+        .args(["-c", line])
+        .env_remove("GPG_TTY")
+        .kill_on_drop(true);
+    let mut shell = shell
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null());
     let child = shell.spawn_borrowed(&other_end).map_err(io::Error::other)?;
     tokio::select! {
         answer = first_line_of(child) => answer,

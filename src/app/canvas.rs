@@ -32,7 +32,14 @@ impl Canvas {
     pub fn new() -> Self {
         let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let (buffer, shown) = Default::default();
-        Self { buffer, shown, cursor: None, cursor_style: None, bytes: Vec::new(), has_colour }
+        Self {
+            buffer,
+            shown,
+            cursor: None,
+            cursor_style: None,
+            bytes: Vec::new(),
+            has_colour,
+        }
     }
 
     /// For when the terminal may show anything.
@@ -44,7 +51,8 @@ impl Canvas {
     /// Starts from a blank screen if `area` is not the last one.
     pub fn fit(&mut self, area: Rect) -> io::Result<()> {
         if self.buffer.area != area {
-            (self.buffer, self.shown, self.cursor) = (Buffer::empty(area), Buffer::empty(area), None);
+            (self.buffer, self.shown, self.cursor) =
+                (Buffer::empty(area), Buffer::empty(area), None);
             queue!(self.bytes, Hide, Clear(ClearType::All))?;
             if self.cursor_style.is_none() {
                 queue!(self.bytes, shape(None))?;
@@ -64,17 +72,32 @@ impl Canvas {
         let (columns, mut spans) = (usize::from(self.buffer.area.width), Vec::new());
         for y in rows {
             let cells = usize::from(y) * columns..usize::from(y + 1) * columns;
-            let (new, old) = (&mut self.buffer.content[cells.clone()], &mut self.shown.content[cells]);
+            let (new, old) = (
+                &mut self.buffer.content[cells.clone()],
+                &mut self.shown.content[cells],
+            );
             if !self.has_colour {
-                new[within()].iter_mut().for_each(|cell| (cell.fg, cell.bg) = (Color::Reset, Color::Reset));
+                new[within()]
+                    .iter_mut()
+                    .for_each(|cell| (cell.fg, cell.bg) = (Color::Reset, Color::Reset));
             }
             let differs = |&x: &usize| new[x] != old[x];
-            let Some((first, last)) = within().find(differs).zip(within().rfind(differs)) else { continue };
+            let Some((first, last)) = within().find(differs).zip(within().rfind(differs)) else {
+                continue;
+            };
             // Half of a wide character cannot be written, nor left.
             let start = first - usize::from(first > 0 && width(new[first - 1].symbol()) > 1);
             let mut end = (last + width(old[last].symbol()).max(1)).min(columns);
-            if new[start..end].iter().chain(&old[start..end]).any(has_doubtful_width) {
-                queue!(self.bytes, MoveTo(start as u16, y), Clear(ClearType::UntilNewLine))?;
+            if new[start..end]
+                .iter()
+                .chain(&old[start..end])
+                .any(has_doubtful_width)
+            {
+                queue!(
+                    self.bytes,
+                    MoveTo(start as u16, y),
+                    Clear(ClearType::UntilNewLine)
+                )?;
                 end = columns;
             }
             old[start..end].clone_from_slice(&new[start..end]);

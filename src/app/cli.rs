@@ -154,19 +154,37 @@ pub enum ConfigTask {
 }
 
 fn serve_settings() -> String {
-    let line =
-        |setting: &ServeSetting| format!("  {}={}\n        {}\n", setting.key(), setting.choices()[0], setting.help());
-    format!("Settings for --set, with their defaults:\n{}", ServeSetting::ALL.iter().map(line).collect::<String>())
+    let line = |setting: &ServeSetting| {
+        format!(
+            "  {}={}\n        {}\n",
+            setting.key(),
+            setting.choices()[0],
+            setting.help()
+        )
+    };
+    format!(
+        "Settings for --set, with their defaults:\n{}",
+        ServeSetting::ALL.iter().map(line).collect::<String>()
+    )
 }
 
 impl Cli {
     /// The configuration, with the flags laid over it.
     pub fn load_config(&self) -> Result<Config, String> {
-        let assignments: Vec<_> = self.set.iter().map(|text| split_assignment(text)).collect::<Result<_, _>>()?;
-        let assigned = |name| assignments.iter().rfind(|(key, _)| key.eq_ignore_ascii_case(name)).map(|it| it.1);
+        let assignments: Vec<_> = self
+            .set
+            .iter()
+            .map(|text| split_assignment(text))
+            .collect::<Result<_, _>>()?;
+        let assigned = |name| {
+            assignments
+                .iter()
+                .rfind(|(key, _)| key.eq_ignore_ascii_case(name))
+                .map(|it| it.1)
+        };
         let keymap = self.keymap.as_deref().or(assigned("keymap"));
-        let mut config =
-            Config::load(self.config.as_deref(), keymap, crate::command::check).map_err(|fault| fault.0)?;
+        let mut config = Config::load(self.config.as_deref(), keymap, crate::command::check)
+            .map_err(|fault| fault.0)?;
         if let Some(name) = self.theme.as_deref().or(assigned("theme")) {
             config.theme = config.load_theme(name).map_err(|fault| fault.0)?;
         }
@@ -185,13 +203,20 @@ impl Cli {
 impl Client {
     /// The flags and the other words after the host, where clap takes `-4`, `-6` and `-8` for a port.
     fn after_host(&self) -> (Vec<&str>, Vec<&str>) {
-        self.port.iter().chain(&self.rest).map(String::as_str).partition(|word| ["-4", "-6", "-8"].contains(word))
+        self.port
+            .iter()
+            .chain(&self.rest)
+            .map(String::as_str)
+            .partition(|word| ["-4", "-6", "-8"].contains(word))
     }
 
     /// The hosts to call, each as OPEN would be given it.
     pub fn hosts(&self) -> impl Iterator<Item = String> {
         let port = self.after_host().1.first().copied();
-        let first = self.host.as_ref().map(|host| port.map_or(host.clone(), |port| format!("{host} {port}")));
+        let first = self
+            .host
+            .as_ref()
+            .map(|host| port.map_or(host.clone(), |port| format!("{host} {port}")));
         first.into_iter().chain(self.tab.iter().cloned())
     }
 
@@ -199,19 +224,40 @@ impl Client {
         let flags = &self.telnet;
         let (late_flags, words) = self.after_host();
         if let Some(extra) = words.get(1) {
-            return Err(format!("'{extra}' is one word too many: give a host and a port, and --tab for another host"));
+            return Err(format!(
+                "'{extra}' is one word too many: give a host and a port, and --tab for another host"
+            ));
         }
         let given = |is_on: bool, flag| is_on || late_flags.contains(&flag);
         let when = |is_on: bool, value: &'static str| is_on.then_some(value);
-        let own_name = ["USER", "LOGNAME", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+        let own_name = ["USER", "LOGNAME", "USERNAME"]
+            .into_iter()
+            .find_map(|name| std::env::var(name).ok());
         let settings = [
-            (Setting::Family, when(given(flags.ipv4, "-4"), "ipv4").or(when(given(flags.ipv6, "-6"), "ipv6"))),
+            (
+                Setting::Family,
+                when(given(flags.ipv4, "-4"), "ipv4").or(when(given(flags.ipv6, "-6"), "ipv6")),
+            ),
             // The TIP's input is telnet(1)'s output.
-            (Setting::BinaryInput, when(given(flags.binary, "-8") || flags.binary_output, "true")),
-            (Setting::BinaryOutput, when(given(flags.binary, "-8"), "true")),
+            (
+                Setting::BinaryInput,
+                when(given(flags.binary, "-8") || flags.binary_output, "true"),
+            ),
+            (
+                Setting::BinaryOutput,
+                when(given(flags.binary, "-8"), "true"),
+            ),
             (Setting::Intercept, when(flags.no_escape, "none")),
-            (Setting::User, when(flags.no_login, "none").or(flags.user.as_deref())),
-            (Setting::User, own_name.as_deref().filter(|_| flags.own_name && !flags.no_login && flags.user.is_none())),
+            (
+                Setting::User,
+                when(flags.no_login, "none").or(flags.user.as_deref()),
+            ),
+            (
+                Setting::User,
+                own_name
+                    .as_deref()
+                    .filter(|_| flags.own_name && !flags.no_login && flags.user.is_none()),
+            ),
             (Setting::Login, when(flags.no_login, "[]")),
             (Setting::Bind, flags.bind.as_deref()),
             (Setting::Log, self.log.as_deref()),
@@ -228,9 +274,19 @@ impl Client {
 fn a_numbered_flag_may_stand_anywhere() {
     let read = |line: &str| {
         let (client, mut config) = (Cli::parse_from(line.split(' ')).client, Config::default());
-        client.apply(&mut config).map(|()| (client.hosts().collect::<Vec<_>>(), config.flags.settings().binary_output))
+        client.apply(&mut config).map(|()| {
+            (
+                client.hosts().collect::<Vec<_>>(),
+                config.flags.settings().binary_output,
+            )
+        })
     };
-    for line in ["teletip -8 a 99", "teletip a -8 99", "teletip a 99 -8", "teletip a -4 -8 99 -E"] {
+    for line in [
+        "teletip -8 a 99",
+        "teletip a -8 99",
+        "teletip a 99 -8",
+        "teletip a -4 -8 99 -E",
+    ] {
         assert_eq!(read(line), Ok((vec!["a 99".into()], Some(true))), "{line}");
     }
     assert_eq!(read("teletip a -99"), Ok((vec!["a -99".into()], None)));

@@ -19,7 +19,11 @@ use crate::workspace::{Effect, FrontEnd, Workspace};
 /// One way of meeting the user.
 pub trait Front {
     /// Hands the engine a bounded amount of input.
-    fn take_input(&mut self, engine: &mut Engine, context: &mut Context<'_>) -> io::Result<Pace<Exit>>;
+    fn take_input(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut Context<'_>,
+    ) -> io::Result<Pace<Exit>>;
 
     /// Shows what has changed.
     fn present(&mut self, engine: &mut Engine) -> io::Result<Pace<Exit>>;
@@ -39,24 +43,48 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
         return Err(Fatal::Usage("--tab needs a terminal".into()));
     }
     // A file that was named and cannot be written is bad usage, and no call should be made without it.
-    let log = options.log.as_deref().filter(|log| !log.contains('{')).and(config.flags.settings().log.0);
+    let log = options
+        .log
+        .as_deref()
+        .filter(|log| !log.contains('{'))
+        .and(config.flags.settings().log.0);
     let mut pipes = Vec::new();
-    for path in log.as_deref().map(paths::expand).iter().chain(&options.record) {
+    for path in log
+        .as_deref()
+        .map(paths::expand)
+        .iter()
+        .chain(&options.record)
+    {
         let file = paths::open_to_append(path).map_err(|error| paths::fault(path, &error))?;
         // To close a named pipe would end its reader.
         pipes.extend((!path.is_file()).then_some(file));
     }
-    let size = if front_end == FrontEnd::Filter { Default::default() } else { terminal::size() };
+    let size = if front_end == FrontEnd::Filter {
+        Default::default()
+    } else {
+        terminal::size()
+    };
     let mut workspace = Workspace::new(config, front_end, size, Instant::now());
     workspace.classic = options.classic;
     workspace.inspector.is_open = options.demo;
     workspace.arrange();
     let first_tab = workspace.port().number;
-    workspace.effects.extend(options.record.clone().map(|path| Effect::Record(first_tab, Some(path))));
+    workspace.effects.extend(
+        options
+            .record
+            .clone()
+            .map(|path| Effect::Record(first_tab, Some(path))),
+    );
     if front_end != FrontEnd::Filter {
         workspace.recent_hosts = recent::load();
     }
-    for (index, host) in options.demo.then_some(None).into_iter().chain(hosts.into_iter().map(Some)).enumerate() {
+    for (index, host) in options
+        .demo
+        .then_some(None)
+        .into_iter()
+        .chain(hosts.into_iter().map(Some))
+        .enumerate()
+    {
         if index > 0 {
             workspace.open_tab().map_err(|notice| notice.text)?;
         }
@@ -99,6 +127,11 @@ async fn drive(engine: &mut Engine, mut front: impl Front) -> io::Result<Exit> {
         let work = engine.advance(context);
         Ok(input.or(front.present(engine)?).or(work))
     };
-    take_turns(|context| turn(context).map_or_else(|error| Pace::Done(Err(error)), |pace: Pace<Exit>| pace.map(Ok)))
-        .await
+    take_turns(|context| {
+        turn(context).map_or_else(
+            |error| Pace::Done(Err(error)),
+            |pace: Pace<Exit>| pace.map(Ok),
+        )
+    })
+    .await
 }

@@ -72,13 +72,17 @@ impl Engine {
     }
 
     pub fn read_clock(&mut self) {
-        self.workspace.set_time(Instant::now(), self.zone.to_datetime(jiff::Timestamp::now()).time());
+        self.workspace.set_time(
+            Instant::now(),
+            self.zone.to_datetime(jiff::Timestamp::now()).time(),
+        );
     }
 
     pub fn handle_input(&mut self, input: Input) {
         if !self.wants_quit {
             // The inspector counts the bytes sent.
-            self.has_changed |= !input::is_text(&self.workspace, &input) || self.workspace.inspector.is_open;
+            self.has_changed |=
+                !input::is_text(&self.workspace, &input) || self.workspace.inspector.is_open;
             input::handle(&mut self.workspace, input);
             self.carry_out_effects();
         }
@@ -87,7 +91,10 @@ impl Engine {
     /// How far the hosts have got with what they were sent.
     pub fn delivery(&mut self) -> Delivery {
         let now = self.workspace.now;
-        self.attached.values_mut().map(|(line, _)| line.delivery(now)).fold(Delivery::Complete, Delivery::and)
+        self.attached
+            .values_mut()
+            .map(|(line, _)| line.delivery(now))
+            .fold(Delivery::Complete, Delivery::and)
     }
 
     /// Closes everything, and finishes writing to hosts and files. Returns what could not be written.
@@ -98,7 +105,9 @@ impl Engine {
         let (seen, now) = (self.workspace.messages.count, self.workspace.now);
         for index in 0..self.workspace.tabs.len() {
             let port = &mut self.workspace.tabs[index].port;
-            port.outbox.requests.retain(|request| matches!(request, Request::HangUp(_)));
+            port.outbox
+                .requests
+                .retain(|request| matches!(request, Request::HangUp(_)));
             self.serve_requests(index);
 
             let tab = &mut self.workspace.tabs[index];
@@ -120,18 +129,29 @@ impl Engine {
             if limit.is_some_and(|limit| now >= limit) {
                 self.leftovers.give_up(now, &mut losses);
             }
-            if self.leftovers.is_empty() { Pace::Done(()) } else { pace.or(Pace::Wait(limit)) }
+            if self.leftovers.is_empty() {
+                Pace::Done(())
+            } else {
+                pace.or(Pace::Wait(limit))
+            }
         })
         .await;
 
         self.workspace.collect_messages();
-        let said = self.workspace.messages.since(seen).map(|message| message.notice.clone());
-        said.chain(losses.into_iter().map(|(_, notice)| notice)).collect()
+        let said = self
+            .workspace
+            .messages
+            .since(seen)
+            .map(|message| message.notice.clone());
+        said.chain(losses.into_iter().map(|(_, notice)| notice))
+            .collect()
     }
 
     /// Lets go of a tab's link and files.
     fn release(&mut self, number: PortNumber, parting: Parting) {
-        let Some((mut line, files)) = self.attached.remove(&number) else { return };
+        let Some((mut line, files)) = self.attached.remove(&number) else {
+            return;
+        };
         if let Some(link) = line.hang_up() {
             self.leftovers.add_link(number, link, parting);
         }
@@ -146,23 +166,32 @@ impl Engine {
 
     /// Whether the last call of the tab in front failed, or ended in an error.
     pub fn has_failed(&self) -> bool {
-        self.attached.get(&self.workspace.port().number).is_some_and(|(line, _)| line.has_failed)
+        self.attached
+            .get(&self.workspace.port().number)
+            .is_some_and(|(line, _)| line.has_failed)
     }
 
     /// Whether a command's work on a file or the tape is still under way.
     pub fn is_working(&self) -> bool {
-        self.workspace.port().progress.is_some() || !self.workspace.effects.is_empty() || self.drive.is_busy()
+        self.workspace.port().progress.is_some()
+            || !self.workspace.effects.is_empty()
+            || self.drive.is_busy()
     }
 
     /// Whether a tab is not read, because a file's reader is behind.
     pub fn is_blocked(&self) -> bool {
-        self.attached.values().any(|(_, files)| files.is_full()) || self.trace.as_ref().is_some_and(Outlet::is_full)
+        self.attached.values().any(|(_, files)| files.is_full())
+            || self.trace.as_ref().is_some_and(Outlet::is_full)
     }
 
     /// Whether all that was typed in front has reached the system.
     pub fn is_all_sent(&self) -> bool {
         let port = self.workspace.port();
-        port.is_all_sent() && self.attached.get(&port.number).is_none_or(|(line, _)| line.is_flushed())
+        port.is_all_sent()
+            && self
+                .attached
+                .get(&port.number)
+                .is_none_or(|(line, _)| line.is_flushed())
     }
 
     fn carry_out_effects(&mut self) {
@@ -174,19 +203,27 @@ impl Engine {
                 Effect::Suspend => self.wants_suspend = true,
                 Effect::Copy(text) => self.to_copy = Some(text),
                 Effect::Record(number, path) => {
-                    if let Some((tab, (_, files))) = self.workspace.tab_mut(number).zip(self.attached.get_mut(&number))
+                    if let Some((tab, (_, files))) = self
+                        .workspace
+                        .tab_mut(number)
+                        .zip(self.attached.get_mut(&number))
                     {
                         files.record(tab, path.as_deref(), now);
                     }
                 }
                 Effect::Transfer(number, start) => {
-                    if let Some((tab, (line, _))) = self.workspace.tab_mut(number).zip(self.attached.get_mut(&number)) {
+                    if let Some((tab, (line, _))) = self
+                        .workspace
+                        .tab_mut(number)
+                        .zip(self.attached.get_mut(&number))
+                    {
                         line.start_transfer(start, &mut tab.port, now);
                     }
                 }
                 Effect::Tape(order) => {
                     let index = self.workspace.tape_tab();
-                    self.drive.order(order, &mut self.workspace.tabs[index].port);
+                    self.drive
+                        .order(order, &mut self.workspace.tabs[index].port);
                 }
                 Effect::Release(number, parting) => {
                     self.release(number, parting);
@@ -220,29 +257,58 @@ impl Engine {
         let now = self.workspace.now;
         if let Some(tab) = self.workspace.tab_mut(PortNumber::TAPE) {
             let before = tab.port.outbox.raw.len();
-            let is_busy = self.drive.advance(&mut tab.port, now) == Step::Busy || tab.port.outbox.raw.len() < before;
-            let sent =
-                self.attached.get_mut(&PortNumber::TAPE).is_some_and(|(line, _)| line.transmit(&mut tab.port, context));
-            pace =
-                pace.or(Pace::again_if(is_busy || sent || !tab.port.outbox.requests.is_empty(), self.drive.deadline()));
+            let is_busy = self.drive.advance(&mut tab.port, now) == Step::Busy
+                || tab.port.outbox.raw.len() < before;
+            let sent = self
+                .attached
+                .get_mut(&PortNumber::TAPE)
+                .is_some_and(|(line, _)| line.transmit(&mut tab.port, context));
+            pace = pace.or(Pace::again_if(
+                is_busy || sent || !tab.port.outbox.requests.is_empty(),
+                self.drive.deadline(),
+            ));
         }
-        let is_broadcasting = self.workspace.broadcast.advance(&mut self.workspace.tabs, now);
-        pace = pace.or(Pace::again_if(is_broadcasting, self.workspace.broadcast.deadline()));
-        let (messages, is_diverting) = (self.workspace.messages.count, self.workspace.carry_diverted_text(BUDGET));
+        let is_broadcasting = self
+            .workspace
+            .broadcast
+            .advance(&mut self.workspace.tabs, now);
+        pace = pace.or(Pace::again_if(
+            is_broadcasting,
+            self.workspace.broadcast.deadline(),
+        ));
+        let (messages, is_diverting) = (
+            self.workspace.messages.count,
+            self.workspace.carry_diverted_text(BUDGET),
+        );
         self.workspace.collect_messages();
         let mut losses = Vec::new();
         pace = pace.or(self.leftovers.advance(context, now, &mut losses));
-        losses.into_iter().for_each(|(number, notice)| self.workspace.post(number, notice));
+        losses
+            .into_iter()
+            .for_each(|(number, notice)| self.workspace.post(number, notice));
         self.has_changed |= is_diverting || self.workspace.messages.count != messages;
-        if self.wants_quit { Pace::Done(Exit::Success) } else { pace.or(Pace::again_if(is_diverting, None)) }
+        if self.wants_quit {
+            Pace::Done(Exit::Success)
+        } else {
+            pace.or(Pace::again_if(is_diverting, None))
+        }
     }
 
-    fn advance_tab(&mut self, index: usize, budget: usize, context: &mut Context<'_>) -> Pace<Exit> {
+    fn advance_tab(
+        &mut self,
+        index: usize,
+        budget: usize,
+        context: &mut Context<'_>,
+    ) -> Pace<Exit> {
         self.serve_requests(index);
         let (now, is_front) = (self.workspace.now, index == self.workspace.front_index());
-        let is_shown = self.workspace.is_shown(self.workspace.tabs[index].port.number);
+        let is_shown = self
+            .workspace
+            .is_shown(self.workspace.tabs[index].port.number);
         let tab = &mut self.workspace.tabs[index];
-        let Some((line, files)) = self.attached.get_mut(&tab.port.number) else { return Pace::Wait(None) };
+        let Some((line, files)) = self.attached.get_mut(&tab.port.number) else {
+            return Pace::Wait(None);
+        };
         // A new connection's log is opened before its first text is read.
         let (has_opened, mut is_busy) = (line.poll_call(tab, context), false);
         let was_blocked = files.is_full() || self.trace.as_ref().is_some_and(Outlet::is_full);
@@ -260,7 +326,10 @@ impl Engine {
         if let Some(offer) = port.outbox.zmodem.take() {
             line.handle_offer(offer, port, &self.workspace.config.keymap, now);
         }
-        let traced = self.trace.as_mut().and_then(|trace| write_trace(trace, port, now));
+        let traced = self
+            .trace
+            .as_mut()
+            .and_then(|trace| write_trace(trace, port, now));
         if traced.is_none() {
             self.trace = None;
             port.outbox.trace = None;
@@ -271,14 +340,24 @@ impl Engine {
         }
         let is_blocked = files.is_full() || self.trace.as_ref().is_some_and(Outlet::is_full);
         is_busy |= was_blocked && !is_blocked;
-        let next_write = files.delivery.and(traced.unwrap_or_default()).next_look(now);
+        let next_write = files
+            .delivery
+            .and(traced.unwrap_or_default())
+            .next_look(now);
         if is_front && self.workspace.front_end == FrontEnd::Plain {
             self.shown += &shown;
         }
         let port = &mut tab.port;
-        *(if is_shown { &mut self.has_changed } else { &mut self.has_changed_behind }) |=
-            mem::take(&mut port.outbox.changed);
-        let own = port.poll_timeout().into_iter().chain(line.deadline()).filter(|_| !is_blocked);
+        *(if is_shown {
+            &mut self.has_changed
+        } else {
+            &mut self.has_changed_behind
+        }) |= mem::take(&mut port.outbox.changed);
+        let own = port
+            .poll_timeout()
+            .into_iter()
+            .chain(line.deadline())
+            .filter(|_| !is_blocked);
         let deadline = own.chain(next_write).min();
         let pace = Pace::again_if(is_busy || !port.outbox.requests.is_empty(), deadline);
         if has_opened {
@@ -291,12 +370,14 @@ impl Engine {
         while let Some(request) = self.workspace.tabs[index].port.outbox.requests.pop_front() {
             let desk = (request == Request::ConnectExecutive).then(|| self.desk(index));
             let (now, tab) = (self.workspace.now, &mut self.workspace.tabs[index]);
-            let Some((line, files)) = self.attached.get_mut(&tab.port.number) else { return };
+            let Some((line, files)) = self.attached.get_mut(&tab.port.number) else {
+                return;
+            };
             match request {
                 Request::Connect(dial, listen) => line.connect(dial, listen, &mut tab.port),
-                Request::ConnectExecutive => {
-                    desk.into_iter().for_each(|desk| line.connect_executive(desk, &mut tab.port))
-                }
+                Request::ConnectExecutive => desk
+                    .into_iter()
+                    .for_each(|desk| line.connect_executive(desk, &mut tab.port)),
                 Request::HangUp(parting) => {
                     if let Some(link) = line.hang_up() {
                         self.leftovers.add_link(tab.port.number, link, parting);
@@ -311,26 +392,52 @@ impl Engine {
     }
 
     fn desk(&self, index: usize) -> Desk {
-        let (config, ports) = (&self.workspace.config, self.workspace.tabs.iter().map(|tab| &tab.port));
-        let entries = config.hosts.iter().filter_map(|host| config.resolve(&host.name).ok());
-        let keys =
-            [("tab open", "connect to a real host"), ("help", "every command and key"), ("quit", "leave teletip")];
+        let (config, ports) = (
+            &self.workspace.config,
+            self.workspace.tabs.iter().map(|tab| &tab.port),
+        );
+        let entries = config
+            .hosts
+            .iter()
+            .filter_map(|host| config.resolve(&host.name).ok());
+        let keys = [
+            ("tab open", "connect to a real host"),
+            ("help", "every command and key"),
+            ("quit", "leave teletip"),
+        ];
         Desk {
             port: self.workspace.tabs[index].port.number.to_string(),
-            hosts: entries.map(|host| (host.name, Dial::new(&host.address, &host.settings.settings()))).collect(),
-            trace: ports.flat_map(|port| port.timeline.steps.iter().map(|step| port.trace_line(step))).collect(),
-            keys: keys.map(|(command, text)| (config.keymap.advice(command), text)).into(),
+            hosts: entries
+                .map(|host| {
+                    (
+                        host.name,
+                        Dial::new(&host.address, &host.settings.settings()),
+                    )
+                })
+                .collect(),
+            trace: ports
+                .flat_map(|port| port.timeline.steps.iter().map(|step| port.trace_line(step)))
+                .collect(),
+            keys: keys
+                .map(|(command, text)| (config.keymap.advice(command), text))
+                .into(),
             prediction_paused: Default::default(),
         }
     }
 
     fn remember_host(&mut self, index: usize) {
         let (workspace, port) = (&self.workspace, &self.workspace.tabs[index].port);
-        let Some((host, dial)) = port.host.as_ref().zip(port.call_details()) else { return };
+        let Some((host, dial)) = port.host.as_ref().zip(port.call_details()) else {
+            return;
+        };
         if workspace.front_end != FrontEnd::Filter && port.number != PortNumber::TAPE {
             // Only the address says that the call was by TLS.
             let is_in_book = workspace.config.hosts.named(&host.name).is_some();
-            let name = if dial.address.tls && !is_in_book { dial.address.to_string() } else { host.name.clone() };
+            let name = if dial.address.tls && !is_in_book {
+                dial.address.to_string()
+            } else {
+                host.name.clone()
+            };
             if workspace.recent_hosts.first() != Some(&name) {
                 self.workspace.remember_host(name);
                 recent::save(&self.workspace.recent_hosts);

@@ -19,7 +19,13 @@ fn report(port: &mut Port, what: &str, fault: &str) {
 /// A log or a trace goes on under its own name when it has been rotated or deleted.
 fn follow_name(outlet: &mut Outlet, port: &mut Port) -> Result<(), String> {
     if outlet.follow_name()? {
-        port.say(Word::Note, format!("{} was moved or deleted, and is begun again", outlet.path().display()));
+        port.say(
+            Word::Note,
+            format!(
+                "{} was moved or deleted, and is begun again",
+                outlet.path().display()
+            ),
+        );
     }
     Ok(())
 }
@@ -44,8 +50,13 @@ pub struct Files {
 
 impl Files {
     pub fn new(tab: &mut Tab, is_watched: bool) -> Self {
-        let mut files =
-            Self { log: None, recorder: None, closed: Vec::new(), delivery: Delivery::Complete, is_watched };
+        let mut files = Self {
+            log: None,
+            recorder: None,
+            closed: Vec::new(),
+            delivery: Delivery::Complete,
+            is_watched,
+        };
         // With a call under way, its opening does this.
         if tab.port.outbox.requests.is_empty() {
             files.reopen_log(tab);
@@ -67,18 +78,24 @@ impl Files {
     }
 
     fn replace_log(&mut self, log: Option<Log>) {
-        self.closed.extend(std::mem::replace(&mut self.log, log).map(Log::close));
+        self.closed
+            .extend(std::mem::replace(&mut self.log, log).map(Log::close));
     }
 
     pub fn close(mut self) -> Vec<Outlet> {
         self.replace_log(None);
-        self.closed.extend(self.recorder.map(|recorder| recorder.outlet));
+        self.closed
+            .extend(self.recorder.map(|recorder| recorder.outlet));
         self.closed
     }
 
     pub fn reopen_log(&mut self, tab: &mut Tab) {
         let pattern = log::pattern(&tab.port);
-        if let Some(log) = self.log.as_mut().filter(|log| Some(&log.pattern) == pattern.as_ref()) {
+        if let Some(log) = self
+            .log
+            .as_mut()
+            .filter(|log| Some(&log.pattern) == pattern.as_ref())
+        {
             if let Err(fault) = follow_name(&mut log.outlet, &mut tab.port) {
                 report(&mut tab.port, "log", &fault);
                 self.log = None;
@@ -86,16 +103,31 @@ impl Files {
             return self.tell(tab);
         }
 
-        let has_blanks = tab.port.settings().log.0.as_ref().is_some_and(|log| log.contains('{'));
-        match pattern.map(|pattern| Log::open(pattern, has_blanks)).transpose() {
+        let has_blanks = tab
+            .port
+            .settings()
+            .log
+            .0
+            .as_ref()
+            .is_some_and(|log| log.contains('{'));
+        match pattern
+            .map(|pattern| Log::open(pattern, has_blanks))
+            .transpose()
+        {
             Ok(log) => self.replace_log(log),
             Err(fault) => {
                 // Another host's text must not go into the last one's file.
                 if has_blanks {
                     self.replace_log(None);
                 }
-                let rest = self.log.as_ref().map(|log| format!("; {} goes on", log.outlet.path().display()));
-                tab.port.say(Word::Cant, format!("log to {fault}{}", rest.unwrap_or_default()));
+                let rest = self
+                    .log
+                    .as_ref()
+                    .map(|log| format!("; {} goes on", log.outlet.path().display()));
+                tab.port.say(
+                    Word::Cant,
+                    format!("log to {fault}{}", rest.unwrap_or_default()),
+                );
             }
         }
         self.tell(tab);
@@ -104,11 +136,17 @@ impl Files {
     /// Starts a recording, or with no path ends it.
     pub fn record(&mut self, tab: &mut Tab, path: Option<&Path>, now: Instant) {
         let port = &mut tab.port;
-        match path.map(|path| Recorder::create(path, port.screen.size(), &port.settings().term.0, now)).transpose() {
+        match path
+            .map(|path| Recorder::create(path, port.screen.size(), &port.settings().term.0, now))
+            .transpose()
+        {
             Ok(recorder) => {
-                let text = recorder.as_ref().map(|it| format!("recording to {}", it.outlet.path().display()));
+                let text = recorder
+                    .as_ref()
+                    .map(|it| format!("recording to {}", it.outlet.path().display()));
                 port.say(Word::Set, text.unwrap_or("no recording".into()));
-                self.closed.extend(std::mem::replace(&mut self.recorder, recorder).map(|old| old.outlet));
+                self.closed
+                    .extend(std::mem::replace(&mut self.recorder, recorder).map(|old| old.outlet));
             }
             Err(fault) => port.say(Word::Cant, format!("record to {fault}")),
         }
@@ -119,7 +157,9 @@ impl Files {
     pub fn write(&mut self, tab: &mut Tab, now: Instant) -> String {
         let port = &mut tab.port;
         self.delivery = Delivery::Complete;
-        let Some(text) = port.outbox.shown.as_mut().map(std::mem::take) else { return String::new() };
+        let Some(text) = port.outbox.shown.as_mut().map(std::mem::take) else {
+            return String::new();
+        };
         if let Some(log) = &mut self.log {
             log.has_times = port.settings().log_timestamps;
             log.write(&text, port.screen.size().columns.into());
@@ -155,6 +195,15 @@ impl Files {
 
 /// Writes the port's new steps to the trace. Returns `None` if the file no longer works.
 pub fn write_trace(trace: &mut Outlet, port: &mut Port, now: Instant) -> Option<Delivery> {
-    trace.push(&port.outbox.trace.as_mut().map(std::mem::take).unwrap_or_default());
-    append(trace, port, now).map_err(|fault| report(port, "trace", &fault)).ok()
+    trace.push(
+        &port
+            .outbox
+            .trace
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default(),
+    );
+    append(trace, port, now)
+        .map_err(|fault| report(port, "trace", &fault))
+        .ok()
 }

@@ -51,22 +51,30 @@ pub struct Filter {
 impl Filter {
     pub fn new(idle: Option<Duration>, is_logged: bool) -> io::Result<Self> {
         let (sender, input) = mpsc::channel(1);
-        std::thread::Builder::new().name("input".into()).spawn(move || {
-            let mut buffer = vec![0; CHUNK];
-            loop {
-                match io::stdin().read(&mut buffer) {
-                    Ok(length) if length > 0 && sender.blocking_send(buffer[..length].to_vec()).is_ok() => {}
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    _ => return,
+        std::thread::Builder::new()
+            .name("input".into())
+            .spawn(move || {
+                let mut buffer = vec![0; CHUNK];
+                loop {
+                    match io::stdin().read(&mut buffer) {
+                        Ok(length)
+                            if length > 0
+                                && sender.blocking_send(buffer[..length].to_vec()).is_ok() => {}
+                        Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                        _ => return,
+                    }
                 }
-            }
-        })?;
+            })?;
         Ok(Self {
             input: Some(input),
             unsent: Vec::new(),
-            sanitizer: io::stdout().is_terminal().then(|| (Decoder::new(Encoding::default()), Stripper::default())),
+            sanitizer: io::stdout()
+                .is_terminal()
+                .then(|| (Decoder::new(Encoding::default()), Stripper::default())),
             keyboard: io::stdin().is_terminal().then(TerminalEcho::default),
-            signals: (io::stdin().is_terminal() || is_logged).then(Signals::new).transpose()?,
+            signals: (io::stdin().is_terminal() || is_logged)
+                .then(Signals::new)
+                .transpose()?,
             messages_seen: 0,
             idle,
             quiet_since: None,
@@ -83,7 +91,9 @@ impl Filter {
         let rest = &text[..text.len().min(MAX_LINE)];
         let is_all = self.input.is_none() || self.unsent.len() >= MAX_LINE;
         let length = memchr::memchr2(b'\r', b'\n', rest).or(is_all.then_some(rest.len()))?;
-        let ending = [&b"\r\n"[..], b"\r", b"\n"].into_iter().find(|ending| text[length..].starts_with(ending));
+        let ending = [&b"\r\n"[..], b"\r", b"\n"]
+            .into_iter()
+            .find(|ending| text[length..].starts_with(ending));
         let end = self.unsent.len() - text.len() + length + ending.map_or(0, <[u8]>::len);
         Some((String::from_utf8_lossy(&rest[..length]).into(), end))
     }
@@ -94,17 +104,24 @@ impl Filter {
         let (is_all_sent, workspace) = (engine.is_all_sent(), &engine.workspace);
         let port = workspace.port();
         let is_binary = port.settings().binary_input == Some(true);
-        let escape =
-            workspace.config.keymap.escape.and_then(|key| key.character()).filter(|c| c.is_ascii() && !is_binary);
+        let escape = workspace
+            .config
+            .keymap
+            .escape
+            .and_then(|key| key.character())
+            .filter(|c| c.is_ascii() && !is_binary);
         let escape_at = escape.and_then(|escape| memchr::memchr(escape as u8, &self.unsent));
         let length = match (port.connection, escape_at) {
             _ if self.unsent.is_empty() || self.has_bad_host || engine.is_working() => 0,
             (Connection::Idle | Connection::Closed, _) if !engine.has_failed() => {
-                let Some((line, end)) = self.line_from(usize::from(escape_at == Some(0))) else { return false };
+                let Some((line, end)) = self.line_from(usize::from(escape_at == Some(0))) else {
+                    return false;
+                };
                 let line = line.trim_start_matches('\u{feff}');
                 // What follows was written for the host, and may hold a password.
-                self.has_bad_host =
-                    !run(&mut engine.workspace, line) && command::is_open(line) && self.keyboard.is_none();
+                self.has_bad_host = !run(&mut engine.workspace, line)
+                    && command::is_open(line)
+                    && self.keyboard.is_none();
                 self.unsent.drain(..end);
                 return true;
             }
@@ -123,7 +140,10 @@ impl Filter {
             _ if is_binary && port.is_on(Side::Us, TelnetOption::BINARY) => {
                 let has_room = port.can_queue() && !port.is_logging_in() && !port.is_pasting();
                 if has_room {
-                    engine.workspace.port_mut().send_bytes(&mem::take(&mut self.unsent));
+                    engine
+                        .workspace
+                        .port_mut()
+                        .send_bytes(&mem::take(&mut self.unsent));
                 }
                 return has_room;
             }
@@ -140,7 +160,9 @@ impl Filter {
     }
 
     fn write_text(&mut self, raw: &[u8]) -> io::Result<()> {
-        let Some((decoder, stripper)) = &mut self.sanitizer else { return terminal::write(raw) };
+        let Some((decoder, stripper)) = &mut self.sanitizer else {
+            return terminal::write(raw);
+        };
         let (mut text, mut safe) = (String::new(), String::new());
         decoder.decode(raw, &mut text);
         stripper.sanitize(&text, &mut safe);
@@ -151,15 +173,27 @@ impl Filter {
 /// A script has nobody to ask, so the answer to any question is yes. Returns false if the line was BAD.
 fn run(workspace: &mut Workspace, line: &str) -> bool {
     let is_good = line.is_empty() || command::run(workspace, line, Opener::Escape);
-    if let Some(Overlay::Confirm { line, .. }) = workspace.overlay.take_if(|it| matches!(it, Overlay::Confirm { .. })) {
+    if let Some(Overlay::Confirm { line, .. }) = workspace
+        .overlay
+        .take_if(|it| matches!(it, Overlay::Confirm { .. }))
+    {
         command::run_confirmed(workspace, &line);
     }
     is_good
 }
 
 impl Front for Filter {
-    fn take_input(&mut self, engine: &mut Engine, context: &mut Context<'_>) -> io::Result<Pace<Exit>> {
-        match (self.signals.as_mut().and_then(|signals| signals.poll(context)), &mut self.keyboard) {
+    fn take_input(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut Context<'_>,
+    ) -> io::Result<Pace<Exit>> {
+        match (
+            self.signals
+                .as_mut()
+                .and_then(|signals| signals.poll(context)),
+            &mut self.keyboard,
+        ) {
             (Some(Caught::End(number)), _) => return Ok(Pace::Done(Exit::Signal(number))),
             (Some(Caught::Continue), Some(echo)) => echo.apply(),
             _ => {}
@@ -171,18 +205,32 @@ impl Front for Filter {
             Poll::Ready(None) => self.input = None,
             Poll::Pending => {}
         }
-        Ok(Pace::again_if(self.use_input(engine) || read.is_ready(), None))
+        Ok(Pace::again_if(
+            self.use_input(engine) || read.is_ready(),
+            None,
+        ))
     }
 
     fn present(&mut self, engine: &mut Engine) -> io::Result<Pace<Exit>> {
         // The turn's work may have let more input through, and then nothing else would wake the loop.
         let has_used_input = self.use_input(engine);
-        let (has_failed, is_all_sent, is_working) = (engine.has_failed(), engine.is_all_sent(), engine.is_working());
-        let delivery = if self.idle.is_some() { engine.delivery() } else { Delivery::Complete };
+        let (has_failed, is_all_sent, is_working) = (
+            engine.has_failed(),
+            engine.is_all_sent(),
+            engine.is_working(),
+        );
+        let delivery = if self.idle.is_some() {
+            engine.delivery()
+        } else {
+            Delivery::Complete
+        };
         let (is_blocked, is_quitting) = (engine.is_blocked(), engine.is_quitting());
         let workspace = &mut engine.workspace;
         let has_news = workspace.messages.count != self.messages_seen;
-        let messages = workspace.messages.since(mem::replace(&mut self.messages_seen, workspace.messages.count));
+        let messages = workspace.messages.since(mem::replace(
+            &mut self.messages_seen,
+            workspace.messages.count,
+        ));
         let (mut lines, mut login_failed) = (Vec::new(), false);
         for message in messages {
             login_failed |= message.notice.word == Word::Login;
@@ -196,25 +244,41 @@ impl Front for Filter {
             let _ = writeln!(io::stderr(), "{line}");
         }
         let mut has_text = false;
-        for Tab { port, .. } in workspace.tabs.iter_mut().filter(|tab| tab.port.sink == Sink::Stream) {
+        for Tab { port, .. } in workspace
+            .tabs
+            .iter_mut()
+            .filter(|tab| tab.port.sink == Sink::Stream)
+        {
             has_text |= !port.outbox.raw.is_empty();
             self.write_text(&port.outbox.raw)?;
             port.outbox.raw.clear();
         }
         let (now, port) = (workspace.now, workspace.port());
         self.last_text = if has_text { now } else { self.last_text };
-        let is_any_open = workspace.tabs.iter().any(|tab| tab.port.is_open() && tab.port.sink == Sink::Stream);
+        let is_any_open = workspace
+            .tabs
+            .iter()
+            .any(|tab| tab.port.is_open() && tab.port.sink == Sink::Stream);
         // With no --idle, nothing would end the wait for a tab behind.
         let awaits_others = is_any_open && !port.is_open() && self.idle.is_some();
-        let success = if self.has_lost_data { Exit::ConnectionFailed } else { Exit::Success };
+        let success = if self.has_lost_data {
+            Exit::ConnectionFailed
+        } else {
+            Exit::Success
+        };
         if let Some(echo) = &mut self.keyboard {
-            echo.suppress(matches!(port.echo_mode(), EchoMode::Remote | EchoMode::Hidden));
+            echo.suppress(matches!(
+                port.echo_mode(),
+                EchoMode::Remote | EchoMode::Hidden
+            ));
         }
         self.has_begun |= port.connection != Connection::Idle || is_working;
-        let is_input_over = self.input.is_none() && self.unsent.is_empty() && !is_working && !has_used_input;
+        let is_input_over =
+            self.input.is_none() && self.unsent.is_empty() && !is_working && !has_used_input;
         let is_redialling = matches!(port.connection, Connection::Suspended(_));
         // A keyboard's input has no end.
-        let is_keyboard_idle = self.keyboard.is_some() && self.unsent.is_empty() && !is_working && !has_used_input;
+        let is_keyboard_idle =
+            self.keyboard.is_some() && self.unsent.is_empty() && !is_working && !has_used_input;
         let is_quiet = (port.is_open() || is_redialling || awaits_others)
             && is_all_sent
             && delivery == Delivery::Complete
@@ -223,14 +287,19 @@ impl Front for Filter {
             && !port.is_logging_in()
             && !has_text;
         self.quiet_since = is_quiet.then(|| self.quiet_since.unwrap_or(now));
-        let idle_time = self.quiet_since.zip(self.idle).map(|(since, idle)| since + idle);
+        let idle_time = self
+            .quiet_since
+            .zip(self.idle)
+            .map(|(since, idle)| since + idle);
         let has_stalled = delivery.has_stalled(now) && now >= self.last_text + STALL;
         Ok(match port.connection {
             _ if is_quitting => Pace::Done(success),
             // The winding up reports what was lost.
             _ if has_stalled => Pace::Done(Exit::ConnectionFailed),
             _ if self.has_bad_host => Pace::Done(Exit::BadUsage),
-            Connection::Closed | Connection::Dropped if has_failed => Pace::Done(Exit::ConnectionFailed),
+            Connection::Closed | Connection::Dropped if has_failed => {
+                Pace::Done(Exit::ConnectionFailed)
+            }
             // What follows was written for a host that has let us in.
             _ if login_failed && self.keyboard.is_none() => Pace::Done(Exit::ConnectionFailed),
             Connection::Dropped if !awaits_others => Pace::Done(success),
@@ -241,9 +310,14 @@ impl Front for Filter {
                 );
                 Pace::Done(Exit::BadUsage)
             }
-            Connection::Idle | Connection::Closed if is_input_over && !awaits_others => Pace::Done(success),
+            Connection::Idle | Connection::Closed if is_input_over && !awaits_others => {
+                Pace::Done(success)
+            }
             _ if idle_time.is_some_and(|time| time <= now) => Pace::Done(success),
-            _ => Pace::again_if(has_text || has_news || has_used_input, delivery.next_look(now).or(idle_time)),
+            _ => Pace::again_if(
+                has_text || has_news || has_used_input,
+                delivery.next_look(now).or(idle_time),
+            ),
         })
     }
 }

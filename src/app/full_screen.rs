@@ -68,11 +68,17 @@ fn scene(workspace: &Workspace, layout: &Layout) -> Option<Scene> {
         && !layout.tab_bar.is_empty()
         && port.screen.is_used()
         && port.is_open()
-        && port.pending().is_none_or(|pending| pending == Default::default())
+        && port
+            .pending()
+            .is_none_or(|pending| pending == Default::default())
         && top == port.screen.live_top()
         && port.settings().highlight.is_empty()
         && ui::pane::inline(port).is_none();
-    is_bare.then(|| Scene { layout: layout.clone(), port: port.number, top })
+    is_bare.then(|| Scene {
+        layout: layout.clone(),
+        port: port.number,
+        top,
+    })
 }
 
 impl FullScreen {
@@ -96,8 +102,9 @@ impl FullScreen {
         let wants_mouse = workspace.port().settings().mouse;
         // Only the terminal can tell its keypad from the other keys. A line that is edited here wants digits.
         let port = workspace.port();
-        let is_typed_at =
-            workspace.overlay.is_none() && port.is_open() && port.transmit_mode() == TransmitMode::Character;
+        let is_typed_at = workspace.overlay.is_none()
+            && port.is_open()
+            && port.transmit_mode() == TransmitMode::Character;
         let wants_keypad = port.screen.wants_application_keypad() && is_typed_at;
         let before = self.modes.replace((wants_mouse, wants_keypad));
         match (before.map(|(has_mouse, _)| has_mouse), wants_mouse) {
@@ -106,13 +113,19 @@ impl FullScreen {
             _ => {}
         }
         if before.is_none_or(|(_, has_keypad)| has_keypad != wants_keypad) {
-            terminal::write(if wants_keypad { APPLICATION_KEYPAD } else { NUMERIC_KEYPAD })?;
+            terminal::write(if wants_keypad {
+                APPLICATION_KEYPAD
+            } else {
+                NUMERIC_KEYPAD
+            })?;
         }
         let layout = workspace.layout();
         let (body, scene) = (layout.body, scene(workspace, &layout));
-        let has_news = mem::replace(&mut self.messages_seen, workspace.messages.count) != workspace.messages.count;
-        self.message_ends =
-            ui::message_cover(workspace).filter(|_| layout.messages.is_empty()).map(|left| workspace.now + left);
+        let has_news = mem::replace(&mut self.messages_seen, workspace.messages.count)
+            != workspace.messages.count;
+        self.message_ends = ui::message_cover(workspace)
+            .filter(|_| layout.messages.is_empty())
+            .map(|left| workspace.now + left);
         // A command may have changed the theme or a setting, and then it has said so.
         let is_same_scene = scene.is_some() && scene == self.scene && !has_news;
         let rows: Range<u16> = match workspace.port_mut().screen.take_damage() {
@@ -122,38 +135,53 @@ impl FullScreen {
             _ => 0..body.height,
         };
         self.scene = scene;
-        let is_early = is_same_scene && workspace.now < *self.bars_due.get_or_insert(workspace.now + FRAME);
+        let is_early =
+            is_same_scene && workspace.now < *self.bars_due.get_or_insert(workspace.now + FRAME);
         if is_early && rows.len() <= 1 {
-            return rows.clone().try_for_each(|row| self.draw_row(workspace, body, row));
+            return rows
+                .clone()
+                .try_for_each(|row| self.draw_row(workspace, body, row));
         }
         self.bars_due = None;
         self.last_row.take_if(|_| !rows.is_empty());
         self.canvas.fit(layout.whole)?;
         let cursor = ui::draw(workspace, &layout, &mut self.canvas.buffer, rows.clone());
-        let rows = (0..body.y).chain(body.y + rows.start..body.y + rows.end).chain(body.bottom()..layout.whole.height);
+        let rows = (0..body.y)
+            .chain(body.y + rows.start..body.y + rows.end)
+            .chain(body.bottom()..layout.whole.height);
         self.canvas.show(rows, 0..layout.whole.width, cursor)
     }
 
     /// An echo costs only the few cells that it changed.
     fn draw_row(&mut self, workspace: &Workspace, body: Rect, row: u16) -> io::Result<()> {
         let screen = &workspace.port().screen;
-        let line = screen.line(screen.live_top() + row.into()).unwrap_or_default().into_owned();
+        let line = screen
+            .line(screen.live_top() + row.into())
+            .unwrap_or_default()
+            .into_owned();
         let old = self.last_row.take().filter(|(last, _)| *last == row);
         let changes = old.map_or(0..usize::MAX, |(_, old)| line.changes_from(&old));
-        let [start, end] = [changes.start, changes.end].map(|column| column.min(body.width.into()) as u16);
+        let [start, end] =
+            [changes.start, changes.end].map(|column| column.min(body.width.into()) as u16);
         let part = Rect::new(body.x + start, body.y + row, end - start, 1);
         let cursor = ui::draw_part(workspace, body, &mut self.canvas.buffer, part, &line);
         self.last_row = Some((row, line));
-        self.canvas.show(part.top()..part.bottom(), part.left()..part.right(), cursor)
+        self.canvas
+            .show(part.top()..part.bottom(), part.left()..part.right(), cursor)
     }
 }
 
 impl Front for FullScreen {
-    fn take_input(&mut self, engine: &mut Engine, context: &mut Context<'_>) -> io::Result<Pace<Exit>> {
+    fn take_input(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut Context<'_>,
+    ) -> io::Result<Pace<Exit>> {
         self.terminal.poll_events(context, |input, _| {
             match &input {
                 Input::Event(Event::Mouse(it))
-                    if it.kind == MouseEventKind::Moved && !engine.workspace.port().screen.wants_mouse() =>
+                    if it.kind == MouseEventKind::Moved
+                        && !engine.workspace.port().screen.wants_mouse() =>
                 {
                     return;
                 }
@@ -177,7 +205,10 @@ impl Front for FullScreen {
             return Ok(Pace::Again);
         }
         let (workspace, now) = (&mut engine.workspace, Instant::now());
-        engine.has_changed |= self.message_ends.take_if(|time| *time <= workspace.now).is_some();
+        engine.has_changed |= self
+            .message_ends
+            .take_if(|time| *time <= workspace.now)
+            .is_some();
         // A flood behind must not use up the frames that an echo in front may take at once.
         if mem::take(&mut engine.has_changed_behind) {
             self.bars_due.get_or_insert(now + FRAME);
@@ -186,12 +217,18 @@ impl Front for FullScreen {
             return Ok(Pace::Wait(self.bars_due.or(self.message_ends)));
         }
         // What answers a key is drawn at once, however slow the frames before it were.
-        if self.received_at_key.take_if(|bytes| *bytes != workspace.port().session.traffic_in.bytes).is_some() {
+        if self
+            .received_at_key
+            .take_if(|bytes| *bytes != workspace.port().session.traffic_in.bytes)
+            .is_some()
+        {
             self.next_frame = None;
         }
         let is_held = workspace.port().screen.is_mid_update() && workspace.overlay.is_none();
         self.update_began = is_held.then(|| self.update_began.unwrap_or(now));
-        let due = self.next_frame.max(self.update_began.map(|began| began + LONGEST_UPDATE));
+        let due = self
+            .next_frame
+            .max(self.update_began.map(|began| began + LONGEST_UPDATE));
         if due.is_some_and(|due| now < due) {
             return Ok(Pace::Wait(due));
         }
@@ -199,7 +236,8 @@ impl Front for FullScreen {
         self.draw(workspace)?;
         // A slow terminal gets fewer frames, so that most of the time goes to reading.
         let earliest = now.checked_sub(FRAME * PROMPT_FRAMES).unwrap_or(now);
-        self.next_frame = Some(self.next_frame.unwrap_or(earliest).max(earliest) + FRAME.max(now.elapsed() * 4));
+        self.next_frame =
+            Some(self.next_frame.unwrap_or(earliest).max(earliest) + FRAME.max(now.elapsed() * 4));
         Ok(Pace::Wait(self.bars_due.or(self.message_ends)))
     }
 }

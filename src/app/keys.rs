@@ -27,8 +27,11 @@ impl Keys {
             return Ok(Self::Polled(polled));
         }
         let (sender, events) = mpsc::channel(MAX_EVENTS);
-        let read = move || while event::read().is_ok_and(|event| sender.blocking_send(event).is_ok()) {};
-        std::thread::Builder::new().name("keys".into()).spawn(read)?;
+        let read =
+            move || while event::read().is_ok_and(|event| sender.blocking_send(event).is_ok()) {};
+        std::thread::Builder::new()
+            .name("keys".into())
+            .spawn(read)?;
         Ok(Self::Threaded(events))
     }
 
@@ -48,7 +51,8 @@ impl Keys {
             Self::Polled(polled) => polled.poll(context, now).map(Result::ok),
             Self::Threaded(receiver) => {
                 let mut events = Vec::new();
-                let count = std::task::ready!(receiver.poll_recv_many(context, &mut events, MAX_EVENTS));
+                let count =
+                    std::task::ready!(receiver.poll_recv_many(context, &mut events, MAX_EVENTS));
                 context.waker().wake_by_ref();
                 Poll::Ready((count > 0).then(|| events.into_iter().map(Input::Event).collect()))
             }
@@ -90,18 +94,34 @@ mod polled {
     pub fn make_reads_return_at_once() -> io::Result<()> {
         let mut modes = termios::tcgetattr(io::stdin())?;
         modes.special_codes[SpecialCodeIndex::VMIN] = 0;
-        Ok(termios::tcsetattr(io::stdin(), OptionalActions::Now, &modes)?)
+        Ok(termios::tcsetattr(
+            io::stdin(),
+            OptionalActions::Now,
+            &modes,
+        )?)
     }
 
     impl Polled {
-        #[allow(deprecated, reason = "it is unsound if the descriptor is closed, and standard input never is")]
+        #[allow(
+            deprecated,
+            reason = "it is unsound if the descriptor is closed, and standard input never is"
+        )]
         pub fn new() -> io::Result<Self> {
             let input = AsyncFd::with_interest(io::stdin(), Interest::READABLE)?;
             let resizes = signal(SignalKind::window_change())?;
-            Ok(Self { input, resizes, decoder: Decoder::default(), gives_up: None })
+            Ok(Self {
+                input,
+                resizes,
+                decoder: Decoder::default(),
+                gives_up: None,
+            })
         }
 
-        pub fn poll(&mut self, context: &mut Context<'_>, now: Instant) -> Poll<io::Result<Vec<Input>>> {
+        pub fn poll(
+            &mut self,
+            context: &mut Context<'_>,
+            now: Instant,
+        ) -> Poll<io::Result<Vec<Input>>> {
             let (mut events, mut buffer) = (Vec::new(), [0; READ_SIZE]);
             while self.resizes.poll_recv(context) == Poll::Ready(Some(())) {
                 let size = crate::app::terminal::size();
@@ -126,7 +146,11 @@ mod polled {
             if self.gives_up.take_if(|time| *time <= now).is_some() {
                 self.decoder.give_up(&mut events);
             }
-            if events.is_empty() { Poll::Pending } else { Poll::Ready(Ok(events)) }
+            if events.is_empty() {
+                Poll::Pending
+            } else {
+                Poll::Ready(Ok(events))
+            }
         }
     }
 }

@@ -21,7 +21,11 @@ struct ClosedLink {
 
 impl ClosedLink {
     fn unsent(&self) -> usize {
-        self.parting.unsent.iter().map(|transmit| transmit.bytes.len()).sum()
+        self.parting
+            .unsent
+            .iter()
+            .map(|transmit| transmit.bytes.len())
+            .sum()
     }
 
     /// Ends with the number of bytes that the host did not take.
@@ -45,14 +49,24 @@ impl ClosedLink {
 
         let delivery = self.link.delivery(now);
         let left = delivery.bytes() + self.unsent();
-        if left == 0 || self.link.is_reset() == Some(true) || delivery.has_stood_for(PATIENCE, now) {
+        if left == 0 || self.link.is_reset() == Some(true) || delivery.has_stood_for(PATIENCE, now)
+        {
             return Pace::Done(left);
         }
-        Pace::again_if(has_sent || has_read, self.pacer.busy_until(now).or(delivery.next_look(now)))
+        Pace::again_if(
+            has_sent || has_read,
+            self.pacer.busy_until(now).or(delivery.next_look(now)),
+        )
     }
 
     fn loss(&self, bytes: usize) -> (PortNumber, Notice) {
-        (self.number, Word::Lost.saying(format!("{} did not take the last {bytes} bytes", self.parting.peer)))
+        (
+            self.number,
+            Word::Lost.saying(format!(
+                "{} did not take the last {bytes} bytes",
+                self.parting.peer
+            )),
+        )
     }
 }
 
@@ -69,7 +83,12 @@ impl Leftovers {
 
     pub fn add_link(&mut self, number: PortNumber, link: Link, parting: Parting) {
         if !parting.peer.is_empty() {
-            self.links.push(ClosedLink { number, link, parting, pacer: Pacer::default() });
+            self.links.push(ClosedLink {
+                number,
+                link,
+                parting,
+                pacer: Pacer::default(),
+            });
         }
     }
 
@@ -105,7 +124,9 @@ impl Leftovers {
                     pace = pace.or(Pace::Wait(pending.next_look(now)));
                     self.files.push((number, outlet));
                 }
-                Err(fault) => losses.push((number, Word::Lost.saying(format!("the end of {fault}")))),
+                Err(fault) => {
+                    losses.push((number, Word::Lost.saying(format!("the end of {fault}"))))
+                }
             }
         }
         pace
@@ -117,7 +138,11 @@ impl Leftovers {
             losses.extend((bytes > 0).then(|| closed.loss(bytes)));
         }
         for (number, outlet) in self.files.drain(..) {
-            let text = format!("{} did not take the last {} bytes", outlet.path().display(), outlet.backlog());
+            let text = format!(
+                "{} did not take the last {} bytes",
+                outlet.path().display(),
+                outlet.backlog()
+            );
             losses.push((number, Word::Lost.saying(text)));
         }
     }

@@ -24,7 +24,9 @@ const OFFER_INTERVAL: Duration = Duration::from_secs(20);
 type Pending<T> = Option<Pin<Box<dyn Future<Output = T>>>>;
 
 fn finished<T>(pending: &mut Pending<T>, context: &mut Context<'_>) -> Option<T> {
-    let Poll::Ready(result) = pending.as_mut()?.as_mut().poll(context) else { return None };
+    let Poll::Ready(result) = pending.as_mut()?.as_mut().poll(context) else {
+        return None;
+    };
     *pending = None;
     Some(result)
 }
@@ -45,12 +47,19 @@ pub struct Line {
 impl Line {
     /// Returns the link, if one was open.
     pub fn hang_up(&mut self) -> Option<Link> {
-        let kept = Self { has_failed: self.has_failed, transfer: self.transfer.take(), ..Self::default() };
+        let kept = Self {
+            has_failed: self.has_failed,
+            transfer: self.transfer.take(),
+            ..Self::default()
+        };
         std::mem::replace(self, kept).link
     }
 
     pub fn delivery(&mut self, now: Instant) -> Delivery {
-        self.link.as_mut().map(|link| link.delivery(now)).unwrap_or_default()
+        self.link
+            .as_mut()
+            .map(|link| link.delivery(now))
+            .unwrap_or_default()
     }
 
     pub fn connect(&mut self, dial: Option<Dial>, listen: Option<Listen>, port: &mut Port) {
@@ -86,14 +95,20 @@ impl Line {
             return port.handle_failed(notice);
         }
         port.outbox.messages.push(notice);
-        self.bound.filter(|_| self.calling.is_none()).into_iter().for_each(|address| port.handle_listening(address));
+        self.bound
+            .filter(|_| self.calling.is_none())
+            .into_iter()
+            .for_each(|address| port.handle_listening(address));
     }
 
     /// Returns whether a call of ours has got through.
     pub fn poll_call(&mut self, tab: &mut Tab, context: &mut Context<'_>) -> bool {
-        let dialled = finished(&mut self.calling, context).map(|result| result.map(|link| (link, Opened::Dialled)));
+        let dialled = finished(&mut self.calling, context)
+            .map(|result| result.map(|link| (link, Opened::Dialled)));
         let answered = |(link, from)| (link, Opened::Answered(from));
-        let Some(result) = dialled.or_else(|| Some(finished(&mut self.listening, context)?.map(answered))) else {
+        let Some(result) =
+            dialled.or_else(|| Some(finished(&mut self.listening, context)?.map(answered)))
+        else {
             return false;
         };
         let port = &mut tab.port;
@@ -106,9 +121,12 @@ impl Line {
                 return how == Opened::Dialled;
             }
             (Err(notice), Some(listen)) => {
-                port.outbox.messages.extend(Some(notice).filter(|notice| notice.word != Word::Refused));
+                port.outbox
+                    .messages
+                    .extend(Some(notice).filter(|notice| notice.word != Word::Refused));
                 port.connection = Connection::Closed;
-                port.listen(listen, false).unwrap_or_else(|notice| port.outbox.messages.push(notice));
+                port.listen(listen, false)
+                    .unwrap_or_else(|notice| port.outbox.messages.push(notice));
             }
             (Err(notice), None) => {
                 self.fail(notice, port);
@@ -144,12 +162,17 @@ impl Line {
         if let Some(answer) = finished(&mut self.answer, context) {
             port.handle_answer(answer);
         }
-        if let Some(link) = self.link.as_mut().filter(|_| port.is_open() && port.wants_data())
+        if let Some(link) = self
+            .link
+            .as_mut()
+            .filter(|_| port.is_open() && port.wants_data())
             && let Poll::Ready(result) = link.poll_read(context, buffer)
         {
             is_busy = true;
             match result {
-                Ok(read) if read.length > 0 => port.handle_data(&buffer[..read.length], read.urgent),
+                Ok(read) if read.length > 0 => {
+                    port.handle_data(&buffer[..read.length], read.urgent)
+                }
                 result => {
                     self.has_failed = result.is_err();
                     port.handle_closed(result.err().map(|error| cause(&error).to_lowercase()));
@@ -157,12 +180,15 @@ impl Line {
             }
         }
         let could_read = port.wants_data();
-        is_busy |= port.advance(budget) | self.advance_transfer(port, now) | self.transmit(port, context);
+        is_busy |=
+            port.advance(budget) | self.advance_transfer(port, now) | self.transmit(port, context);
         is_busy || (port.wants_data() && !could_read) || port.can_continue_paste()
     }
 
     fn advance_transfer(&mut self, port: &mut Port, now: Instant) -> bool {
-        let Some(transfer) = &mut self.transfer else { return false };
+        let Some(transfer) = &mut self.transfer else {
+            return false;
+        };
         let (progress, waiting) = (port.progress.clone(), port.outbox.raw.len());
         if let Some(link) = &mut self.link {
             transfer.handle_delivery(link.delivery(now), now);
@@ -181,7 +207,9 @@ impl Line {
 
     pub fn start_transfer(&mut self, start: Start, port: &mut Port, now: Instant) {
         match transfer::start(start, port, now) {
-            Ok(transfer) => (self.transfer, port.progress) = (Some(transfer), Some("starting".into())),
+            Ok(transfer) => {
+                (self.transfer, port.progress) = (Some(transfer), Some("starting".into()))
+            }
             Err(notice) => port.outbox.messages.push(notice),
         }
     }
@@ -199,18 +227,36 @@ impl Line {
         self.advance_transfer(port, now);
     }
 
-    pub fn handle_offer(&mut self, offer: ZmodemOffer, port: &mut Port, keymap: &Keymap, now: Instant) {
-        if self.offered.is_none_or(|(last, time)| last != offer || now > time + OFFER_INTERVAL) {
+    pub fn handle_offer(
+        &mut self,
+        offer: ZmodemOffer,
+        port: &mut Port,
+        keymap: &Keymap,
+        now: Instant,
+    ) {
+        if self
+            .offered
+            .is_none_or(|(last, time)| last != offer || now > time + OFFER_INTERVAL)
+        {
             self.offered = Some((offer, now));
             let text = match offer {
                 ZmodemOffer::Download => {
-                    format!("the host offers files; DOWNLOAD ({}) takes them", keymap.advice("download"))
+                    format!(
+                        "the host offers files; DOWNLOAD ({}) takes them",
+                        keymap.advice("download")
+                    )
                 }
                 ZmodemOffer::Upload => {
-                    format!("the host awaits a file; UPLOAD ({}) sends one", keymap.advice("upload"))
+                    format!(
+                        "the host awaits a file; UPLOAD ({}) sends one",
+                        keymap.advice("upload")
+                    )
                 }
             };
-            port.say(Word::Zmodem, format!("{text}, and Ctrl-X five times declines"));
+            port.say(
+                Word::Zmodem,
+                format!("{text}, and Ctrl-X five times declines"),
+            );
         }
     }
 

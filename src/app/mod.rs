@@ -58,7 +58,11 @@ pub fn main() -> ExitCode {
         Fatal::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Success,
         _ => {
             let _ = writeln!(io::stderr(), "teletip: {}", printable(&fatal.to_string()));
-            if let Fatal::Usage(_) = fatal { Exit::BadUsage } else { Exit::ConnectionFailed }
+            if let Fatal::Usage(_) = fatal {
+                Exit::BadUsage
+            } else {
+                Exit::ConnectionFailed
+            }
         }
     });
     ExitCode::from(match exit {
@@ -75,25 +79,41 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
     match &cli.task {
         None => return block_on(client::run(&cli.client, cli.load_config()?)),
         Some(Task::Serve { listen, program }) => return block_on(serve(listen, program, &cli.set)),
-        Some(Task::Replay { file, speed }) => return block_on(replay::run(file, *speed, cli.load_config()?.theme)),
+        Some(Task::Replay { file, speed }) => {
+            return block_on(replay::run(file, *speed, cli.load_config()?.theme));
+        }
         Some(Task::Config(ConfigTask::Print)) => write!(out, "{}", cli.load_config()?.to_toml())?,
         Some(Task::Config(ConfigTask::Check)) => {
             let config = cli.load_config()?;
             match config.source {
-                Some(path) => writeln!(out, "{} is valid; hosts: {}", path.display(), config.hosts.len())?,
+                Some(path) => writeln!(
+                    out,
+                    "{} is valid; hosts: {}",
+                    path.display(),
+                    config.hosts.len()
+                )?,
                 None => writeln!(out, "there is no configuration file, so the defaults apply")?,
             }
         }
         Some(Task::Config(ConfigTask::Path)) => {
             let path = cli.config.clone().or_else(paths::config_file);
-            writeln!(out, "{}", path.ok_or_else(|| "this user has no home folder".to_owned())?.display())?;
+            writeln!(
+                out,
+                "{}",
+                path.ok_or_else(|| "this user has no home folder".to_owned())?
+                    .display()
+            )?;
         }
-        Some(Task::Man { folder: Some(folder) }) => {
-            let written =
-                std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Cli::command(), folder));
+        Some(Task::Man {
+            folder: Some(folder),
+        }) => {
+            let written = std::fs::create_dir_all(folder)
+                .and_then(|()| clap_mangen::generate_to(Cli::command(), folder));
             written.map_err(|error| paths::fault(folder, &error))?;
         }
-        Some(Task::Man { folder: None }) => clap_mangen::Man::new(Cli::command()).render(&mut out)?,
+        Some(Task::Man { folder: None }) => {
+            clap_mangen::Man::new(Cli::command()).render(&mut out)?
+        }
         Some(Task::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "teletip", &mut script);
@@ -105,7 +125,9 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
 
 fn block_on(task: impl Future<Output = Result<Exit, Fatal>>) -> Result<Exit, Fatal> {
     crate::system::limits::raise_open_files(crate::system::limits::CLIENT_FILES);
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
     let result = runtime.block_on(task);
     // A name lookup cannot be cancelled, and must not delay the exit.
     runtime.shutdown_background();
@@ -113,11 +135,16 @@ fn block_on(task: impl Future<Output = Result<Exit, Fatal>>) -> Result<Exit, Fat
 }
 
 #[cfg(unix)]
-async fn serve(listen: &str, program: &[std::ffi::OsString], assignments: &[String]) -> Result<Exit, Fatal> {
+async fn serve(
+    listen: &str,
+    program: &[std::ffi::OsString],
+    assignments: &[String],
+) -> Result<Exit, Fatal> {
     use crate::serve::server::Server;
     use crate::serve::settings::{ServeSetting, ServeSettings};
     use crate::system::signals::{Caught, HANG_UP, Signals};
-    let address = crate::config::address::parse_listen(listen).map_err(|fault| fault.to_string())?;
+    let address =
+        crate::config::address::parse_listen(listen).map_err(|fault| fault.to_string())?;
     let mut settings = ServeSettings::default();
     for assignment in assignments {
         let (key, value) = crate::config::table::split_assignment(assignment)?;
@@ -125,12 +152,18 @@ async fn serve(listen: &str, program: &[std::ffi::OsString], assignments: &[Stri
     }
     let mut signals = Signals::new()?;
     // Under nohup, which leaves it no terminal to write to, it must outlive a hang-up.
-    let has_terminal = io::IsTerminal::is_terminal(&io::stdout()) || io::IsTerminal::is_terminal(&io::stderr());
+    let has_terminal =
+        io::IsTerminal::is_terminal(&io::stdout()) || io::IsTerminal::is_terminal(&io::stderr());
     let stop = std::future::poll_fn(|context| match signals.poll(context) {
-        Some(Caught::End(number)) if has_terminal || number != HANG_UP => std::task::Poll::Ready(()),
+        Some(Caught::End(number)) if has_terminal || number != HANG_UP => {
+            std::task::Poll::Ready(())
+        }
         _ => std::task::Poll::Pending,
     });
-    Server::new(program.into(), settings)?.run(address, stop).await.map_err(Fatal::Network)?;
+    Server::new(program.into(), settings)?
+        .run(address, stop)
+        .await
+        .map_err(Fatal::Network)?;
     Ok(Exit::Success)
 }
 

@@ -57,11 +57,24 @@ impl Paper {
     fn set_tail(&mut self, before: &str, after: &str) {
         let (old_before, old_after) = mem::replace(&mut self.tail, (before.into(), after.into()));
         if (&*old_before, &*old_after) != (before, after) {
-            let common: usize =
-                old_before.chars().zip(before.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
-            let surplus = (width(&old_before) + width(&old_after)).saturating_sub(width(before) + width(after));
-            let (back, again) = ("\x08".repeat(width(&old_before[common..])), "\x08".repeat(surplus + width(after)));
-            let _ = write!(self.out, "{back}{}{after}{:surplus$}{again}", &before[common..], "");
+            let common: usize = old_before
+                .chars()
+                .zip(before.chars())
+                .take_while(|(a, b)| a == b)
+                .map(|(c, _)| c.len_utf8())
+                .sum();
+            let surplus = (width(&old_before) + width(&old_after))
+                .saturating_sub(width(before) + width(after));
+            let (back, again) = (
+                "\x08".repeat(width(&old_before[common..])),
+                "\x08".repeat(surplus + width(after)),
+            );
+            let _ = write!(
+                self.out,
+                "{back}{}{after}{:surplus$}{again}",
+                &before[common..],
+                ""
+            );
         }
     }
 
@@ -86,7 +99,10 @@ impl Paper {
     }
 
     fn follow_pen(&mut self, text: &str) {
-        let sequences = text.split("\x1b[").skip(1).filter_map(|rest| rest.split_inclusive(char::is_alphabetic).next());
+        let sequences = text
+            .split("\x1b[")
+            .skip(1)
+            .filter_map(|rest| rest.split_inclusive(char::is_alphabetic).next());
         for sequence in sequences.filter(|it| it.ends_with('m')) {
             match sequence.trim_start_matches('0') {
                 "m" => self.pen.clear(),
@@ -120,34 +136,53 @@ impl Paper {
 /// DEVICE CODE, for a real printing terminal.
 fn for_device(text: &str, device: DeviceCode) -> Vec<u8> {
     let padded = |after: &[u8]| {
-        let padding = |byte| std::iter::repeat_n(0, if after.contains(&byte) { PADDING } else { 0 });
-        text.bytes().flat_map(|byte| [byte].into_iter().chain(padding(byte))).collect()
+        let padding =
+            |byte| std::iter::repeat_n(0, if after.contains(&byte) { PADDING } else { 0 });
+        text.bytes()
+            .flat_map(|byte| [byte].into_iter().chain(padding(byte)))
+            .collect()
     };
     match device {
         DeviceCode::Ascii | DeviceCode::Ibm2741 => text.into(),
         DeviceCode::ExtraPadding => padded(b"\r"),
         DeviceCode::OtherPadding => padded(b"\r\n"),
         DeviceCode::Model37 => {
-            let seven_bits = text.chars().map(|c| if c.is_ascii() { c as u8 } else { b'?' });
-            seven_bits.map(|byte| byte | (byte.count_ones() as u8) << 7).collect()
+            let seven_bits = text
+                .chars()
+                .map(|c| if c.is_ascii() { c as u8 } else { b'?' });
+            seven_bits
+                .map(|byte| byte | (byte.count_ones() as u8) << 7)
+                .collect()
         }
     }
 }
 
 /// Takes a page or the picker off the workspace, as lines to print.
 pub fn take_page(workspace: &mut Workspace) -> Vec<String> {
-    match workspace.overlay.take_if(|overlay| matches!(overlay, Overlay::Pager(_) | Overlay::Picker(_))) {
+    match workspace
+        .overlay
+        .take_if(|overlay| matches!(overlay, Overlay::Pager(_) | Overlay::Picker(_)))
+    {
         Some(Overlay::Pager(pager)) => {
             let text = |row| match row {
                 PageRow::Heading(text) => text,
-                PageRow::Entry { label, key, text, .. } => label + &key + &text,
+                PageRow::Entry {
+                    label, key, text, ..
+                } => label + &key + &text,
             };
             let columns = usize::from(workspace.view.terminal.columns).saturating_sub(1);
-            pager.lines(columns).into_iter().map(|row| printable(text(row).trim_end())).collect()
+            pager
+                .lines(columns)
+                .into_iter()
+                .map(|row| printable(text(row).trim_end()))
+                .collect()
         }
         Some(_) => {
             command::prompt(workspace, "tab open ");
-            workspace.known_hosts().map(|pick| printable(&format!("{}  {}", pick.host, pick.detail))).collect()
+            workspace
+                .known_hosts()
+                .map(|pick| printable(&format!("{}  {}", pick.host, pick.detail)))
+                .collect()
         }
         None => Vec::new(),
     }
@@ -157,15 +192,33 @@ impl Plain {
     pub fn new(idle: Option<Duration>, ends_with_host: bool) -> io::Result<Self> {
         let (terminal, last_activity) = (Terminal::open(false)?, Instant::now());
         let (paper, stripper) = Default::default();
-        Ok(Self { terminal, paper, stripper, front: None, messages_seen: 0, idle, last_activity, ends_with_host })
+        Ok(Self {
+            terminal,
+            paper,
+            stripper,
+            front: None,
+            messages_seen: 0,
+            idle,
+            last_activity,
+            ends_with_host,
+        })
     }
 
     /// Shows the screen of a tab that has come to the front.
     fn introduce(&mut self, workspace: &Workspace) {
         let port = workspace.port();
-        self.paper.say(&format!("[tab {}: {}]", port.number, printable(port.name())));
+        self.paper.say(&format!(
+            "[tab {}: {}]",
+            port.number,
+            printable(port.name())
+        ));
         (self.paper.line, self.stripper) = Default::default();
-        let rows = port.screen.cursor().line.since(port.screen.live_top()).unwrap_or(0);
+        let rows = port
+            .screen
+            .cursor()
+            .line
+            .since(port.screen.live_top())
+            .unwrap_or(0);
         let lines = (0..rows).filter_map(|row| port.screen.line(port.screen.live_top() + row));
         lines.for_each(|line| self.paper.say(line.text()));
         self.paper.receive(&port.screen.text_before_cursor());
@@ -173,7 +226,10 @@ impl Plain {
 
     fn show_echo(&mut self, workspace: &Workspace) {
         let echo = ui::echo_text(workspace);
-        let (columns, column) = (usize::from(workspace.view.terminal.columns), workspace.port().screen.cursor().column);
+        let (columns, column) = (
+            usize::from(workspace.view.terminal.columns),
+            workspace.port().screen.cursor().column,
+        );
         let mut before = echo.prompt.clone() + &echo.before_cursor;
         // Under local echo, keys that are held for a count or a message are in the text already.
         if echo.prompt.is_empty() && workspace.port().is_holding_echoed_keys() {
@@ -198,7 +254,11 @@ impl Plain {
 }
 
 impl Front for Plain {
-    fn take_input(&mut self, engine: &mut Engine, context: &mut Context<'_>) -> io::Result<Pace<Exit>> {
+    fn take_input(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut Context<'_>,
+    ) -> io::Result<Pace<Exit>> {
         self.terminal.poll_events(context, |input, _| {
             self.last_activity = engine.workspace.now;
             self.ends_with_host &= engine.workspace.port().connection != Connection::Closed;
@@ -207,11 +267,17 @@ impl Front for Plain {
     }
 
     fn present(&mut self, engine: &mut Engine) -> io::Result<Pace<Exit>> {
-        let (has_failed, is_quitting, mut text) = (engine.has_failed(), engine.is_quitting(), String::new());
-        let delivery = if self.idle.is_some() { engine.delivery() } else { Delivery::Complete };
+        let (has_failed, is_quitting, mut text) =
+            (engine.has_failed(), engine.is_quitting(), String::new());
+        let delivery = if self.idle.is_some() {
+            engine.delivery()
+        } else {
+            Delivery::Complete
+        };
         let workspace = &mut engine.workspace;
         let (number, connection) = (workspace.port().number, workspace.port().connection);
-        self.stripper.sanitize(&mem::take(&mut engine.shown), &mut text);
+        self.stripper
+            .sanitize(&mem::take(&mut engine.shown), &mut text);
         if self.front.is_none() {
             let keymap = &workspace.config.keymap;
             self.paper.say(&format!(
@@ -220,26 +286,49 @@ impl Front for Plain {
                 keymap.advice("quit")
             ));
         }
-        for message in workspace.messages.since(mem::replace(&mut self.messages_seen, workspace.messages.count)) {
-            let tab = if message.port == number { String::new() } else { format!("[{}] ", message.port) };
+        for message in workspace.messages.since(mem::replace(
+            &mut self.messages_seen,
+            workspace.messages.count,
+        )) {
+            let tab = if message.port == number {
+                String::new()
+            } else {
+                format!("[{}] ", message.port)
+            };
             self.paper.say(&format!("{tab}{}", message.notice));
         }
-        take_page(workspace).iter().for_each(|line| self.paper.say(line));
-        if self.front.replace(number).is_some_and(|before| before != number) {
+        take_page(workspace)
+            .iter()
+            .for_each(|line| self.paper.say(line));
+        if self
+            .front
+            .replace(number)
+            .is_some_and(|before| before != number)
+        {
             self.introduce(workspace);
         } else if !text.is_empty() {
             self.last_activity = workspace.now;
             // The bell is the workspace's to ring, at its own pace.
             self.paper.receive(&text.replace('\x07', ""));
         }
-        if workspace.port().progress.is_some() || !workspace.port().is_all_sent() || delivery != Delivery::Complete {
+        if workspace.port().progress.is_some()
+            || !workspace.port().is_all_sent()
+            || delivery != Delivery::Complete
+        {
             self.last_activity = workspace.now;
         }
         self.show_echo(workspace);
-        let is_only_tab = self.ends_with_host && workspace.tabs.len() == 1 && !workspace.port().has_text_to_show();
-        let idle_time = self.idle.filter(|_| connection == Connection::Open).map(|idle| self.last_activity + idle);
+        let is_only_tab = self.ends_with_host
+            && workspace.tabs.len() == 1
+            && !workspace.port().has_text_to_show();
+        let idle_time = self
+            .idle
+            .filter(|_| connection == Connection::Open)
+            .map(|idle| self.last_activity + idle);
         let pace = match connection {
-            Connection::Closed | Connection::Dropped if is_only_tab && has_failed => Pace::Done(Exit::ConnectionFailed),
+            Connection::Closed | Connection::Dropped if is_only_tab && has_failed => {
+                Pace::Done(Exit::ConnectionFailed)
+            }
             Connection::Dropped if is_only_tab => Pace::Done(Exit::Success),
             _ if idle_time.is_some_and(|time| time <= workspace.now) => Pace::Done(Exit::Success),
             // The winding up reports what was lost.
@@ -250,7 +339,10 @@ impl Front for Plain {
             self.paper.set_tail("", "");
             self.paper.interrupt();
         }
-        terminal::write(&for_device(&mem::take(&mut self.paper.out), workspace.port().settings().device_code))?;
+        terminal::write(&for_device(
+            &mem::take(&mut self.paper.out),
+            workspace.port().settings().device_code,
+        ))?;
         Ok(pace.or(Pace::again_if(self.terminal.oblige(engine)?, None)))
     }
 }
@@ -267,7 +359,10 @@ mod tests {
         paper.set_tail("ab", "");
         paper.say("NOTE x");
         paper.resume();
-        assert_eq!(paper.out, "one\r\nlogin: ab\x08\x08  \x08\x08\r\nNOTE x\r\nlogin: ");
+        assert_eq!(
+            paper.out,
+            "one\r\nlogin: ab\x08\x08  \x08\x08\r\nNOTE x\r\nlogin: "
+        );
     }
 
     #[test]
@@ -283,7 +378,13 @@ mod tests {
     #[test]
     fn devices_get_their_parity_and_padding() {
         assert_eq!(for_device("AC", DeviceCode::Model37), [0x41, 0xc3]);
-        assert_eq!(for_device("\r\n", DeviceCode::ExtraPadding), b"\r\0\0\0\0\0\0\0\0\n");
-        assert_eq!(for_device("\r\n", DeviceCode::OtherPadding).len(), 2 + 2 * PADDING);
+        assert_eq!(
+            for_device("\r\n", DeviceCode::ExtraPadding),
+            b"\r\0\0\0\0\0\0\0\0\n"
+        );
+        assert_eq!(
+            for_device("\r\n", DeviceCode::OtherPadding).len(),
+            2 + 2 * PADDING
+        );
     }
 }

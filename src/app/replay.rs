@@ -26,12 +26,21 @@ const SEEK: Duration = Duration::from_secs(5);
 const FRAME: Duration = Duration::from_millis(16);
 /// Text for a pipe is written once there is this much.
 const BATCH: usize = 64 << 10;
-const KEYS: [(&str, &str); 5] =
-    [("Space", "pause"), ("←→", "seek"), ("+-", "speed"), ("q", "quit"), ("Home End", "jump")];
+const KEYS: [(&str, &str); 5] = [
+    ("Space", "pause"),
+    ("←→", "seek"),
+    ("+-", "speed"),
+    ("q", "quit"),
+    ("Home End", "jump"),
+];
 
 pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
     if !SPEEDS.contains(&speed) {
-        return Err(Fatal::Usage(format!("--speed takes a number from {} to {}", SPEEDS.start(), SPEEDS.end())));
+        return Err(Fatal::Usage(format!(
+            "--speed takes a number from {} to {}",
+            SPEEDS.start(),
+            SPEEDS.end()
+        )));
     }
     let cast = Cast::open(path)?;
     if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
@@ -61,9 +70,10 @@ pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
         match draw(&player, &theme, &mut canvas) {
             Err(error) => Pace::Done(Err(error.into())),
             Ok(()) if quits => Pace::Done(Ok(Exit::Success)),
-            Ok(()) => {
-                input.map(Ok).or(Pace::again_if(is_behind, player.next_change().map(|wait| now + wait.max(FRAME))))
-            }
+            Ok(()) => input.map(Ok).or(Pace::again_if(
+                is_behind,
+                player.next_change().map(|wait| now + wait.max(FRAME)),
+            )),
         }
     });
     result.await
@@ -76,7 +86,9 @@ fn print_text(mut cast: Cast) -> Result<(), Fatal> {
 
     while let Some(piece) = cast.next_piece()? {
         match piece.change {
-            Change::Output(output) => transcript.feed(&output, size.columns.max(1).into(), |line| text += line),
+            Change::Output(output) => {
+                transcript.feed(&output, size.columns.max(1).into(), |line| text += line)
+            }
             Change::Resize(new) => size = new,
             Change::Nothing => {}
         }
@@ -97,8 +109,12 @@ fn obey(player: &mut Player, key: Key) -> bool {
         (_, Some('q' | '\x1b' | '\x03')) => return false,
         (_, Some(' ')) if player.has_ended() => player.seek(Duration::ZERO),
         (_, Some(' ')) => player.is_paused ^= true,
-        (KeyCode::Up, _) | (_, Some('+' | '=')) => player.speed = (player.speed * 2.0).min(*SPEEDS.end()),
-        (KeyCode::Down, _) | (_, Some('-')) => player.speed = (player.speed / 2.0).max(*SPEEDS.start()),
+        (KeyCode::Up, _) | (_, Some('+' | '=')) => {
+            player.speed = (player.speed * 2.0).min(*SPEEDS.end())
+        }
+        (KeyCode::Down, _) | (_, Some('-')) => {
+            player.speed = (player.speed / 2.0).max(*SPEEDS.start())
+        }
         (KeyCode::Left, _) => player.seek(player.position().saturating_sub(SEEK)),
         (KeyCode::Right, _) => player.seek(player.position() + SEEK),
         (KeyCode::Home, _) => player.seek(Duration::ZERO),
@@ -110,9 +126,21 @@ fn obey(player: &mut Player, key: Key) -> bool {
 
 fn draw(player: &Player, theme: &Theme, canvas: &mut Canvas) -> io::Result<()> {
     let size = terminal::size();
-    let whole = Rect::new(0, 0, size.columns.min(MAX_SIZE.columns), size.rows.min(MAX_SIZE.rows));
-    let body = Rect { height: whole.height - 1, ..whole };
-    let bar = Rect { y: body.height, height: 1, ..whole };
+    let whole = Rect::new(
+        0,
+        0,
+        size.columns.min(MAX_SIZE.columns),
+        size.rows.min(MAX_SIZE.rows),
+    );
+    let body = Rect {
+        height: whole.height - 1,
+        ..whole
+    };
+    let bar = Rect {
+        y: body.height,
+        height: 1,
+        ..whole
+    };
     canvas.fit(whole)?;
     ui::clear(&mut canvas.buffer, whole, theme.text);
     let view = Viewport::new(&player.screen, body);
@@ -125,10 +153,26 @@ fn draw(player: &Player, theme: &Theme, canvas: &mut Canvas) -> io::Result<()> {
     } else {
         "PLAYING"
     };
-    let place = format!("{} of {}  {}x ", clock(player.position()), clock(player.length()), player.speed);
-    let mut line = Line::from(vec![Span::styled(format!(" {state}  "), theme.accent), Span::raw(place)]);
-    line.extend(ui::hints(theme, &KEYS, usize::from(bar.width).saturating_sub(line.width())));
+    let place = format!(
+        "{} of {}  {}x ",
+        clock(player.position()),
+        clock(player.length()),
+        player.speed
+    );
+    let mut line = Line::from(vec![
+        Span::styled(format!(" {state}  "), theme.accent),
+        Span::raw(place),
+    ]);
+    line.extend(ui::hints(
+        theme,
+        &KEYS,
+        usize::from(bar.width).saturating_sub(line.width()),
+    ));
     canvas.buffer.set_style(bar, theme.bar);
     ui::put(&mut canvas.buffer, bar, 0, line);
-    canvas.show(0..whole.height, 0..whole.width, view.cursor(&player.screen, player.screen.cursor()))
+    canvas.show(
+        0..whole.height,
+        0..whole.width,
+        view.cursor(&player.screen, player.screen.cursor()),
+    )
 }

@@ -8,7 +8,9 @@ use std::time::{Duration, Instant};
 use crossterm::cursor::{SetCursorStyle, Show};
 use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, Event};
 use crossterm::style::{Attribute, SetAttribute};
-use crossterm::terminal::{self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::terminal::{
+    self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
+};
 use crossterm::{execute, queue};
 
 use super::Exit;
@@ -38,8 +40,11 @@ static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// A serial terminal may report no size at all.
 pub fn size() -> WindowSize {
-    let size = terminal::size().ok().filter(|&(columns, rows)| columns > 0 && rows > 0);
-    size.map(|(columns, rows)| WindowSize { columns, rows }).unwrap_or_default()
+    let size = terminal::size()
+        .ok()
+        .filter(|&(columns, rows)| columns > 0 && rows > 0);
+    size.map(|(columns, rows)| WindowSize { columns, rows })
+        .unwrap_or_default()
 }
 
 /// In one write, which the line buffer of standard output would split.
@@ -52,7 +57,9 @@ pub fn write(bytes: &[u8]) -> io::Result<()> {
             match rustix::io::write(&out, rest) {
                 Ok(length) => rest = &rest[length..],
                 // Another program may have left the descriptor non-blocking.
-                Err(rustix::io::Errno::AGAIN) => _ = poll(&mut [PollFd::new(&out, PollFlags::OUT)], None),
+                Err(rustix::io::Errno::AGAIN) => {
+                    _ = poll(&mut [PollFd::new(&out, PollFlags::OUT)], None)
+                }
                 Err(rustix::io::Errno::INTR) => {}
                 Err(error) => return Err(error.into()),
             }
@@ -60,7 +67,9 @@ pub fn write(bytes: &[u8]) -> io::Result<()> {
         Ok(())
     }
     #[cfg(not(unix))]
-    io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
+    io::stdout()
+        .write_all(bytes)
+        .and_then(|()| io::stdout().flush())
 }
 
 fn enter_screen() -> io::Result<()> {
@@ -79,7 +88,14 @@ fn leave_screen() {
         if IS_FULL_SCREEN.load(Ordering::Relaxed) {
             let shape = SetCursorStyle::DefaultUserShape;
             let _ = out.write_all(NUMERIC_KEYPAD);
-            let _ = queue!(out, DisableMouseCapture, shape, Show, EnableLineWrap, LeaveAlternateScreen);
+            let _ = queue!(
+                out,
+                DisableMouseCapture,
+                shape,
+                Show,
+                EnableLineWrap,
+                LeaveAlternateScreen
+            );
         }
         let _ = out.flush();
     }
@@ -126,7 +142,15 @@ impl Terminal {
             Ok((keys, Modes::read()?))
         };
         let (keys, raw_modes) = take_over().inspect_err(|_: &io::Error| hand_back())?;
-        Ok(Self { keys, signals, raw_modes, last_bell: None, was_away: false, ended_by: None, full_since: None })
+        Ok(Self {
+            keys,
+            signals,
+            raw_modes,
+            last_bell: None,
+            was_away: false,
+            ended_by: None,
+            full_since: None,
+        })
     }
 
     /// Hands the terminal back, stops, and takes it again.
@@ -187,14 +211,19 @@ impl Terminal {
         }
         if std::mem::take(&mut self.was_away) {
             let size = size();
-            handle(Input::Event(Event::Resize(size.columns, size.rows)), context);
+            handle(
+                Input::Event(Event::Resize(size.columns, size.rows)),
+                context,
+            );
         }
         if let Some(since) = self.full_since {
             return Ok(Pace::Wait(Some(since + PASTE_PATIENCE)));
         }
 
         match self.keys.poll(context, Instant::now()) {
-            Poll::Ready(Some(inputs)) => inputs.into_iter().for_each(|input| handle(input, context)),
+            Poll::Ready(Some(inputs)) => {
+                inputs.into_iter().for_each(|input| handle(input, context))
+            }
             Poll::Ready(None) => return Ok(Pace::Done(Exit::Success)),
             Poll::Pending => {}
         }
@@ -205,12 +234,18 @@ impl Terminal {
     /// paste that is too slow is cut. Returns whether the reading has stopped or started.
     fn pace_paste(&mut self, workspace: &mut Workspace) -> bool {
         let backlog = workspace.paste_backlog();
-        let is_coming = workspace.tabs.iter().any(|tab| tab.port.expects_more_paste());
+        let is_coming = workspace
+            .tabs
+            .iter()
+            .any(|tab| tab.port.expects_more_paste());
         match self.full_since {
             None if is_coming && backlog >= MAX_PASTE => self.full_since = Some(workspace.now),
             Some(_) if !is_coming || backlog < MAX_PASTE - PASTE_STEP => self.full_since = None,
             Some(since) if workspace.now >= since + PASTE_PATIENCE => {
-                workspace.tabs.iter_mut().for_each(|tab| tab.port.cut_paste());
+                workspace
+                    .tabs
+                    .iter_mut()
+                    .for_each(|tab| tab.port.cut_paste());
                 self.full_since = None;
             }
             _ => return false,
@@ -221,10 +256,15 @@ impl Terminal {
     /// Does the suspending, copying and ringing that the engine asks for. Returns whether another turn is needed.
     pub fn oblige(&mut self, engine: &mut Engine) -> io::Result<bool> {
         if let Some(text) = engine.to_copy.take() {
-            execute!(io::stdout(), crossterm::clipboard::CopyToClipboard::to_clipboard_from(text))?;
+            execute!(
+                io::stdout(),
+                crossterm::clipboard::CopyToClipboard::to_clipboard_from(text)
+            )?;
         }
         let now = engine.workspace.now;
-        if std::mem::take(&mut engine.workspace.bell) && self.last_bell.is_none_or(|last| now > last + BELL_INTERVAL) {
+        if std::mem::take(&mut engine.workspace.bell)
+            && self.last_bell.is_none_or(|last| now > last + BELL_INTERVAL)
+        {
             self.last_bell = Some(now);
             write(b"\x07")?;
         }
@@ -253,14 +293,19 @@ async fn a_panic_hands_the_terminal_back_before_it_is_reported() {
         panic!("on purpose");
     }
     let (mut pty, far_end) = pty_process::blocking::open().unwrap();
-    let command = pty_process::blocking::Command::new(std::env::current_exe().unwrap()).env(INNER, "1");
-    let mut child = command.args(["--nocapture", "a_panic_hands_the_terminal_back"]).spawn(far_end).unwrap();
+    let command =
+        pty_process::blocking::Command::new(std::env::current_exe().unwrap()).env(INNER, "1");
+    let mut child = command
+        .args(["--nocapture", "a_panic_hands_the_terminal_back"])
+        .spawn(far_end)
+        .unwrap();
     let mut output = Vec::new();
     // Linux ends the output with an error.
     let _ = pty.read_to_end(&mut output);
     assert!(!child.wait().unwrap().success());
     let output = String::from_utf8_lossy(&output);
     // In raw mode, the line would end with no CR.
-    let places = ["\x1b[?1049h", "\x1b[?1049l", "on purpose\r\n"].map(|text| output.find(text).expect(text));
+    let places =
+        ["\x1b[?1049h", "\x1b[?1049l", "on purpose\r\n"].map(|text| output.find(text).expect(text));
     assert!(places.is_sorted(), "{output:?}");
 }

@@ -23,7 +23,11 @@ pub struct Completion {
 /// Whether `text` could grow into `spelling`.
 pub(super) fn begins(text: &str, spelling: &str, grammar: Grammar) -> bool {
     let mut words = spelling.split(' ');
-    text.split_whitespace().all(|typed| words.next().is_some_and(|word| grammar.abbreviates(typed, word)))
+    text.split_whitespace().all(|typed| {
+        words
+            .next()
+            .is_some_and(|word| grammar.abbreviates(typed, word))
+    })
 }
 
 /// The command that Enter would run comes first.
@@ -31,31 +35,52 @@ pub fn complete(workspace: &Workspace, line: &str, grammar: Grammar) -> Vec<Comp
     let (port, text) = parse::split_port(line);
     let parsed = parse::parse(line, grammar).ok();
     let describe = |command: &Command, spelling: &str| Completion {
-        line: format!("{port} {} ", spelling.to_lowercase()).trim_start().into(),
-        label: format!("{spelling} {}", command.argument.name()).trim_end().into(),
+        line: format!("{port} {} ", spelling.to_lowercase())
+            .trim_start()
+            .into(),
+        label: format!("{spelling} {}", command.argument.name())
+            .trim_end()
+            .into(),
         key: help::key_of(command, &workspace.config.keymap),
         help: command.help.into(),
     };
     let mut found = Vec::new();
     for (_, command) in commands().filter(|(table, _)| grammar.has(*table)) {
-        if let Some(spelling) = command.spellings().find(|spelling| begins(text, spelling, grammar)) {
+        if let Some(spelling) = command
+            .spellings()
+            .find(|spelling| begins(text, spelling, grammar))
+        {
             let is_meant = parsed.is_some_and(|parsed| std::ptr::eq(parsed.command, command));
-            found.insert(if is_meant { 0 } else { found.len() }, describe(command, spelling));
+            found.insert(
+                if is_meant { 0 } else { found.len() },
+                describe(command, spelling),
+            );
         }
     }
-    let is_at_argument = |parsed: &parse::Parsed<'_>| !parsed.argument.is_empty() || line.ends_with(' ');
-    let Some(parsed) = parsed.filter(|parsed| parsed.command.argument != Argument::None && is_at_argument(parsed))
+    let is_at_argument =
+        |parsed: &parse::Parsed<'_>| !parsed.argument.is_empty() || line.ends_with(' ');
+    let Some(parsed) =
+        parsed.filter(|parsed| parsed.command.argument != Argument::None && is_at_argument(parsed))
     else {
         return found;
     };
-    let start = if parsed.argument.is_empty() { line.len() } else { line.trim_end().len() - parsed.argument.len() };
+    let start = if parsed.argument.is_empty() {
+        line.len()
+    } else {
+        line.trim_end().len() - parsed.argument.len()
+    };
     let (before, typed) = line.split_at(start);
     let mut arguments = arguments(workspace, parsed.command.argument, typed);
     arguments.truncate(MAX_OFFERED);
-    arguments.iter_mut().for_each(|argument| argument.line.insert_str(0, before));
+    arguments
+        .iter_mut()
+        .for_each(|argument| argument.line.insert_str(0, before));
     found.retain(|other| !other.label.starts_with(&parsed.command.usage()));
     if arguments.is_empty() {
-        arguments.push(Completion { line: line.into(), ..describe(parsed.command, parsed.command.name()) });
+        arguments.push(Completion {
+            line: line.into(),
+            ..describe(parsed.command, parsed.command.name())
+        });
     }
     arguments.extend(found);
     arguments
@@ -70,39 +95,65 @@ fn arguments(workspace: &Workspace, kind: Argument, typed: &str) -> Vec<Completi
     };
     let all = match kind {
         Argument::None | Argument::Text(_) => Vec::new(),
-        Argument::Host(_) => workspace.known_hosts().map(|pick| offer(&pick.host, &pick.detail)).collect(),
-        Argument::Theme => workspace.config.theme_names().iter().map(|name| offer(name, "")).collect(),
+        Argument::Host(_) => workspace
+            .known_hosts()
+            .map(|pick| offer(&pick.host, &pick.detail))
+            .collect(),
+        Argument::Theme => workspace
+            .config
+            .theme_names()
+            .iter()
+            .map(|name| offer(name, ""))
+            .collect(),
         Argument::Path(_) => return files(typed),
-        Argument::Option => {
-            TelnetOption::named().map(|(option, name)| offer(name, option.purpose().unwrap_or_default())).collect()
-        }
+        Argument::Option => TelnetOption::named()
+            .map(|(option, name)| offer(name, option.purpose().unwrap_or_default()))
+            .collect(),
         Argument::Setting => match (next_word(typed), Setting::from_key(next_word(typed).0)) {
             ((key, rest), Ok(setting)) if !rest.is_empty() => {
-                let value =
-                    |value: String| Completion { line: format!("{key} {value}"), ..offer(&value, setting.help()) };
+                let value = |value: String| Completion {
+                    line: format!("{key} {value}"),
+                    ..offer(&value, setting.help())
+                };
                 setting.choices().into_iter().map(value).collect()
             }
             _ => {
-                let named = |it: &Setting| Completion { line: format!("{} ", it.key()), ..offer(it.key(), it.help()) };
+                let named = |it: &Setting| Completion {
+                    line: format!("{} ", it.key()),
+                    ..offer(it.key(), it.help())
+                };
                 Setting::ALL.iter().map(named).collect()
             }
         },
     };
     let typed = typed.to_lowercase();
-    all.into_iter().filter(|completion| completion.line.to_lowercase().starts_with(&typed)).collect()
+    all.into_iter()
+        .filter(|completion| completion.line.to_lowercase().starts_with(&typed))
+        .collect()
 }
 
 fn files(typed: &str) -> Vec<Completion> {
     let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
-    let entries =
-        paths::expand(if folder.is_empty() { "." } else { folder }).read_dir().into_iter().flatten().flatten();
+    let entries = paths::expand(if folder.is_empty() { "." } else { folder })
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
     let mut found = Vec::new();
     for entry in entries.take(20 * MAX_OFFERED) {
         let name = entry.file_name().into_string().unwrap_or_default();
         let is_hidden = name.starts_with('.') && start.is_empty();
         if name.starts_with(start) && !is_hidden && !name.is_empty() && printable(&name) == name {
-            let label = if entry.path().is_dir() { name + "/" } else { name };
-            found.push(Completion { line: format!("{folder}{label}"), label, ..Completion::default() });
+            let label = if entry.path().is_dir() {
+                name + "/"
+            } else {
+                name
+            };
+            found.push(Completion {
+                line: format!("{folder}{label}"),
+                label,
+                ..Completion::default()
+            });
         }
     }
     found.sort_by(|a, b| a.label.cmp(&b.label));

@@ -36,7 +36,10 @@ fn transfer(call: &mut Call<'_>, start: Start) -> Outcome {
     if port.sink == Sink::Stream && !matches!(start, Start::SendText(_)) {
         return Err(Word::Cant.saying("ZMODEM needs a terminal"));
     }
-    if port.progress.is_some() || port.is_pasting() || !matches!(port.sink, Sink::Screen | Sink::Stream) {
+    if port.progress.is_some()
+        || port.is_pasting()
+        || !matches!(port.sink, Sink::Screen | Sink::Stream)
+    {
         return Err(Word::Cant.saying("this port is busy with other data; Esc cancels a transfer"));
     }
     let number = port.number;
@@ -58,12 +61,22 @@ pub fn download(call: &mut Call<'_>) -> Outcome {
 }
 
 fn mount_image(call: &mut Call<'_>, writable: bool) -> Outcome {
-    let owner = call.workspace.tab(PortNumber::TAPE).and_then(|tab| tab.captured_by);
+    let owner = call
+        .workspace
+        .tab(PortNumber::TAPE)
+        .and_then(|tab| tab.captured_by);
     if let Some(owner) = owner.filter(|&owner| owner != call.origin) {
-        return Err(Word::No.saying(format!("port {owner} has captured the tape, until its 77 GIVE BACK")));
+        return Err(Word::No.saying(format!(
+            "port {owner} has captured the tape, until its 77 GIVE BACK"
+        )));
     }
     call.workspace.tape_tab();
-    effect(call, Effect::Tape(path_or_off(call).map_or(Order::Unmount, |path| Order::Mount { path, writable })))
+    effect(
+        call,
+        Effect::Tape(
+            path_or_off(call).map_or(Order::Unmount, |path| Order::Mount { path, writable }),
+        ),
+    )
 }
 
 pub fn mount(call: &mut Call<'_>) -> Outcome {
@@ -80,15 +93,22 @@ pub fn tape_command(call: &mut Call<'_>) -> Outcome {
     let argument = argument.trim();
     let count = || match argument {
         "" => Ok(1),
-        _ => argument.parse::<u32>().map_err(|_| Word::Num.saying(format!("'{argument}' is not a count"))),
+        _ => argument
+            .parse::<u32>()
+            .map_err(|_| Word::Num.saying(format!("'{argument}' is not a count"))),
     };
     let order = match number.parse::<u8>().ok() {
         Some(11) => return set_up_copy(call, argument),
         Some(12) => parity(call, argument).map(|()| Order::Abort)?,
         Some(14) => return parity(call, argument),
         number => {
-            let wrong = || Word::Num.saying("a tape command is 1 to 14; the manual's page on files lists them");
-            Order::Move(number.and_then(Motion::numbered).ok_or_else(wrong)?, count()?)
+            let wrong = || {
+                Word::Num.saying("a tape command is 1 to 14; the manual's page on files lists them")
+            };
+            Order::Move(
+                number.and_then(Motion::numbered).ok_or_else(wrong)?,
+                count()?,
+            )
         }
     };
     effect(call, Effect::Tape(order))
@@ -96,15 +116,26 @@ pub fn tape_command(call: &mut Call<'_>) -> Outcome {
 
 /// An image holds whole bytes and no parity track, so the choice is checked and changes nothing.
 fn parity(call: &mut Call<'_>, argument: &str) -> Result<(), Notice> {
-    if !["", "even", "odd"].iter().any(|word| word.eq_ignore_ascii_case(argument)) && argument.parse::<u32>().is_err() {
+    if !["", "even", "odd"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(argument))
+        && argument.parse::<u32>().is_err()
+    {
         return Err(Word::Num.saying(format!("'{argument}' is not even, odd, or such a number")));
     }
-    call.say(Word::Note, "a tape image has no parity track, so either parity reads it")
+    call.say(
+        Word::Note,
+        "a tape image has no parity track, so either parity reads it",
+    )
 }
 
 fn set_up_copy(call: &mut Call<'_>, host: &str) -> Outcome {
     let mut host = call.workspace.config.resolve(host)?;
     let port = *host.address.port.get_or_insert(tape::STANDARD_PORT);
-    let manual = ManualCall { receive_host: Some(host.clone()), receive_socket: Some(port), ..call.tab().call.clone() };
+    let manual = ManualCall {
+        receive_host: Some(host.clone()),
+        receive_socket: Some(port),
+        ..call.tab().call.clone()
+    };
     calls::dial_or_listen(call, host, calls::listener(&manual))
 }

@@ -12,38 +12,65 @@ const START: &str = "<!-- generated -->\n";
 const END: &str = "<!-- end -->\n";
 
 fn table<const N: usize>(heads: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    let row = |cells: [String; N]| format!("| {} |\n", cells.map(|cell| cell.replace('|', "\\|")).join(" | "));
+    let row = |cells: [String; N]| {
+        format!(
+            "| {} |\n",
+            cells.map(|cell| cell.replace('|', "\\|")).join(" | ")
+        )
+    };
     row(heads.map(String::from)) + &"|---".repeat(N) + "|\n" + &rows.map(row).collect::<String>()
 }
 
 fn code(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    texts.into_iter().map(|text| format!("`{}`", text.as_ref())).collect::<Vec<_>>().join(", ")
+    texts
+        .into_iter()
+        .map(|text| format!("`{}`", text.as_ref()))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn check(page: &str, wanted: &str) {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(page);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("docs")
+        .join(page);
     let text = std::fs::read_to_string(&path).unwrap();
     let (before, rest) = text.split_once(START).unwrap();
     let (found, after) = rest.split_once(END).unwrap();
     if std::env::var_os("UPDATE_MANUAL").is_some() {
         return std::fs::write(&path, [before, START, wanted, END, after].concat()).unwrap();
     }
-    assert!(found == wanted, "docs/{page} is stale; UPDATE_MANUAL=1 cargo test manual rewrites it");
+    assert!(
+        found == wanted,
+        "docs/{page} is stale; UPDATE_MANUAL=1 cargo test manual rewrites it"
+    );
 }
 
 #[test]
 fn commands() {
     let keymap = Rig::new("").workspace.config.keymap;
     let row = |command: &Command| {
-        let names = [command.usage()].into_iter().chain(command.spellings().skip(1).map(String::from));
-        [code(names), help::key_of(command, &keymap), command.help.into()]
+        let names = [command.usage()]
+            .into_iter()
+            .chain(command.spellings().skip(1).map(String::from));
+        [
+            code(names),
+            help::key_of(command, &keymap),
+            command.help.into(),
+        ]
     };
     let section = |(kind, family): (super::Table, &super::Family)| {
-        let mark = if kind == super::Table::Tip { " (TIP)" } else { "" };
+        let mark = if kind == super::Table::Tip {
+            " (TIP)"
+        } else {
+            ""
+        };
         format!(
             "\n## {}{mark}\n\n{}",
             family.title,
-            table(["Command", "Key", "Effect"], family.commands.iter().map(row))
+            table(
+                ["Command", "Key", "Effect"],
+                family.commands.iter().map(row)
+            )
         )
     };
     check("commands.md", &families().map(section).collect::<String>());
@@ -51,8 +78,12 @@ fn commands() {
 
 #[test]
 fn keys() {
-    let keymaps =
-        ["default", "screen", "minimal"].map(|name| Rig::new(&format!("keymap = '{name}'")).workspace.config.keymap);
+    let keymaps = ["default", "screen", "minimal"].map(|name| {
+        Rig::new(&format!("keymap = '{name}'"))
+            .workspace
+            .config
+            .keymap
+    });
     let mut lines: Vec<&str> = Vec::new();
     for (_, line) in keymaps.iter().flat_map(|keymap| keymap.bindings()) {
         lines.extend((!lines.contains(&line)).then_some(line));
@@ -60,11 +91,19 @@ fn keys() {
     let row = |line: &str| {
         let [default, screen, minimal] = keymaps.each_ref().map(|keymap| {
             let keys = keymap.bindings().filter(|(_, bound)| *bound == line);
-            keys.map(|(keys, _)| crate::config::keymap::spell(keys)).collect::<Vec<_>>().join(", ")
+            keys.map(|(keys, _)| crate::config::keymap::spell(keys))
+                .collect::<Vec<_>>()
+                .join(", ")
         });
         [code([line]), default, screen, minimal]
     };
-    check("keys.md", &table(["Command", "default", "screen", "minimal"], lines.into_iter().map(row)));
+    check(
+        "keys.md",
+        &table(
+            ["Command", "default", "screen", "minimal"],
+            lines.into_iter().map(row),
+        ),
+    );
 }
 
 #[test]
@@ -72,17 +111,34 @@ fn settings() {
     let heads = ["Key", "Values, the default first", "Meaning"];
     check(
         "settings.md",
-        &table(heads, Setting::ALL.iter().map(|it| [code([it.key()]), code(it.choices()), it.help().into()])),
+        &table(
+            heads,
+            Setting::ALL
+                .iter()
+                .map(|it| [code([it.key()]), code(it.choices()), it.help().into()]),
+        ),
     );
     check(
         "serving.md",
-        &table(heads, ServeSetting::ALL.iter().map(|it| [code([it.key()]), code(it.choices()), it.help().into()])),
+        &table(
+            heads,
+            ServeSetting::ALL
+                .iter()
+                .map(|it| [code([it.key()]), code(it.choices()), it.help().into()]),
+        ),
     );
 }
 
 #[test]
 fn options() {
-    let row =
-        |(option, name): (TelnetOption, &str)| Some([option.0.to_string(), name.into(), option.purpose()?.into()]);
-    check("options.md", &table(["Number", "Name", "What it does"], TelnetOption::named().filter_map(row)));
+    let row = |(option, name): (TelnetOption, &str)| {
+        Some([option.0.to_string(), name.into(), option.purpose()?.into()])
+    };
+    check(
+        "options.md",
+        &table(
+            ["Number", "Name", "What it does"],
+            TelnetOption::named().filter_map(row),
+        ),
+    );
 }

@@ -11,7 +11,10 @@ fn expand(pattern: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
 
     for word in pattern.split(' ') {
-        let (needed, optional) = word.trim_end_matches(']').split_once('[').unwrap_or((word, ""));
+        let (needed, optional) = word
+            .trim_end_matches(']')
+            .split_once('[')
+            .unwrap_or((word, ""));
         let mut longer = Vec::new();
         for line in &lines {
             for length in 0..=optional.len() {
@@ -27,9 +30,14 @@ fn expand(pattern: &str) -> Vec<String> {
 fn check(grammar: Grammar, letter: char) {
     let mut changed = Vec::new();
 
-    for row in ABBREVIATIONS.lines().filter(|row| !row.is_empty() && !row.starts_with('#')) {
+    for row in ABBREVIATIONS
+        .lines()
+        .filter(|row| !row.is_empty() && !row.starts_with('#'))
+    {
         let fields: Vec<&str> = row.split('|').map(str::trim).collect();
-        let [name, grammars, typed, pattern] = fields[..] else { panic!("expected four fields: {row}") };
+        let [name, grammars, typed, pattern] = fields[..] else {
+            panic!("expected four fields: {row}")
+        };
         if !grammars.contains(letter) {
             continue;
         }
@@ -43,20 +51,32 @@ fn check(grammar: Grammar, letter: char) {
         for words in expand(pattern) {
             for &argument in arguments {
                 let line = format!("{words}{argument}");
-                let found = parse(&line, grammar).ok().map(|parsed| (parsed.command.name(), parsed.argument));
+                let found = parse(&line, grammar)
+                    .ok()
+                    .map(|parsed| (parsed.command.name(), parsed.argument));
                 if found != Some((name, argument)) {
-                    changed.push(format!("'{}' ran {name}, and now runs {found:?}", line.trim()));
+                    changed.push(format!(
+                        "'{}' ran {name}, and now runs {found:?}",
+                        line.trim()
+                    ));
                 }
             }
         }
     }
 
-    assert!(changed.is_empty(), "in {grammar:?}:\n{}", changed.join("\n"));
+    assert!(
+        changed.is_empty(),
+        "in {grammar:?}:\n{}",
+        changed.join("\n")
+    );
 }
 
 #[test]
 fn a_pattern_stands_for_every_combination_of_prefixes() {
-    assert_eq!(expand("A[b] C D[e]"), ["A C D ", "A C De ", "Ab C D ", "Ab C De "]);
+    assert_eq!(
+        expand("A[b] C D[e]"),
+        ["A C D ", "A C De ", "Ab C D ", "Ab C De "]
+    );
 }
 
 #[test]

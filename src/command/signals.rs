@@ -10,12 +10,22 @@ pub fn send(call: &mut Call<'_>, function: Command) -> Outcome {
         return call.say(Word::Note, "there is no connection, so nothing was sent");
     }
     call.port().send_function(function)?;
-    call.say(Word::Sent, if function == Command::DataMark { "a Synch".into() } else { function.to_string() })
+    call.say(
+        Word::Sent,
+        if function == Command::DataMark {
+            "a Synch".into()
+        } else {
+            function.to_string()
+        },
+    )
 }
 
 pub fn tip_command(call: &mut Call<'_>) -> Outcome {
     call.port().send_tip_command()?;
-    call.say(Word::Sent, "octal 207; the far TIP runs the line that you type next")
+    call.say(
+        Word::Sent,
+        "octal 207; the far TIP runs the line that you type next",
+    )
 }
 
 pub fn serial_break(call: &mut Call<'_>) -> Outcome {
@@ -25,13 +35,26 @@ pub fn serial_break(call: &mut Call<'_>) -> Outcome {
 
 pub fn bytes(call: &mut Call<'_>) -> Outcome {
     let mut bytes = Vec::new();
-    for word in call.argument.split([' ', ',', ':']).filter(|word| !word.is_empty()) {
-        let digits = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
+    for word in call
+        .argument
+        .split([' ', ',', ':'])
+        .filter(|word| !word.is_empty())
+    {
+        let digits = word
+            .strip_prefix("0x")
+            .or(word.strip_prefix("0X"))
+            .unwrap_or(word);
         let digits: Option<Vec<u32>> = digits.chars().map(|c| c.to_digit(16)).collect();
-        let digits = digits.filter(|digits| digits.len() == 1 || (!digits.is_empty() && digits.len() % 2 == 0));
-        let digits =
-            digits.ok_or_else(|| Word::Num.saying(format!("'{word}' is not bytes in hex, such as 1b 5b 41")))?;
-        bytes.extend(digits.chunks(2).map(|pair| pair.iter().fold(0, |byte, digit| byte * 16 + digit) as u8));
+        let digits = digits
+            .filter(|digits| digits.len() == 1 || (!digits.is_empty() && digits.len() % 2 == 0));
+        let digits = digits.ok_or_else(|| {
+            Word::Num.saying(format!("'{word}' is not bytes in hex, such as 1b 5b 41"))
+        })?;
+        bytes.extend(
+            digits
+                .chunks(2)
+                .map(|pair| pair.iter().fold(0, |byte, digit| byte * 16 + digit) as u8),
+        );
     }
     call.port().require_open()?;
     if !call.port().can_queue() {
@@ -44,7 +67,9 @@ pub fn bytes(call: &mut Call<'_>) -> Outcome {
 pub fn option(text: &str) -> Result<TelnetOption, Notice> {
     TelnetOption::parse(text).ok_or_else(|| {
         let guess = nearest(text, TelnetOption::named().map(|(_, name)| name));
-        let advice = guess.map_or("give a name, or a number to 255".into(), |name| format!("did you mean {name}?"));
+        let advice = guess.map_or("give a name, or a number to 255".into(), |name| {
+            format!("did you mean {name}?")
+        });
         Word::Bad.saying(format!("'{text}' is not an option; {advice}"))
     })
 }

@@ -18,36 +18,63 @@ const SUMMARY: &str = "BINARY INPUT END, BINARY INPUT START, BINARY OUTPUT END, 
 const BOOK: &str = "[hosts.tardis]\naddress = 'example.net:2323'\nnumber = 15";
 
 fn meaning(line: &str, grammar: Grammar) -> String {
-    parse(line, grammar).map_or_else(|notice| notice.word.text().into(), |parsed| parsed.command.name().into())
+    parse(line, grammar).map_or_else(
+        |notice| notice.word.text().into(),
+        |parsed| parsed.command.name().into(),
+    )
 }
 
 #[test]
 fn the_guides_summary_works_in_full_and_by_initials() {
     for entry in SUMMARY.split(", ") {
         let (words, argument) = entry.split_once('=').unwrap_or((entry, ""));
-        let initials = words.split(' ').map(|word| &word[..1]).collect::<Vec<_>>().join(" ");
-        for (typed, is_classic) in [(words, false), (&initials, false), (words, true), (&initials.to_lowercase(), true)]
-        {
+        let initials = words
+            .split(' ')
+            .map(|word| &word[..1])
+            .collect::<Vec<_>>()
+            .join(" ");
+        for (typed, is_classic) in [
+            (words, false),
+            (&initials, false),
+            (words, true),
+            (&initials.to_lowercase(), true),
+        ] {
             let line = format!("1 {typed} {argument}");
             let mut rig = Rig::new(BOOK);
             rig.connect("tardis");
             rig.workspace.classic = is_classic;
             let parsed = parse(&line, grammar(&rig.workspace, Opener::Intercept('@'))).unwrap();
-            assert!(parsed.command.spellings().any(|spelling| spelling == words), "{line}");
+            assert!(
+                parsed.command.spellings().any(|spelling| spelling == words),
+                "{line}"
+            );
             rig.types(&format!("@{line}\r"));
             let said = rig.said();
-            assert!(!said.contains("BAD") && !said.contains("NUM"), "{line}: {said}");
+            assert!(
+                !said.contains("BAD") && !said.contains("NUM"),
+                "{line}: {said}"
+            );
         }
     }
 }
 
 #[test]
 fn every_tip_command_has_keys_under_alt_t() {
-    let (keymap, prefix) = (Rig::new("").workspace.config.keymap, "alt-t".parse().unwrap());
-    let bound: Vec<_> =
-        keymap.bindings().filter(|(keys, _)| keys[0] == prefix).map(|(_, line)| meaning(line, Grammar::Full)).collect();
+    let (keymap, prefix) = (
+        Rig::new("").workspace.config.keymap,
+        "alt-t".parse().unwrap(),
+    );
+    let bound: Vec<_> = keymap
+        .bindings()
+        .filter(|(keys, _)| keys[0] == prefix)
+        .map(|(_, line)| meaning(line, Grammar::Full))
+        .collect();
     for (_, command) in commands().filter(|(table, _)| *table == Table::Tip) {
-        assert!(bound.iter().any(|name| name == command.name()), "{}", command.name());
+        assert!(
+            bound.iter().any(|name| name == command.name()),
+            "{}",
+            command.name()
+        );
     }
     let mut rig = Rig::remote("");
     assert_eq!(rig.presses("alt-t s b"), b"\xff\xf3");
@@ -73,7 +100,11 @@ fn ties_are_broken_by_whole_words_and_then_by_table() {
         ("send brk", "SEND BRK", "BAD"),
         ("8 close", "NUM", "NUM"),
     ] {
-        assert_eq!([Grammar::Full, Grammar::TipOnly].map(|grammar| meaning(line, grammar)), [full, tip], "{line}");
+        assert_eq!(
+            [Grammar::Full, Grammar::TipOnly].map(|grammar| meaning(line, grammar)),
+            [full, tip],
+            "{line}"
+        );
     }
     assert_eq!(meaning("open tenex", Grammar::Classic), "OPEN");
 }
@@ -82,7 +113,10 @@ fn ties_are_broken_by_whole_words_and_then_by_table() {
 fn bad_input_gives_its_word_and_leaves_all_as_it_was() {
     let long = format!("open {}", "x".repeat(5000));
     for (line, start) in [
-        ("sned break", "BAD 'sned break' is not a command; did you mean SEND BREAK"),
+        (
+            "sned break",
+            "BAD 'sned break' is not a command; did you mean SEND BREAK",
+        ),
         ("t e 256", "NUM"),
         ("intercept 200", "NUM"),
         ("s t s 8", "NUM"),
@@ -101,13 +135,19 @@ fn bad_input_gives_its_word_and_leaves_all_as_it_was() {
         rig.types("held");
         assert_eq!(rig.command(line), b"");
         assert!(rig.said().starts_with(start), "{line}");
-        assert_eq!((rig.types("\r"), rig.workspace.tabs[0].captured_by), (b"held\r\n".into(), None));
+        assert_eq!(
+            (rig.types("\r"), rig.workspace.tabs[0].captured_by),
+            (b"held\r\n".into(), None)
+        );
     }
 }
 
 #[test]
 fn the_escape_quotes_itself_and_bound_keys() {
-    assert_eq!(Rig::remote("").presses("ctrl-] ctrl-] ctrl-] alt-i"), b"\x1d\x1bi");
+    assert_eq!(
+        Rig::remote("").presses("ctrl-] ctrl-] ctrl-] alt-i"),
+        b"\x1d\x1bi"
+    );
 }
 
 #[test]
@@ -121,7 +161,10 @@ fn a_port_is_captured_until_it_is_given_back() {
     assert!(rig.said().starts_with("NO port 2 has captured port 1"));
     rig.command("tab 2");
     rig.command("1 give back");
-    assert_eq!((rig.presses("alt-1"), rig.workspace.tabs[0].captured_by), (b"\xff\xf3".into(), None));
+    assert_eq!(
+        (rig.presses("alt-1"), rig.workspace.tabs[0].captured_by),
+        (b"\xff\xf3".into(), None)
+    );
 }
 
 #[test]
@@ -147,7 +190,10 @@ fn tabs_are_octal_skip_the_tape_and_ask_before_closing() {
     assert!(rig.port().is_open());
     rig.presses("alt-w y");
     assert_eq!(rig.workspace.tabs.len(), 62);
-    assert!(matches!(rig.workspace.effects[0], Effect::Release(PortNumber(1), _)));
+    assert!(matches!(
+        rig.workspace.effects[0],
+        Effect::Release(PortNumber(1), _)
+    ));
 }
 
 #[test]
@@ -172,7 +218,10 @@ fn completion_offers_commands_hosts_settings_and_values() {
         ("set backs", "set backspace "),
         ("set backspace b", "set backspace bs"),
     ] {
-        assert_eq!(complete(&rig.workspace, typed, Grammar::Full)[0].line, first);
+        assert_eq!(
+            complete(&rig.workspace, typed, Grammar::Full)[0].line,
+            first
+        );
     }
 }
 
@@ -201,7 +250,11 @@ fn quit_cut_short_asks_before_it_closes_several_connections() {
             rig.connect("a 99");
         }
         rig.presses(keys);
-        assert_eq!(rig.workspace.effects.contains(&Effect::Quit), quits, "{keys}");
+        assert_eq!(
+            rig.workspace.effects.contains(&Effect::Quit),
+            quits,
+            "{keys}"
+        );
     }
 }
 

@@ -40,9 +40,14 @@ impl Address {
             Some((scheme, rest)) => {
                 let tls = scheme.eq_ignore_ascii_case("telnets");
                 if !tls && !scheme.eq_ignore_ascii_case("telnet") {
-                    return Err(Bad(format!("{scheme}:// is not Telnet; use telnet:// or telnets://")));
+                    return Err(Bad(format!(
+                        "{scheme}:// is not Telnet; use telnet:// or telnets://"
+                    )));
                 }
-                Self { tls, ..Self::parse_authority(rest.strip_suffix('/').unwrap_or(rest))? }
+                Self {
+                    tls,
+                    ..Self::parse_authority(rest.strip_suffix('/').unwrap_or(rest))?
+                }
             }
             None if host.contains(',') => Self::parse_rubin(host)?,
             None => Self::parse_authority(host)?,
@@ -62,33 +67,67 @@ impl Address {
 
     fn parse_authority(text: &str) -> Result<Self, AddressError> {
         // RFC 4248 allows a password after the user. It is dropped here, so that no message or list repeats it.
-        let (user, text) = text.rsplit_once('@').map_or((None, text), |(user, rest)| (user.split(':').next(), rest));
-        let is_ipv6 = |text: &str| text.split('%').next().is_some_and(|bare| bare.parse::<Ipv6Addr>().is_ok());
+        let (user, text) = text
+            .rsplit_once('@')
+            .map_or((None, text), |(user, rest)| (user.split(':').next(), rest));
+        let is_ipv6 = |text: &str| {
+            text.split('%')
+                .next()
+                .is_some_and(|bare| bare.parse::<Ipv6Addr>().is_ok())
+        };
         let (host, port) = match text.strip_prefix('[').map(|rest| rest.split_once(']')) {
             Some(Some((host, ""))) if is_ipv6(host) => (host, None),
-            Some(Some((host, rest))) if is_ipv6(host) && rest.starts_with(':') => (host, Some(&rest[1..])),
-            Some(_) => return Err(Bad(format!("'{text}' is not an IPv6 address in brackets, such as [::1]:23"))),
+            Some(Some((host, rest))) if is_ipv6(host) && rest.starts_with(':') => {
+                (host, Some(&rest[1..]))
+            }
+            Some(_) => {
+                return Err(Bad(format!(
+                    "'{text}' is not an IPv6 address in brackets, such as [::1]:23"
+                )));
+            }
             None if is_ipv6(text) => (text, None),
-            None => text.split_once(':').map_or((text, None), |(host, port)| (host, Some(port))),
+            None => text
+                .split_once(':')
+                .map_or((text, None), |(host, port)| (host, Some(port))),
         };
-        let allowed = |c: char| c.is_alphanumeric() || "-._".contains(c) || (is_ipv6(host) && ":%".contains(c));
+        let allowed = |c: char| {
+            c.is_alphanumeric() || "-._".contains(c) || (is_ipv6(host) && ":%".contains(c))
+        };
         let is_bad_ipv4 = host.split('.').count() == 4
-            && host.split('.').all(|part| part.bytes().all(|byte| byte.is_ascii_digit()))
+            && host
+                .split('.')
+                .all(|part| part.bytes().all(|byte| byte.is_ascii_digit()))
             && host.split('.').any(|part| part.parse::<u8>().is_err());
-        if host.is_empty() || host.len() > 253 || host.starts_with('-') || !host.chars().all(allowed) || is_bad_ipv4 {
+        if host.is_empty()
+            || host.len() > 253
+            || host.starts_with('-')
+            || !host.chars().all(allowed)
+            || is_bad_ipv4
+        {
             return Err(Bad(format!("'{text}' is not a host name or address")));
         }
         let user = user.filter(|user| !user.is_empty()).map(String::from);
-        Ok(Self { host: host.into(), port: port.map(parse_port).transpose()?, user, ..Self::default() })
+        Ok(Self {
+            host: host.into(),
+            port: port.map(parse_port).transpose()?,
+            user,
+            ..Self::default()
+        })
     }
 
     /// Rubin's `net,tcp,socket`, of 8, 16 and 24 bits.
     fn parse_rubin(text: &str) -> Result<Self, AddressError> {
         let fields: Vec<&str> = text.split(',').collect();
-        let [net, tcp, socket] = fields[..] else { return Err(Bad(format!("'{text}' is not net,tcp,socket"))) };
+        let [net, tcp, socket] = fields[..] else {
+            return Err(Bad(format!("'{text}' is not net,tcp,socket")));
+        };
         let field = |name: &str, text: &str, bits: u32| {
             let value = text.parse::<u32>().ok().filter(|value| value >> bits == 0);
-            value.ok_or_else(|| Bad(format!("{name} '{text}' is not a number of at most {bits} bits")))
+            value.ok_or_else(|| {
+                Bad(format!(
+                    "{name} '{text}' is not a number of at most {bits} bits"
+                ))
+            })
         };
         let host = Ipv4Addr::from(field("net", net, 8)? << 24 | field("tcp", tcp, 16)?);
         Ok(Self {
@@ -99,15 +138,25 @@ impl Address {
     }
 
     pub fn port_or_default(&self) -> u16 {
-        self.port.unwrap_or(if self.tls { TELNETS_PORT } else { TELNET_PORT })
+        self.port
+            .unwrap_or(if self.tls { TELNETS_PORT } else { TELNET_PORT })
     }
 }
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (open, close) = if self.host.contains(':') { ("[", "]") } else { ("", "") };
+        let (open, close) = if self.host.contains(':') {
+            ("[", "]")
+        } else {
+            ("", "")
+        };
         let scheme = if self.tls { "telnets://" } else { "" };
-        write!(f, "{scheme}{open}{}{close}:{}", self.host, self.port_or_default())
+        write!(
+            f,
+            "{scheme}{open}{}{close}:{}",
+            self.host,
+            self.port_or_default()
+        )
     }
 }
 
@@ -122,7 +171,11 @@ pub(super) fn split(text: &str) -> Result<(&str, Option<&str>), AddressError> {
 /// An NCP socket number as a TCP port.
 pub fn tcp_port(socket: u64) -> Result<u16, AddressError> {
     let port = u16::try_from(socket).ok().filter(|&port| port != 0);
-    port.ok_or_else(|| Cant(format!("socket {socket} (decimal) is not a TCP port, which is 1 to 65535")))
+    port.ok_or_else(|| {
+        Cant(format!(
+            "socket {socket} (decimal) is not a TCP port, which is 1 to 65535"
+        ))
+    })
 }
 
 fn parse_port(text: &str) -> Result<u16, AddressError> {
@@ -130,18 +183,29 @@ fn parse_port(text: &str) -> Result<u16, AddressError> {
         table.lines().find_map(|line| {
             let mut words = line.split('#').next()?.split_whitespace();
             let (name, port) = (words.next()?, words.next()?);
-            let is_named = name.eq_ignore_ascii_case(text) || words.any(|alias| alias.eq_ignore_ascii_case(text));
-            port.trim_end_matches("/tcp").parse().ok().filter(|_| is_named)
+            let is_named = name.eq_ignore_ascii_case(text)
+                || words.any(|alias| alias.eq_ignore_ascii_case(text));
+            port.trim_end_matches("/tcp")
+                .parse()
+                .ok()
+                .filter(|_| is_named)
         })
     };
-    let by_name = || find(SERVICES).or_else(|| find(&std::fs::read_to_string("/etc/services").ok()?));
+    let by_name =
+        || find(SERVICES).or_else(|| find(&std::fs::read_to_string("/etc/services").ok()?));
     let port = text.parse().ok().or_else(by_name).filter(|&port| port != 0);
-    port.ok_or_else(|| Bad(format!("'{text}' is not a port: give 1 to 65535, or a service name")))
+    port.ok_or_else(|| {
+        Bad(format!(
+            "'{text}' is not a port: give 1 to 65535, or a service name"
+        ))
+    })
 }
 
 /// The TIP's host numbers: `69`, or `host/IMP`, which is IMP + 64 × host. `None` for any other form.
 pub(super) fn parse_host_number(text: &str) -> Option<Result<u32, AddressError>> {
-    let (host, imp) = text.split_once('/').map_or((None, text), |(host, imp)| (Some(host), imp));
+    let (host, imp) = text
+        .split_once('/')
+        .map_or((None, text), |(host, imp)| (Some(host), imp));
     let is_number = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     if imp.is_empty() || !is_number(imp) || !host.is_none_or(is_number) {
         return None;
@@ -149,17 +213,30 @@ pub(super) fn parse_host_number(text: &str) -> Option<Result<u32, AddressError>>
     let number = match (host, imp.parse::<u32>().ok()) {
         (None, number) => number,
         (Some(""), imp) => imp.filter(|&imp| imp < 64),
-        (Some(host), imp) => {
-            imp.filter(|&imp| imp < 64).zip(host.parse::<u16>().ok()).map(|(imp, host)| imp + 64 * u32::from(host))
-        }
+        (Some(host), imp) => imp
+            .filter(|&imp| imp < 64)
+            .zip(host.parse::<u16>().ok())
+            .map(|(imp, host)| imp + 64 * u32::from(host)),
     };
-    Some(number.ok_or_else(|| Bad(format!("'{text}' is not a host number; in host/IMP, an IMP is below 64"))))
+    Some(number.ok_or_else(|| {
+        Bad(format!(
+            "'{text}' is not a host number; in host/IMP, an IMP is below 64"
+        ))
+    }))
 }
 
 /// Reads `[ADDRESS:]PORT`. With no address it is loopback.
 pub fn parse_listen(text: &str) -> Result<SocketAddr, AddressError> {
-    let port = text.strip_prefix("localhost:").or(text.strip_prefix(':')).unwrap_or(text).parse();
+    let port = text
+        .strip_prefix("localhost:")
+        .or(text.strip_prefix(':'))
+        .unwrap_or(text)
+        .parse();
     port.map(|port| SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), port))
         .or_else(|_| text.parse())
-        .map_err(|_| Bad(format!("'{text}' is not a port, or an address and port such as 0.0.0.0:2323")))
+        .map_err(|_| {
+            Bad(format!(
+                "'{text}' is not a port, or an address and port such as 0.0.0.0:2323"
+            ))
+        })
 }

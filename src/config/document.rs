@@ -25,7 +25,10 @@ pub struct Document {
 
 impl Document {
     pub fn new(origin: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { origin: origin.into(), text: text.into() }
+        Self {
+            origin: origin.into(),
+            text: text.into(),
+        }
     }
 
     /// `None` if there is no such file.
@@ -34,7 +37,10 @@ impl Document {
         match File::open(path).and_then(|file| file.take(MAX_FILE + 1).read_to_end(&mut bytes)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(ConfigError(format!("{}: {error}", path.display()))),
-            Ok(size) if size as u64 > MAX_FILE => Err(ConfigError(format!("{}: larger than 8 MiB", path.display()))),
+            Ok(size) if size as u64 > MAX_FILE => Err(ConfigError(format!(
+                "{}: larger than 8 MiB",
+                path.display()
+            ))),
             Ok(_) => Self::decode(path.display().to_string(), &bytes).map(Some),
         }
     }
@@ -47,21 +53,40 @@ impl Document {
             _ => (UTF_8, 0),
         });
         let (text, is_broken) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        let mut document = Self::new(origin, text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"));
+        let mut document = Self::new(
+            origin,
+            text.trim_end_matches('\x1a')
+                .replace("\r\n", "\n")
+                .replace('\r', "\n"),
+        );
         document.lower_booleans();
         if is_broken && let Some(index) = document.text.lines().position(is_harmed) {
-            return Err(document.fault_on(index + 1, "this line is not valid Unicode; save the file as UTF-8"));
+            return Err(document.fault_on(
+                index + 1,
+                "this line is not valid Unicode; save the file as UTF-8",
+            ));
         }
         Ok(document)
     }
 
     /// TOML has only `true` and `false`, but any other value may be in any case.
     fn lower_booleans(&mut self) {
-        let faults: Vec<_> =
-            DeTable::parse_recoverable(&self.text).1.iter().filter_map(toml::de::Error::span).collect();
+        let faults: Vec<_> = DeTable::parse_recoverable(&self.text)
+            .1
+            .iter()
+            .filter_map(toml::de::Error::span)
+            .collect();
         for span in faults {
-            let is_boolean = |word: &&mut str| ["true", "false"].iter().any(|it| it.eq_ignore_ascii_case(word));
-            self.text.get_mut(span).filter(is_boolean).into_iter().for_each(str::make_ascii_lowercase);
+            let is_boolean = |word: &&mut str| {
+                ["true", "false"]
+                    .iter()
+                    .any(|it| it.eq_ignore_ascii_case(word))
+            };
+            self.text
+                .get_mut(span)
+                .filter(is_boolean)
+                .into_iter()
+                .for_each(str::make_ascii_lowercase);
         }
     }
 
@@ -69,9 +94,19 @@ impl Document {
         let table = DeTable::parse(&self.text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             // The key is named, but not the rest of the line, which may hold a password.
-            let line = self.text.lines().nth(self.line_at(offset) - 1).unwrap_or_default();
-            let key = line.split_once('=').map(|(key, _)| format!("{}: ", key.trim())).unwrap_or_default();
-            self.fault_on(self.line_at(offset), &format!("{key}{}", error.message().trim()))
+            let line = self
+                .text
+                .lines()
+                .nth(self.line_at(offset) - 1)
+                .unwrap_or_default();
+            let key = line
+                .split_once('=')
+                .map(|(key, _)| format!("{}: ", key.trim()))
+                .unwrap_or_default();
+            self.fault_on(
+                self.line_at(offset),
+                &format!("{key}{}", error.message().trim()),
+            )
         })?;
         Ok(self.list(table.into_inner()))
     }
@@ -91,7 +126,12 @@ impl Document {
 
     /// It counts from the top of the file, so a fault must be made only to be reported, never as a test.
     fn line_at(&self, offset: usize) -> usize {
-        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+        1 + self
+            .text
+            .bytes()
+            .take(offset)
+            .filter(|&byte| byte == b'\n')
+            .count()
     }
 
     fn fault_on(&self, line: usize, fault: &str) -> ConfigError {
@@ -126,7 +166,8 @@ pub struct Entry<'a> {
 
 impl<'a> Entry<'a> {
     pub fn fault(&self, fault: impl AsRef<str>) -> ConfigError {
-        self.document.fault_on(self.document.line_at(self.offset), fault.as_ref())
+        self.document
+            .fault_on(self.document.line_at(self.offset), fault.as_ref())
     }
 
     pub fn wrong_value(&self, fault: impl std::fmt::Display) -> ConfigError {
@@ -134,7 +175,11 @@ impl<'a> Entry<'a> {
     }
 
     pub fn unknown(&self, known: &[&str]) -> ConfigError {
-        self.fault(format!("unknown key '{}'; {}", self.key, suggest(&self.key, known.iter().copied())))
+        self.fault(format!(
+            "unknown key '{}'; {}",
+            self.key,
+            suggest(&self.key, known.iter().copied())
+        ))
     }
 
     pub fn is_table(&self) -> bool {
@@ -142,18 +187,30 @@ impl<'a> Entry<'a> {
     }
 
     pub fn entries(&self) -> Result<Vec<Entry<'a>>, ConfigError> {
-        let table = self.value.get_ref().as_table().ok_or_else(|| self.wrong_value("expected a [table]"))?;
+        let table = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.wrong_value("expected a [table]"))?;
         Ok(self.document.list(table.clone()))
     }
 
     /// Each item of an array, as an array of one on that item's line.
     pub fn items(&self) -> impl Iterator<Item = Entry<'a>> {
-        self.value.get_ref().as_array().into_iter().flatten().map(|item| Entry {
-            key: self.key.clone(),
-            value: Spanned::new(item.span(), DeValue::Array([item.clone()].into_iter().collect())),
-            offset: item.span().start,
-            document: self.document,
-        })
+        self.value
+            .get_ref()
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|item| Entry {
+                key: self.key.clone(),
+                value: Spanned::new(
+                    item.span(),
+                    DeValue::Array([item.clone()].into_iter().collect()),
+                ),
+                offset: item.span().start,
+                document: self.document,
+            })
     }
 
     /// A string as it is, and any other value as inline TOML.
@@ -175,10 +232,20 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> = self.built_in.iter().map(|(name, _)| name.to_string()).collect();
-        let files = self.folder.iter().flat_map(std::fs::read_dir).flatten().flatten();
-        let mut own: Vec<_> =
-            files.filter_map(|it| Some(it.file_name().to_str()?.strip_suffix(".toml")?.to_owned())).collect();
+        let mut names: Vec<String> = self
+            .built_in
+            .iter()
+            .map(|(name, _)| name.to_string())
+            .collect();
+        let files = self
+            .folder
+            .iter()
+            .flat_map(std::fs::read_dir)
+            .flatten()
+            .flatten();
+        let mut own: Vec<_> = files
+            .filter_map(|it| Some(it.file_name().to_str()?.strip_suffix(".toml")?.to_owned()))
+            .collect();
         own.retain(|name| !names.contains(name));
         own.sort();
         names.extend(own);
@@ -191,11 +258,21 @@ impl Catalog {
         let (mut lineage, mut next) = (Vec::new(), Some(name.to_owned()));
         while let Some(name) = next {
             // A name met a second time means the built-in one, so that a user's file can extend its namesake.
-            let met = names.iter().filter(|earlier| earlier.eq_ignore_ascii_case(&name)).count();
-            let document = self
-                .find(&name, met == 0)
-                .and_then(|found| found.filter(|_| met < 2).ok_or_else(|| self.missing(&name, met)))?;
-            next = document.entries()?.iter().find(|entry| entry.key == "inherits").map(Entry::text).transpose()?;
+            let met = names
+                .iter()
+                .filter(|earlier| earlier.eq_ignore_ascii_case(&name))
+                .count();
+            let document = self.find(&name, met == 0).and_then(|found| {
+                found
+                    .filter(|_| met < 2)
+                    .ok_or_else(|| self.missing(&name, met))
+            })?;
+            next = document
+                .entries()?
+                .iter()
+                .find(|entry| entry.key == "inherits")
+                .map(Entry::text)
+                .transpose()?;
             lineage.insert(0, document);
             names.push(name);
         }
@@ -203,13 +280,19 @@ impl Catalog {
     }
 
     fn find(&self, name: &str, own_files: bool) -> Result<Option<Document>, ConfigError> {
-        let own = self.names().into_iter().find(|known| own_files && known.eq_ignore_ascii_case(name));
+        let own = self
+            .names()
+            .into_iter()
+            .find(|known| own_files && known.eq_ignore_ascii_case(name));
         if let Some((folder, name)) = self.folder.as_ref().zip(own)
             && let Some(document) = Document::read(&folder.join(format!("{name}.toml")))?
         {
             return Ok(Some(document));
         }
-        let built_in = self.built_in.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let built_in = self
+            .built_in
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name));
         Ok(built_in.map(|&(name, text)| Document::new(format!("{} {name}", self.kind), text)))
     }
 
@@ -218,7 +301,8 @@ impl Catalog {
             return ConfigError(format!("{} '{name}' inherits from itself", self.kind));
         }
         let names = self.names();
-        let guess = nearest(name, names.iter().map(String::as_str)).map(|near| format!("Did you mean {near}? "));
+        let guess = nearest(name, names.iter().map(String::as_str))
+            .map(|near| format!("Did you mean {near}? "));
         ConfigError(format!(
             "there is no {} '{name}'. {}Choose from: {}",
             self.kind,

@@ -25,15 +25,30 @@ pub struct Config {
 
 impl Config {
     /// Reads `file`, or else the usual one if it exists. A `keymap` given here wins over the file's.
-    pub fn load(file: Option<&Path>, keymap: Option<&str>, check: CheckCommand) -> Result<Self, ConfigError> {
+    pub fn load(
+        file: Option<&Path>,
+        keymap: Option<&str>,
+        check: CheckCommand,
+    ) -> Result<Self, ConfigError> {
         let path = file.map(PathBuf::from).or_else(paths::config_file);
         let document = path.as_deref().map(Document::read).transpose()?.flatten();
         if let (Some(file), None) = (file, &document) {
-            return Err(ConfigError(format!("{}: there is no such file", file.display())));
+            return Err(ConfigError(format!(
+                "{}: there is no such file",
+                file.display()
+            )));
         }
         let folder = path.as_deref().and_then(Path::parent).map(PathBuf::from);
-        let mut config = Self { source: path.filter(|_| document.is_some()), folder, ..Self::default() };
-        config.read(&document.unwrap_or_else(|| Document::new("", "")), keymap, check)?;
+        let mut config = Self {
+            source: path.filter(|_| document.is_some()),
+            folder,
+            ..Self::default()
+        };
+        config.read(
+            &document.unwrap_or_else(|| Document::new("", "")),
+            keymap,
+            check,
+        )?;
         Ok(config)
     }
 
@@ -44,28 +59,52 @@ impl Config {
         Ok(config)
     }
 
-    fn read(&mut self, document: &Document, keymap: Option<&str>, check: CheckCommand) -> Result<(), ConfigError> {
+    fn read(
+        &mut self,
+        document: &Document,
+        keymap: Option<&str>,
+        check: CheckCommand,
+    ) -> Result<(), ConfigError> {
         let entries = document.entries()?;
-        let find = |key: &str| entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key));
+        let find = |key: &str| {
+            entries
+                .iter()
+                .find(|entry| entry.key.eq_ignore_ascii_case(key))
+        };
         self.theme = match find("theme") {
-            Some(entry) => self.load_theme(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?,
+            Some(entry) => self
+                .load_theme(&entry.text()?)
+                .map_err(|fault| entry.wrong_value(fault))?,
             None => self.load_theme("default")?,
         };
         let keymaps = self.catalog("keymap", keymap::BUILT_IN);
         self.keymap = match find("keymap").filter(|_| keymap.is_none()) {
-            Some(entry) => Keymap::load(&keymaps, &entry.text()?, check).map_err(|fault| entry.wrong_value(fault))?,
+            Some(entry) => Keymap::load(&keymaps, &entry.text()?, check)
+                .map_err(|fault| entry.wrong_value(fault))?,
             None => Keymap::load(&keymaps, keymap.unwrap_or("default"), check)?,
         };
         for entry in &entries {
             match entry.key.to_lowercase().as_str() {
                 "theme" | "keymap" => {}
                 "escape" | "keys" => self.keymap.read_entry(entry, check)?,
-                "defaults" => entry.entries()?.iter().try_for_each(|entry| read_setting(entry, &mut self.defaults))?,
-                "hosts" => entry.entries()?.iter().try_for_each(|entry| self.read_host(entry))?,
+                "defaults" => entry
+                    .entries()?
+                    .iter()
+                    .try_for_each(|entry| read_setting(entry, &mut self.defaults))?,
+                "hosts" => entry
+                    .entries()?
+                    .iter()
+                    .try_for_each(|entry| self.read_host(entry))?,
                 key if Setting::from_key(key).is_ok() => {
-                    return Err(entry.wrong_value("a setting goes under [defaults] or [hosts.NAME]"));
+                    return Err(
+                        entry.wrong_value("a setting goes under [defaults] or [hosts.NAME]")
+                    );
                 }
-                _ => return Err(entry.unknown(&["theme", "keymap", "escape", "defaults", "hosts", "keys"])),
+                _ => {
+                    return Err(
+                        entry.unknown(&["theme", "keymap", "escape", "defaults", "hosts", "keys"])
+                    );
+                }
             }
         }
         Ok(())
@@ -75,27 +114,47 @@ impl Config {
         let (mut address, mut number, mut settings) = (None, None, Overrides::default());
         for entry in host.entries()? {
             match entry.key.to_lowercase().as_str() {
-                "address" => address = Some(Address::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?),
+                "address" => {
+                    address = Some(
+                        Address::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?,
+                    )
+                }
                 "number" => {
                     let parsed = address::parse_host_number(&entry.text()?).and_then(Result::ok);
-                    number = Some(parsed.ok_or_else(|| entry.wrong_value("expected a whole number"))?);
+                    number =
+                        Some(parsed.ok_or_else(|| entry.wrong_value("expected a whole number"))?);
                     if let Some(other) = number.and_then(|number| self.hosts.numbered(number)) {
-                        return Err(entry.wrong_value(format!("{} has this number already", other.name)));
+                        return Err(
+                            entry.wrong_value(format!("{} has this number already", other.name))
+                        );
                     }
                 }
-                "port" => return Err(entry.wrong_value("it goes in the address, as in address = \"host:2323\"")),
+                "port" => {
+                    return Err(
+                        entry.wrong_value("it goes in the address, as in address = \"host:2323\"")
+                    );
+                }
                 key if entry.is_table() && Setting::from_key(key).is_err() => {
-                    let (mut name, mut table) = (format!("{}.{}", host.key, entry.key), entry.entries()?);
-                    while let Some((inner, Ok(entries))) = table.first().map(|inner| (inner, inner.entries()))
+                    let (mut name, mut table) =
+                        (format!("{}.{}", host.key, entry.key), entry.entries()?);
+                    while let Some((inner, Ok(entries))) =
+                        table.first().map(|inner| (inner, inner.entries()))
                         && Setting::from_key(&inner.key).is_err()
                     {
                         (name, table) = (format!("{name}.{}", inner.key), entries);
                     }
-                    return Err(entry.fault(format!("a name with a dot needs quotes: [hosts.\"{name}\"]")));
+                    return Err(entry.fault(format!(
+                        "a name with a dot needs quotes: [hosts.\"{name}\"]"
+                    )));
                 }
                 key => {
-                    let names = Setting::ALL.iter().map(|setting| setting.key()).chain(["address", "number"]);
-                    if Setting::from_key(key).is_err() && matches!(nearest(key, names), Some("address" | "number")) {
+                    let names = Setting::ALL
+                        .iter()
+                        .map(|setting| setting.key())
+                        .chain(["address", "number"]);
+                    if Setting::from_key(key).is_err()
+                        && matches!(nearest(key, names), Some("address" | "number"))
+                    {
                         return Err(entry.unknown(&["address", "number"]));
                     }
                     read_setting(&entry, &mut settings)?;
@@ -103,12 +162,24 @@ impl Config {
             }
         }
         let address = address.ok_or_else(|| host.wrong_value("this host has no address"))?;
-        self.hosts.push(HostEntry { name: host.key.clone(), address, number, settings });
+        self.hosts.push(HostEntry {
+            name: host.key.clone(),
+            address,
+            number,
+            settings,
+        });
         Ok(())
     }
 
     fn catalog(&self, kind: &'static str, built_in: &'static [(&str, &str)]) -> Catalog {
-        Catalog { kind, built_in, folder: self.folder.as_ref().map(|folder| folder.join(format!("{kind}s"))) }
+        Catalog {
+            kind,
+            built_in,
+            folder: self
+                .folder
+                .as_ref()
+                .map(|folder| folder.join(format!("{kind}s"))),
+        }
     }
 
     pub fn load_theme(&self, name: &str) -> Result<Theme, ConfigError> {
@@ -127,14 +198,20 @@ impl Config {
     /// Reads `HOST [PORT]` in any form. The entry has every layer of its settings.
     pub fn resolve(&self, text: &str) -> Result<HostEntry, AddressError> {
         let is_name = self.hosts.named(text.trim()).is_some();
-        let (name, port) = if is_name { (text.trim(), None) } else { address::split(text)? };
+        let (name, port) = if is_name {
+            (text.trim(), None)
+        } else {
+            address::split(text)?
+        };
         let known = match (self.hosts.named(name), address::parse_host_number(name)) {
             (None, Some(number)) => {
                 let number = number?;
                 // As everywhere on Unix, 0 is this machine.
                 let found = self.hosts.numbered(number);
                 if found.is_none() && name != "0" {
-                    return Err(AddressError::Cant(format!("no host in the host book has number = {number}")));
+                    return Err(AddressError::Cant(format!(
+                        "no host in the host book has number = {number}"
+                    )));
                 }
                 found
             }
@@ -153,7 +230,12 @@ impl Config {
                 } else {
                     address.host.clone()
                 };
-                HostEntry { name, address, number: None, settings: Overrides::default() }
+                HostEntry {
+                    name,
+                    address,
+                    number: None,
+                    settings: Overrides::default(),
+                }
             }
         };
         entry.settings = self.defaults.with(&entry.settings).with(&self.flags);
@@ -167,37 +249,79 @@ impl Config {
             let settings = overrides.settings();
             let line = |key: Setting| {
                 let text = settings.show(key);
-                let value = if text.parse::<toml::Value>().is_ok() { text } else { quote(&text) };
+                let value = if text.parse::<toml::Value>().is_ok() {
+                    text
+                } else {
+                    quote(&text)
+                };
                 format!("{} = {value}\n", key.key())
             };
             keys.map(line).collect()
         };
-        let mut text = format!("theme = {}\nkeymap = {}\n", quote(&self.theme.name), quote(&self.keymap.name));
-        text += &format!("escape = {}\n", quote(&self.keymap.escape.map_or("none".into(), |key| key.to_string())));
-        text += &format!("\n[defaults]\n{}", lines(&self.base_settings(), &mut Setting::ALL.iter().copied()));
+        let mut text = format!(
+            "theme = {}\nkeymap = {}\n",
+            quote(&self.theme.name),
+            quote(&self.keymap.name)
+        );
+        text += &format!(
+            "escape = {}\n",
+            quote(
+                &self
+                    .keymap
+                    .escape
+                    .map_or("none".into(), |key| key.to_string())
+            )
+        );
+        text += &format!(
+            "\n[defaults]\n{}",
+            lines(&self.base_settings(), &mut Setting::ALL.iter().copied())
+        );
         for host in &self.hosts {
-            let is_bare = host.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-            let name = if is_bare { host.name.clone() } else { quote(&host.name) };
-            text += &format!("\n[hosts.{name}]\naddress = {}\n", quote(&host.address.to_string()));
+            let is_bare = host
+                .name
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+            let name = if is_bare {
+                host.name.clone()
+            } else {
+                quote(&host.name)
+            };
+            text += &format!(
+                "\n[hosts.{name}]\naddress = {}\n",
+                quote(&host.address.to_string())
+            );
             text.extend(host.number.map(|number| format!("number = {number}\n")));
             text += &lines(&host.settings, &mut host.settings.keys());
         }
         text += "\n[keys]\n";
         text.extend(
-            self.keymap.bindings().map(|(keys, line)| format!("{} = {}\n", quote(&keymap::spell(keys)), quote(line))),
+            self.keymap
+                .bindings()
+                .map(|(keys, line)| format!("{} = {}\n", quote(&keymap::spell(keys)), quote(line))),
         );
         text
     }
 }
 
 fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), ConfigError> {
-    if ["theme", "keymap", "escape"].iter().any(|key| key.eq_ignore_ascii_case(&entry.key)) {
+    if ["theme", "keymap", "escape"]
+        .iter()
+        .any(|key| key.eq_ignore_ascii_case(&entry.key))
+    {
         return Err(entry.wrong_value("it goes at the top of the file, before any [table]"));
     }
     let value = entry.text()?;
     let key = Setting::from_key(&entry.key).map_err(|fault| entry.fault(fault))?;
     settings.set(key, &value).map_err(|fault| {
-        let is_wrong = |item: &Entry<'_>| item.text().is_ok_and(|text| Overrides::default().set(key, &text).is_err());
-        entry.items().find(is_wrong).as_ref().unwrap_or(entry).fault(fault)
+        let is_wrong = |item: &Entry<'_>| {
+            item.text()
+                .is_ok_and(|text| Overrides::default().set(key, &text).is_err())
+        };
+        entry
+            .items()
+            .find(is_wrong)
+            .as_ref()
+            .unwrap_or(entry)
+            .fault(fault)
     })
 }

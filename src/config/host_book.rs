@@ -28,7 +28,9 @@ impl HostBook {
     pub(super) fn push(&mut self, entry: HostEntry) {
         let index = self.entries.len();
         self.by_name.entry(entry.name.clone()).or_insert(index);
-        self.by_lowercase_name.entry(entry.name.to_ascii_lowercase()).or_insert(index);
+        self.by_lowercase_name
+            .entry(entry.name.to_ascii_lowercase())
+            .or_insert(index);
         if let Some(number) = entry.number {
             self.by_number.entry(number).or_insert(index);
         }
@@ -37,7 +39,10 @@ impl HostBook {
 
     /// The entry with exactly this name, else the first that has it in another case.
     pub fn named(&self, name: &str) -> Option<&HostEntry> {
-        let index = self.by_name.get(name).or_else(|| self.by_lowercase_name.get(&name.to_ascii_lowercase()))?;
+        let index = self
+            .by_name
+            .get(name)
+            .or_else(|| self.by_lowercase_name.get(&name.to_ascii_lowercase()))?;
         self.entries.get(*index)
     }
 

@@ -25,7 +25,10 @@ impl KeyTree {
         for key in keys {
             extends_another |= self.ends.contains(&node);
             let new_node = self.children.len() + 1;
-            node = *self.children.entry((node, key.code, key.modifiers)).or_insert(new_node);
+            node = *self
+                .children
+                .entry((node, key.code, key.modifiers))
+                .or_insert(new_node);
         }
         self.ends.insert(node);
 

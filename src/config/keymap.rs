@@ -37,26 +37,48 @@ pub enum Lookup<'a> {
 }
 
 pub fn spell(keys: &[Key]) -> String {
-    keys.iter().map(Key::to_string).collect::<Vec<_>>().join(" ")
+    keys.iter()
+        .map(Key::to_string)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn is_none(text: &str) -> bool {
-    ["", "none", "false"].iter().any(|word| word.eq_ignore_ascii_case(text))
+    ["", "none", "false"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
 }
 
 impl Keymap {
-    pub(super) fn load(catalog: &Catalog, name: &str, check: CheckCommand) -> Result<Self, ConfigError> {
-        let mut keymap = Self { name: name.into(), escape: Some(Key::typing('\x1d')), ..Self::default() };
+    pub(super) fn load(
+        catalog: &Catalog,
+        name: &str,
+        check: CheckCommand,
+    ) -> Result<Self, ConfigError> {
+        let mut keymap = Self {
+            name: name.into(),
+            escape: Some(Key::typing('\x1d')),
+            ..Self::default()
+        };
         for document in catalog.lineage(name)? {
-            document.entries()?.iter().try_for_each(|entry| keymap.read_entry(entry, check))?;
+            document
+                .entries()?
+                .iter()
+                .try_for_each(|entry| keymap.read_entry(entry, check))?;
         }
         Ok(keymap)
     }
 
-    pub(super) fn read_entry(&mut self, entry: &Entry<'_>, check: CheckCommand) -> Result<(), ConfigError> {
+    pub(super) fn read_entry(
+        &mut self,
+        entry: &Entry<'_>,
+        check: CheckCommand,
+    ) -> Result<(), ConfigError> {
         match entry.key.to_lowercase().as_str() {
             "inherits" => {}
-            "escape" => self.set_escape(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?,
+            "escape" => self
+                .set_escape(&entry.text()?)
+                .map_err(|fault| entry.wrong_value(fault))?,
             "keys" => self.read_bindings(entry, check)?,
             "groups" => {
                 for group in entry.entries()? {
@@ -81,20 +103,31 @@ impl Keymap {
         // A binding replaces any earlier one that it would hide, or be hidden by. So does "none".
         let mut later = KeyTree::default();
         self.bindings.reverse();
-        self.bindings.retain(|(keys, line)| later.insert(keys) && !is_none(line));
+        self.bindings
+            .retain(|(keys, line)| later.insert(keys) && !is_none(line));
         self.bindings.reverse();
 
-        self.first_keys = self.continuations(&[]).into_iter().map(|(key, _)| key).collect();
+        self.first_keys = self
+            .continuations(&[])
+            .into_iter()
+            .map(|(key, _)| key)
+            .collect();
         Ok(())
     }
 
     pub fn set_escape(&mut self, text: &str) -> Result<(), String> {
-        self.escape = if is_none(text) { None } else { Some(text.parse()?) };
+        self.escape = if is_none(text) {
+            None
+        } else {
+            Some(text.parse()?)
+        };
         Ok(())
     }
 
     pub fn bindings(&self) -> impl Iterator<Item = (&[Key], &str)> {
-        self.bindings.iter().map(|(keys, line)| (&keys[..], line.as_str()))
+        self.bindings
+            .iter()
+            .map(|(keys, line)| (&keys[..], line.as_str()))
     }
 
     /// Whether `key` is the escape key, or starts a binding.
@@ -106,7 +139,10 @@ impl Keymap {
         match self.bindings().find(|(bound, _)| bound.starts_with(keys)) {
             Some((bound, line)) if bound == keys => Lookup::Command(line),
             Some(_) => Lookup::Prefix(
-                self.groups.iter().rfind(|(group, _)| group == keys).map_or(UNNAMED_GROUP, |(_, name)| name),
+                self.groups
+                    .iter()
+                    .rfind(|(group, _)| group == keys)
+                    .map_or(UNNAMED_GROUP, |(_, name)| name),
             ),
             None => Lookup::Unbound,
         }
@@ -124,11 +160,20 @@ impl Keymap {
         let mut seen = HashSet::new();
         let mut found = Vec::new();
         for (keys, line) in self.bindings() {
-            let Some([next, rest @ ..]) = keys.strip_prefix(prefix) else { continue };
+            let Some([next, rest @ ..]) = keys.strip_prefix(prefix) else {
+                continue;
+            };
             let id = (next.code, next.modifiers);
             if seen.insert(id) {
                 let group = group_names.get(&id).copied().unwrap_or(UNNAMED_GROUP);
-                found.push((*next, if rest.is_empty() { Lookup::Command(line) } else { Lookup::Prefix(group) }));
+                found.push((
+                    *next,
+                    if rest.is_empty() {
+                        Lookup::Command(line)
+                    } else {
+                        Lookup::Prefix(group)
+                    },
+                ));
             }
         }
         found
@@ -136,20 +181,35 @@ impl Keymap {
 
     /// The shortest binding of the command that is spelt `line`.
     pub fn key_for(&self, line: &str) -> Option<String> {
-        let bound = self.bindings().filter(|(_, bound)| bound.eq_ignore_ascii_case(line));
-        bound.min_by_key(|(keys, _)| keys.len()).map(|(keys, _)| spell(keys))
+        let bound = self
+            .bindings()
+            .filter(|(_, bound)| bound.eq_ignore_ascii_case(line));
+        bound
+            .min_by_key(|(keys, _)| keys.len())
+            .map(|(keys, _)| spell(keys))
     }
 
     /// How to tell a user to run a command: by its key, else by the command line.
     pub fn advice(&self, line: &str) -> String {
         let last_resort = if line == "quit" { "Ctrl-c" } else { "(no key)" };
-        let typed = || self.escape.map_or(last_resort.into(), |escape| format!("{escape} {line}"));
+        let typed = || {
+            self.escape
+                .map_or(last_resort.into(), |escape| format!("{escape} {line}"))
+        };
         self.key_for(line).unwrap_or_else(typed)
     }
 }
 
 fn read_keys(entry: &Entry<'_>) -> Result<Vec<Key>, ConfigError> {
-    let keys: Vec<Key> =
-        entry.key.split_whitespace().map(str::parse).collect::<Result<_, String>>().map_err(|it| entry.fault(it))?;
-    if keys.is_empty() { Err(entry.fault("a binding needs a key")) } else { Ok(keys) }
+    let keys: Vec<Key> = entry
+        .key
+        .split_whitespace()
+        .map(str::parse)
+        .collect::<Result<_, String>>()
+        .map_err(|it| entry.fault(it))?;
+    if keys.is_empty() {
+        Err(entry.fault("a binding needs a key"))
+    } else {
+        Ok(keys)
+    }
 }

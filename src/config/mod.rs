@@ -31,6 +31,11 @@ pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Opt
     /// Jaro similarity, at the threshold that clap uses for its own suggestions.
     const NEAR: f64 = 0.7;
     let wrong = wrong.to_lowercase();
-    let scored = names.into_iter().map(|name| (strsim::jaro(&wrong, &name.to_lowercase()), name));
-    scored.filter(|&(score, _)| score > NEAR).min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, name)| name)
+    let scored = names
+        .into_iter()
+        .map(|name| (strsim::jaro(&wrong, &name.to_lowercase()), name));
+    scored
+        .filter(|&(score, _)| score > NEAR)
+        .min_by(|a, b| b.0.total_cmp(&a.0))
+        .map(|(_, name)| name)
 }

@@ -21,12 +21,16 @@ pub fn data_dir() -> Option<PathBuf> {
 /// The platform's download folder if it has one, else the current directory.
 pub fn download_dir() -> PathBuf {
     let folder = UserDirs::new().and_then(|dirs| dirs.download_dir().map(PathBuf::from));
-    folder.filter(|folder| folder.is_dir()).unwrap_or_else(|| ".".into())
+    folder
+        .filter(|folder| folder.is_dir())
+        .unwrap_or_else(|| ".".into())
 }
 
 /// Reads a path as a user types it: perhaps in quotes, perhaps under `~`.
 pub fn expand(text: &str) -> PathBuf {
-    let unquoted = ['"', '\''].iter().find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    let unquoted = ['"', '\'']
+        .iter()
+        .find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote));
     let path = PathBuf::from(unquoted.unwrap_or(text));
     match (path.strip_prefix("~"), BaseDirs::new()) {
         (Ok(rest), Some(dirs)) => dirs.home_dir().join(rest),
@@ -39,7 +43,9 @@ pub fn open(path: &Path, options: &mut OpenOptions) -> io::Result<File> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::OpenOptionsExt;
-        options.mode(0o600).custom_flags(rustix::fs::OFlags::NONBLOCK.bits() as i32);
+        options
+            .mode(0o600)
+            .custom_flags(rustix::fs::OFlags::NONBLOCK.bits() as i32);
     }
     options.open(path)
 }
@@ -47,7 +53,11 @@ pub fn open(path: &Path, options: &mut OpenOptions) -> io::Result<File> {
 /// Only a regular file, which has an end.
 pub fn open_to_read(path: &Path) -> io::Result<File> {
     let file = open(path, File::options().read(true))?;
-    if file.metadata()?.is_file() { Ok(file) } else { Err(io::Error::other("it is not a regular file")) }
+    if file.metadata()?.is_file() {
+        Ok(file)
+    } else {
+        Err(io::Error::other("it is not a regular file"))
+    }
 }
 
 /// For a file whose place the user did not spell out. A failure shows when the file is opened.
@@ -61,7 +71,10 @@ pub fn open_to_append(path: &Path) -> io::Result<File> {
 
 /// `path`, and then names for when that is taken: `a.txt`, `a.1.txt`, `a.2.txt`.
 pub fn numbered(path: &Path) -> impl Iterator<Item = PathBuf> {
-    let extension = path.extension().map(|extension| format!(".{}", extension.display())).unwrap_or_default();
+    let extension = path
+        .extension()
+        .map(|extension| format!(".{}", extension.display()))
+        .unwrap_or_default();
     std::iter::once(path.into())
         .chain((1..10_000).map(move |number| path.with_extension(format!("{number}{extension}"))))
 }
@@ -73,5 +86,10 @@ pub fn fault(path: &Path, error: &io::Error) -> String {
 
 /// An error without the operating system's number.
 pub fn cause(error: &io::Error) -> String {
-    error.to_string().split(" (os error").next().unwrap_or_default().into()
+    error
+        .to_string()
+        .split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .into()
 }

@@ -11,29 +11,59 @@ use super::{suggest, theme};
 type Fields = BTreeMap<String, String>;
 
 fn read_fields(value: &toml::Value) -> Option<Fields> {
-    let text = |value: &toml::Value| value.as_str().map_or_else(|| value.to_string(), String::from);
-    Some(value.as_table()?.iter().map(|(key, value)| (key.clone(), text(value))).collect())
+    let text = |value: &toml::Value| {
+        value
+            .as_str()
+            .map_or_else(|| value.to_string(), String::from)
+    };
+    Some(
+        value
+            .as_table()?
+            .iter()
+            .map(|(key, value)| (key.clone(), text(value)))
+            .collect(),
+    )
 }
 
 /// Reads a list of tables, each by `read`. An error never repeats a value, which may be a password.
-fn read_list<T>(text: &str, keys: &[&str], read: impl Fn(Fields) -> Result<T, String>) -> Result<Vec<T>, String> {
-    let form = || format!("expected a list such as [{{ {} = \"…\", {} = \"…\" }}]", keys[0], keys[1]);
+fn read_list<T>(
+    text: &str,
+    keys: &[&str],
+    read: impl Fn(Fields) -> Result<T, String>,
+) -> Result<Vec<T>, String> {
+    let form = || {
+        format!(
+            "expected a list such as [{{ {} = \"…\", {} = \"…\" }}]",
+            keys[0], keys[1]
+        )
+    };
     let list = text.parse::<toml::Value>().map_err(|_| form())?;
     let read_entry = |entry| {
-        let fields: Fields =
-            read_fields(entry).ok_or_else(form)?.into_iter().map(|(k, v)| (k.to_lowercase(), v)).collect();
+        let fields: Fields = read_fields(entry)
+            .ok_or_else(form)?
+            .into_iter()
+            .map(|(k, v)| (k.to_lowercase(), v))
+            .collect();
         match fields.keys().find(|key| !keys.contains(&key.as_str())) {
-            Some(key) => Err(format!("unknown key '{key}'; {}", suggest(key, keys.iter().copied()))),
+            Some(key) => Err(format!(
+                "unknown key '{key}'; {}",
+                suggest(key, keys.iter().copied())
+            )),
             None => read(fields),
         }
     };
     let entries = list.as_array().ok_or_else(form)?.iter().enumerate();
-    entries.map(|(index, entry)| read_entry(entry).map_err(|fault| format!("entry {}: {fault}", index + 1))).collect()
+    entries
+        .map(|(index, entry)| {
+            read_entry(entry).map_err(|fault| format!("entry {}: {fault}", index + 1))
+        })
+        .collect()
 }
 
 fn show_list<'a>(entries: impl Iterator<Item = [(&'a str, &'a str); 2]>) -> String {
-    let table =
-        |fields: [(&str, &str); 2]| toml::Value::Table(fields.iter().map(|&(k, v)| (k.into(), v.into())).collect());
+    let table = |fields: [(&str, &str); 2]| {
+        toml::Value::Table(fields.iter().map(|&(k, v)| (k.into(), v.into())).collect())
+    };
     toml::Value::Array(entries.map(table).collect()).to_string()
 }
 
@@ -54,16 +84,20 @@ pub struct LoginStep {
 
 impl Value for Vec<LoginStep> {
     fn parse(text: &str) -> Result<Self, String> {
-        read_list(text, &["expect", "send", "send_env", "send_command"], |mut fields| {
-            let expect = fields.remove("expect").unwrap_or_default();
-            let answer = match (fields.pop_first(), fields.is_empty()) {
-                (Some((key, text)), true) if key == "send" => Answer::Text(text),
-                (Some((key, name)), true) if key == "send_env" => Answer::Variable(name),
-                (Some((_, command)), true) => Answer::Command(command),
-                _ => return Err("give exactly one of send, send_env and send_command".into()),
-            };
-            Ok(LoginStep { expect, answer })
-        })
+        read_list(
+            text,
+            &["expect", "send", "send_env", "send_command"],
+            |mut fields| {
+                let expect = fields.remove("expect").unwrap_or_default();
+                let answer = match (fields.pop_first(), fields.is_empty()) {
+                    (Some((key, text)), true) if key == "send" => Answer::Text(text),
+                    (Some((key, name)), true) if key == "send_env" => Answer::Variable(name),
+                    (Some((_, command)), true) => Answer::Command(command),
+                    _ => return Err("give exactly one of send, send_env and send_command".into()),
+                };
+                Ok(LoginStep { expect, answer })
+            },
+        )
     }
 
     fn show(&self) -> String {
@@ -88,7 +122,9 @@ pub struct Highlight {
 impl Value for Vec<Highlight> {
     fn parse(text: &str) -> Result<Self, String> {
         read_list(text, &["pattern", "style"], |mut fields| {
-            let (Some(pattern), Some(style_text)) = (fields.remove("pattern"), fields.remove("style")) else {
+            let (Some(pattern), Some(style_text)) =
+                (fields.remove("pattern"), fields.remove("style"))
+            else {
                 return Err("give both pattern and style".into());
             };
             Ok(Highlight {
@@ -100,7 +136,12 @@ impl Value for Vec<Highlight> {
     }
 
     fn show(&self) -> String {
-        show_list(self.iter().map(|rule| [("pattern", rule.pattern.as_str()), ("style", &rule.style_text)]))
+        show_list(self.iter().map(|rule| {
+            [
+                ("pattern", rule.pattern.as_str()),
+                ("style", &rule.style_text),
+            ]
+        }))
     }
 }
 
@@ -110,7 +151,11 @@ pub fn compile(pattern: &str) -> Result<Regex, String> {
         let error = error.to_string();
         format!(
             "the pattern is not a regex: {}",
-            error.lines().last().unwrap_or_default().trim_start_matches("error: ")
+            error
+                .lines()
+                .last()
+                .unwrap_or_default()
+                .trim_start_matches("error: ")
         )
     })
 }

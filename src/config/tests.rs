@@ -13,12 +13,26 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Config, String> {
 #[test]
 fn a_file_reads_alike_however_it_was_saved() {
     let clean = read(EXAMPLE).unwrap().to_toml();
-    let utf16 =
-        |order: fn(u16) -> [u8; 2]| format!("\u{feff}{EXAMPLE}").encode_utf16().flat_map(order).collect::<Vec<_>>();
-    let recased = EXAMPLE.replace("\"bs\"", "\"BS\"").replace("\"cp437\"", "\"CP437\"");
+    let utf16 = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{EXAMPLE}")
+            .encode_utf16()
+            .flat_map(order)
+            .collect::<Vec<_>>()
+    };
+    let recased = EXAMPLE
+        .replace("\"bs\"", "\"BS\"")
+        .replace("\"cp437\"", "\"CP437\"");
     let recased = recased.replace("true", "True").replace("alt-e", "ALT-E");
-    let texts = [format!("\u{feff}{EXAMPLE}"), EXAMPLE.replace('\n', "\r\n"), recased].map(Vec::from);
-    for bytes in texts.into_iter().chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]) {
+    let texts = [
+        format!("\u{feff}{EXAMPLE}"),
+        EXAMPLE.replace('\n', "\r\n"),
+        recased,
+    ]
+    .map(Vec::from);
+    for bytes in texts
+        .into_iter()
+        .chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)])
+    {
         assert_eq!(read(bytes).unwrap().to_toml(), clean);
     }
 }
@@ -26,17 +40,41 @@ fn a_file_reads_alike_however_it_was_saved() {
 #[test]
 fn a_fault_names_the_file_the_line_and_the_nearest_name() {
     for (text, parts) in [
-        ("[defaults]\n\nkeepalve = 5", &["config.toml:3", "keepalve", "keepalive"][..]),
-        ("[hosts.a]\naddress = 'a'\necho = 'remot'", &["config.toml:3", "echo", "remote"]),
+        (
+            "[defaults]\n\nkeepalve = 5",
+            &["config.toml:3", "keepalve", "keepalive"][..],
+        ),
+        (
+            "[hosts.a]\naddress = 'a'\necho = 'remot'",
+            &["config.toml:3", "echo", "remote"],
+        ),
         ("[hosts.a]\nadress = 'a'", &["config.toml:2", "address"]),
-        ("theme = 'nope'", &["config.toml:1", "amber", "high-contrast"]),
-        ("[keys]\nf5 = 'send braek'", &["config.toml:2", "SEND BREAK"]),
-        ("[keys]\nf5 = 'set encodng gbk'", &["config.toml:2", "f5", "encoding"]),
-        ("[keys]\nf5 = 'set echo=remot'", &["config.toml:2", "f5", "remote"]),
+        (
+            "theme = 'nope'",
+            &["config.toml:1", "amber", "high-contrast"],
+        ),
+        (
+            "[keys]\nf5 = 'send braek'",
+            &["config.toml:2", "SEND BREAK"],
+        ),
+        (
+            "[keys]\nf5 = 'set encodng gbk'",
+            &["config.toml:2", "f5", "encoding"],
+        ),
+        (
+            "[keys]\nf5 = 'set echo=remot'",
+            &["config.toml:2", "f5", "remote"],
+        ),
         ("[keys]\nf5 = 'do ecoh'", &["config.toml:2", "f5", "ECHO"]),
         ("[hosts.a]\nport = 23", &["config.toml:2", "host:2323"]),
-        ("[hosts.a.b.c]", &["config.toml:1", "needs quotes", "\"a.b.c\""]),
-        ("[defaults]\ntheme = 'dark'", &["config.toml:2", "top of the file"]),
+        (
+            "[hosts.a.b.c]",
+            &["config.toml:1", "needs quotes", "\"a.b.c\""],
+        ),
+        (
+            "[defaults]\ntheme = 'dark'",
+            &["config.toml:2", "top of the file"],
+        ),
         ("\n[defaults", &["config.toml:2"]),
     ] {
         let fault = read(text).unwrap_err();
@@ -54,30 +92,51 @@ fn what_is_printed_reads_back_and_holds_no_answer() {
 #[test]
 fn every_offered_value_is_valid() {
     for &setting in Setting::ALL {
-        setting.choices().iter().for_each(|value| Settings::default().set(setting, value).unwrap());
+        setting
+            .choices()
+            .iter()
+            .for_each(|value| Settings::default().set(setting, value).unwrap());
     }
 }
 
 #[test]
 fn every_built_in_theme_and_keymap_loads_and_a_users_own_inherits() {
-    theme::BUILT_IN.iter().for_each(|(name, _)| _ = read(format!("theme = '{name}'")).unwrap());
-    keymap::BUILT_IN.iter().for_each(|(name, _)| _ = read(format!("keymap = '{name}'")).unwrap());
+    theme::BUILT_IN
+        .iter()
+        .for_each(|(name, _)| _ = read(format!("theme = '{name}'")).unwrap());
+    keymap::BUILT_IN
+        .iter()
+        .for_each(|(name, _)| _ = read(format!("keymap = '{name}'")).unwrap());
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("themes")).unwrap();
-    std::fs::write(folder.path().join("themes/mine.toml"), "inherits = 'amber'\n[roles]\nkey = 'blue'").unwrap();
+    std::fs::write(
+        folder.path().join("themes/mine.toml"),
+        "inherits = 'amber'\n[roles]\nkey = 'blue'",
+    )
+    .unwrap();
     std::fs::write(folder.path().join("config.toml"), "theme = 'mine'").unwrap();
-    let theme = Config::load(Some(&folder.path().join("config.toml")), None, check).unwrap().theme;
-    assert_eq!((theme.monochrome, theme.key.fg), (true, Some(ratatui::style::Color::Blue)));
+    let theme = Config::load(Some(&folder.path().join("config.toml")), None, check)
+        .unwrap()
+        .theme;
+    assert_eq!(
+        (theme.monochrome, theme.key.fg),
+        (true, Some(ratatui::style::Color::Blue))
+    );
 }
 
 #[test]
 fn keys_are_bound_and_freed() {
     let keymap = read(EXAMPLE).unwrap().keymap;
-    assert!(matches!(keymap.lookup(&["f5".parse().unwrap()]), Lookup::Command("send break")));
+    assert!(matches!(
+        keymap.lookup(&["f5".parse().unwrap()]),
+        Lookup::Command("send break")
+    ));
     assert!(!keymap.takes("alt-e".parse().unwrap()));
     let default = read("").unwrap().keymap;
     assert!(
-        ["alt-b", "alt-f", "alt-d", "alt-.", "f1", "ctrl-a"].iter().all(|key| !default.takes(key.parse().unwrap()))
+        ["alt-b", "alt-f", "alt-d", "alt-.", "f1", "ctrl-a"]
+            .iter()
+            .all(|key| !default.takes(key.parse().unwrap()))
     );
 }
 
@@ -99,17 +158,40 @@ fn every_form_of_a_host() {
     ] {
         assert_eq!(config.resolve(text).unwrap().address.to_string(), address);
     }
-    for text in ["", "a 0", "a 65536", "a:1 2", "ssh://a", "[a]", "1.2.3.256", "256,1,23", "1,65536,23", "-x"] {
-        assert!(matches!(Address::parse(text), Err(AddressError::Bad(_))), "{text}");
+    for text in [
+        "",
+        "a 0",
+        "a 65536",
+        "a:1 2",
+        "ssh://a",
+        "[a]",
+        "1.2.3.256",
+        "256,1,23",
+        "1,65536,23",
+        "-x",
+    ] {
+        assert!(
+            matches!(Address::parse(text), Err(AddressError::Bad(_))),
+            "{text}"
+        );
     }
-    assert!(matches!(Address::parse("127,1,65536"), Err(AddressError::Cant(_))));
+    assert!(matches!(
+        Address::parse("127,1,65536"),
+        Err(AddressError::Cant(_))
+    ));
 }
 
 #[test]
 fn a_fault_in_a_list_names_the_line_of_its_entry() {
     let text = "[defaults]\nlogin = [\n  { expect = 'a', send = 'b' },\n  { expect = 'c', sned = 'd' },\n]";
-    let fault = Config::from_bytes(text.as_bytes(), |_| Ok(())).err().unwrap().0;
-    assert!(fault.contains(":4: login: entry 2") && fault.contains("did you mean send"), "{fault}");
+    let fault = Config::from_bytes(text.as_bytes(), |_| Ok(()))
+        .err()
+        .unwrap()
+        .0;
+    assert!(
+        fault.contains(":4: login: entry 2") && fault.contains("did you mean send"),
+        "{fault}"
+    );
 }
 
 /// As large as the manual allows for. Work for each host that grew with the book would take hours in a debug build.
@@ -135,7 +217,10 @@ fn a_name_in_its_own_case_wins_and_a_number_is_given_once() {
         assert_eq!(config.resolve(text).unwrap().address.host, host);
     }
 
-    assert_eq!(read(format!("{book}number = 1")).unwrap_err(), "config.toml:6: number: Sw has this number already");
+    assert_eq!(
+        read(format!("{book}number = 1")).unwrap_err(),
+        "config.toml:6: number: Sw has this number already"
+    );
 }
 
 #[test]
@@ -143,18 +228,33 @@ fn a_binding_replaces_those_that_it_would_hide_or_be_hidden_by() {
     let keys = "'f1 a' = 'quit'\n'f1 b' = 'quit'\nf1 = 'copy'\nf2 = 'quit'\n'f2 a' = 'zoom'\n'f2 b' = 'split'\n\
                 f3 = 'quit'\n'f3 a' = 'none'\nf4 = 'quit'\nF4 = 'close'";
     let config = read(format!("keymap = 'minimal'\n[keys]\n{keys}")).unwrap();
-    let bound: Vec<_> =
-        config.keymap.bindings().map(|(keys, line)| format!("{}={line}", keymap::spell(keys))).collect();
+    let bound: Vec<_> = config
+        .keymap
+        .bindings()
+        .map(|(keys, line)| format!("{}={line}", keymap::spell(keys)))
+        .collect();
 
-    assert!(bound.ends_with(&["F1=copy", "F2 a=zoom", "F2 b=split", "F4=close"].map(String::from)), "{bound:?}");
-    assert!(!bound.iter().any(|binding| binding.ends_with("quit")), "{bound:?}");
+    assert!(
+        bound.ends_with(&["F1=copy", "F2 a=zoom", "F2 b=split", "F4=close"].map(String::from)),
+        "{bound:?}"
+    );
+    assert!(
+        !bound.iter().any(|binding| binding.ends_with("quit")),
+        "{bound:?}"
+    );
 }
 
 #[test]
 fn a_table_of_twenty_thousand_keys_is_read_and_listed() {
-    let keys: String = ('一'..).take(20_000).map(|c| format!("'f5 {c} x' = 'quit'\n")).collect();
+    let keys: String = ('一'..)
+        .take(20_000)
+        .map(|c| format!("'f5 {c} x' = 'quit'\n"))
+        .collect();
     let config = Config::from_bytes(format!("[keys]\n{keys}").as_bytes(), |_| Ok(())).unwrap();
-    assert_eq!(config.keymap.continuations(&["f5".parse().unwrap()]).len(), 20_000);
+    assert_eq!(
+        config.keymap.continuations(&["f5".parse().unwrap()]).len(),
+        20_000
+    );
 }
 
 #[test]
@@ -163,5 +263,8 @@ fn a_broken_character_is_a_fault_only_outside_a_comment() {
 
     let hashes = "#".repeat(1 << 20);
     let fault = read([b"[defaults]\nuser = '", hashes.as_bytes(), b"\xe9'"].concat()).unwrap_err();
-    assert!(fault.starts_with("config.toml:2: this line is not valid Unicode"), "{fault}");
+    assert!(
+        fault.starts_with("config.toml:2: this line is not valid Unicode"),
+        "{fault}"
+    );
 }

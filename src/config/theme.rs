@@ -13,7 +13,10 @@ pub(super) const BUILT_IN: &[(&str, &str)] = &[
     ("light", include_str!("../../themes/light.toml")),
     ("green", include_str!("../../themes/green.toml")),
     ("amber", include_str!("../../themes/amber.toml")),
-    ("high-contrast", include_str!("../../themes/high-contrast.toml")),
+    (
+        "high-contrast",
+        include_str!("../../themes/high-contrast.toml"),
+    ),
 ];
 
 const ATTRIBUTES: [(&str, Modifier); 6] = [
@@ -24,7 +27,9 @@ const ATTRIBUTES: [(&str, Modifier); 6] = [
     ("reverse", Modifier::REVERSED),
     ("strike", Modifier::CROSSED_OUT),
 ];
-const COLORS: [&str; 9] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white", "gray"];
+const COLORS: [&str; 9] = [
+    "black", "red", "green", "yellow", "blue", "magenta", "cyan", "white", "gray",
+];
 
 macro_rules! roles {
     ($($role:ident),*) => {
@@ -49,36 +54,55 @@ macro_rules! roles {
     };
 }
 
-roles!(text, muted, accent, key, border, bar, current, good, warning, error, alert, selection, found);
+roles!(
+    text, muted, accent, key, border, bar, current, good, warning, error, alert, selection, found
+);
 
 impl Theme {
     pub(super) fn load(catalog: &Catalog, name: &str) -> Result<Self, ConfigError> {
         // A role that a theme leaves out looks as it does in the built-in default.
-        let mut lineage = Catalog { folder: None, ..*catalog }.lineage("default")?;
+        let mut lineage = Catalog {
+            folder: None,
+            ..*catalog
+        }
+        .lineage("default")?;
         lineage.extend(catalog.lineage(name)?);
-        let mut theme = Self { name: name.to_lowercase(), ..Self::default() };
+        let mut theme = Self {
+            name: name.to_lowercase(),
+            ..Self::default()
+        };
         let (mut palette, mut roles) = (BTreeMap::new(), BTreeMap::new());
         for document in &lineage {
             for entry in document.entries()? {
                 match entry.key.to_lowercase().as_str() {
                     "inherits" => {}
                     "monochrome" => {
-                        theme.monochrome =
-                            super::values::Value::parse(&entry.text()?).map_err(|it| entry.wrong_value(it))?;
+                        theme.monochrome = super::values::Value::parse(&entry.text()?)
+                            .map_err(|it| entry.wrong_value(it))?;
                     }
                     "palette" => {
                         for color in entry.entries()? {
                             palette.insert(color.key.to_lowercase(), color.text()?);
                         }
                     }
-                    "roles" => roles.extend(entry.entries()?.into_iter().map(|role| (role.key.to_lowercase(), role))),
-                    _ => return Err(entry.unknown(&["inherits", "monochrome", "palette", "roles"])),
+                    "roles" => roles.extend(
+                        entry
+                            .entries()?
+                            .into_iter()
+                            .map(|role| (role.key.to_lowercase(), role)),
+                    ),
+                    _ => {
+                        return Err(entry.unknown(&["inherits", "monochrome", "palette", "roles"]));
+                    }
                 }
             }
         }
         for (name, entry) in roles {
-            let role = theme.role_mut(&name).ok_or_else(|| entry.unknown(Self::ROLES))?;
-            *role = parse_style(&entry.text()?, &palette).map_err(|fault| entry.wrong_value(fault))?;
+            let role = theme
+                .role_mut(&name)
+                .ok_or_else(|| entry.unknown(Self::ROLES))?;
+            *role =
+                parse_style(&entry.text()?, &palette).map_err(|fault| entry.wrong_value(fault))?;
         }
         Ok(theme)
     }
@@ -87,11 +111,20 @@ impl Theme {
 /// Reads words such as `red bold` or `black on #ffb000`.
 pub fn parse_style(text: &str, palette: &BTreeMap<String, String>) -> Result<Style, String> {
     let color = |word: &str| {
-        palette.get(word).map_or(word, String::as_str).parse::<Color>().map_err(|_| {
-            let known =
-                COLORS.into_iter().chain(ATTRIBUTES.map(|(name, _)| name)).chain(palette.keys().map(String::as_str));
-            format!("'{word}' is not a colour or an attribute; {}", suggest(word, known))
-        })
+        palette
+            .get(word)
+            .map_or(word, String::as_str)
+            .parse::<Color>()
+            .map_err(|_| {
+                let known = COLORS
+                    .into_iter()
+                    .chain(ATTRIBUTES.map(|(name, _)| name))
+                    .chain(palette.keys().map(String::as_str));
+                format!(
+                    "'{word}' is not a colour or an attribute; {}",
+                    suggest(word, known)
+                )
+            })
     };
     let text = text.to_lowercase();
     let (mut style, mut words) = (Style::new(), text.split_whitespace());

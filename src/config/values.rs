@@ -19,11 +19,17 @@ pub trait Value: Sized {
 }
 
 fn wrong(text: &str, choices: &[&str]) -> String {
-    format!("'{text}' is not one of its values; {}", suggest(text, choices.iter().copied()))
+    format!(
+        "'{text}' is not one of its values; {}",
+        suggest(text, choices.iter().copied())
+    )
 }
 
 fn position(text: &str, choices: &[&str]) -> Result<usize, String> {
-    choices.iter().position(|name| name.eq_ignore_ascii_case(text)).ok_or_else(|| wrong(text, choices))
+    choices
+        .iter()
+        .position(|name| name.eq_ignore_ascii_case(text))
+        .ok_or_else(|| wrong(text, choices))
 }
 
 fn is_any(text: &str, words: &[&str]) -> bool {
@@ -79,8 +85,15 @@ impl Value for Transmit {
             Ok(Ok(0 | 1)) => Ok(Self::Character),
             Ok(Ok(count)) => Ok(Self::Every(count)),
             Ok(Err(_)) => Err(format!("{text} is too many: a count is below 256")),
-            Err(_) => position(text, Self::CHOICES)
-                .map(|index| [Self::Auto, Self::Character, Self::Line, Self::Linefeed, Self::Message][index]),
+            Err(_) => position(text, Self::CHOICES).map(|index| {
+                [
+                    Self::Auto,
+                    Self::Character,
+                    Self::Line,
+                    Self::Linefeed,
+                    Self::Message,
+                ][index]
+            }),
         }
     }
     fn show(&self) -> String {
@@ -114,7 +127,11 @@ impl Value for bool {
 impl<T: Value> Value for Option<T> {
     const CHOICES: &[&str] = T::CHOICES;
     fn parse(text: &str) -> Result<Self, String> {
-        if is_any(text, &["auto"]) { Ok(None) } else { T::parse(text).map(Some) }
+        if is_any(text, &["auto"]) {
+            Ok(None)
+        } else {
+            T::parse(text).map(Some)
+        }
     }
     fn show(&self) -> String {
         self.as_ref().map_or("auto".into(), T::show)
@@ -127,7 +144,9 @@ pub struct Text(pub Option<String>);
 
 impl Value for Text {
     fn parse(text: &str) -> Result<Self, String> {
-        Ok(Self((!is_any(text, &["", "none", "off"])).then(|| text.into())))
+        Ok(Self(
+            (!is_any(text, &["", "none", "off"])).then(|| text.into()),
+        ))
     }
     fn show(&self) -> String {
         self.0.clone().unwrap_or_else(|| "none".into())
@@ -139,8 +158,13 @@ pub struct Number<const MIN: u32, const MAX: u32>(pub u32);
 
 impl<const MIN: u32, const MAX: u32> Value for Number<MIN, MAX> {
     fn parse(text: &str) -> Result<Self, String> {
-        let number = text.parse().ok().filter(|number| (MIN..=MAX).contains(number));
-        number.map(Self).ok_or_else(|| format!("'{text}' is not a whole number from {MIN} to {MAX}"))
+        let number = text
+            .parse()
+            .ok()
+            .filter(|number| (MIN..=MAX).contains(number));
+        number
+            .map(Self)
+            .ok_or_else(|| format!("'{text}' is not a whole number from {MIN} to {MAX}"))
     }
     fn show(&self) -> String {
         self.0.to_string()
@@ -151,8 +175,13 @@ impl<const MIN: u32, const MAX: u32> Value for Number<MIN, MAX> {
 impl Value for Duration {
     fn parse(text: &str) -> Result<Self, String> {
         const WEEK: f64 = 604_800.0;
-        let seconds = text.parse().ok().filter(|&seconds: &f64| seconds == 0.0 || (0.01..=WEEK).contains(&seconds));
-        seconds.map(Duration::from_secs_f64).ok_or_else(|| format!("'{text}' is not a number of seconds up to {WEEK}"))
+        let seconds = text
+            .parse()
+            .ok()
+            .filter(|&seconds: &f64| seconds == 0.0 || (0.01..=WEEK).contains(&seconds));
+        seconds
+            .map(Duration::from_secs_f64)
+            .ok_or_else(|| format!("'{text}' is not a number of seconds up to {WEEK}"))
     }
     fn show(&self) -> String {
         self.as_secs_f64().to_string()
@@ -184,11 +213,19 @@ impl Value for Encoding {
 impl Value for WindowSize {
     const CHOICES: &[&str] = &["80x24", "80x25", "132x24"];
     fn parse(text: &str) -> Result<Self, String> {
-        let size = text.split_once(['x', 'X', '×']).and_then(|(columns, rows)| {
-            Some(Self { columns: columns.trim().parse().ok()?, rows: rows.trim().parse().ok()? })
-        });
-        size.filter(|size| (2..=MAX_SIZE.columns).contains(&size.columns) && (1..=MAX_SIZE.rows).contains(&size.rows))
-            .ok_or_else(|| format!("'{text}' is not auto, or a size such as 80x25, up to {MAX_SIZE}"))
+        let size = text
+            .split_once(['x', 'X', '×'])
+            .and_then(|(columns, rows)| {
+                Some(Self {
+                    columns: columns.trim().parse().ok()?,
+                    rows: rows.trim().parse().ok()?,
+                })
+            });
+        size.filter(|size| {
+            (2..=MAX_SIZE.columns).contains(&size.columns)
+                && (1..=MAX_SIZE.rows).contains(&size.rows)
+        })
+        .ok_or_else(|| format!("'{text}' is not auto, or a size such as 80x25, up to {MAX_SIZE}"))
     }
     fn show(&self) -> String {
         self.to_string()
@@ -197,7 +234,8 @@ impl Value for WindowSize {
 
 impl Value for IpAddr {
     fn parse(text: &str) -> Result<Self, String> {
-        text.parse().map_err(|_| format!("'{text}' is not an IP address"))
+        text.parse()
+            .map_err(|_| format!("'{text}' is not an IP address"))
     }
     fn show(&self) -> String {
         self.to_string()
@@ -208,10 +246,20 @@ impl Value for IpAddr {
 pub struct TerminalName(pub String);
 
 impl Value for TerminalName {
-    const CHOICES: &[&str] = &[ttype::DEFAULT_NAME, "xterm", "vt100", "vt220", "ansi", "dumb"];
+    const CHOICES: &[&str] = &[
+        ttype::DEFAULT_NAME,
+        "xterm",
+        "vt100",
+        "vt220",
+        "ansi",
+        "dumb",
+    ];
     fn parse(text: &str) -> Result<Self, String> {
-        let is_valid = (1..=40).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_graphic());
-        is_valid.then(|| Self(text.into())).ok_or_else(|| format!("'{text}' is not a terminal's name, such as vt100"))
+        let is_valid =
+            (1..=40).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_graphic());
+        is_valid
+            .then(|| Self(text.into()))
+            .ok_or_else(|| format!("'{text}' is not a terminal's name, such as vt100"))
     }
     fn show(&self) -> String {
         self.0.clone()
@@ -224,14 +272,20 @@ pub struct Intercept(pub Option<char>);
 impl Value for Intercept {
     const CHOICES: &[&str] = &["@", "none"];
     fn parse(text: &str) -> Result<Self, String> {
-        match text.parse::<crate::screen::key::Key>().ok().and_then(|key| key.character()) {
+        match text
+            .parse::<crate::screen::key::Key>()
+            .ok()
+            .and_then(|key| key.character())
+        {
             _ if is_any(text, &["none", "off"]) => Ok(Self(None)),
             Some(c) => Ok(Self(Some(c))),
             None => Err(format!("'{text}' is not one character, or none")),
         }
     }
     fn show(&self) -> String {
-        self.0.map_or("none".into(), |c| crate::screen::key::Key::typing(c).to_string())
+        self.0.map_or("none".into(), |c| {
+            crate::screen::key::Key::typing(c).to_string()
+        })
     }
 }
 
@@ -250,11 +304,18 @@ impl Value for Rate {
             number => Number::<10, 100_000_000>::parse(number).map(|rate| Some(rate.0)),
         };
         let (send, display) = text.split_once('/').unwrap_or((text, text));
-        Ok(Self { send: one(send)?, display: one(display)? })
+        Ok(Self {
+            send: one(send)?,
+            display: one(display)?,
+        })
     }
     fn show(&self) -> String {
         let one = |rate: Option<u32>| rate.map_or("off".into(), |rate| rate.to_string());
-        if self.send == self.display { one(self.send) } else { format!("{}/{}", one(self.send), one(self.display)) }
+        if self.send == self.display {
+            one(self.send)
+        } else {
+            format!("{}/{}", one(self.send), one(self.display))
+        }
     }
 }
 

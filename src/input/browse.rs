@@ -11,27 +11,59 @@ use crate::workspace::{Effect, Workspace};
 
 pub fn handle_key(workspace: &mut Workspace, mut browse: Browse, key: Key) {
     let (page, Point { line, column }) = (workspace.pane_height(), browse.cursor);
-    let line_end = workspace.port().screen.line(line).map_or(0, |it| line::width(it.text()).saturating_sub(1));
+    let line_end = workspace
+        .port()
+        .screen
+        .line(line)
+        .map_or(0, |it| line::width(it.text()).saturating_sub(1));
     let to = match (key.code, key.printable()) {
-        (KeyCode::Up, _) => Point { line: line - 1, column },
-        (KeyCode::Down, _) => Point { line: line + 1, column },
-        (KeyCode::PageUp, _) => Point { line: line - page, column },
-        (KeyCode::PageDown, _) => Point { line: line + page, column },
-        (KeyCode::Left, _) => Point { line, column: column.saturating_sub(1) },
-        (KeyCode::Right, _) => Point { line, column: column + 1 },
+        (KeyCode::Up, _) => Point {
+            line: line - 1,
+            column,
+        },
+        (KeyCode::Down, _) => Point {
+            line: line + 1,
+            column,
+        },
+        (KeyCode::PageUp, _) => Point {
+            line: line - page,
+            column,
+        },
+        (KeyCode::PageDown, _) => Point {
+            line: line + page,
+            column,
+        },
+        (KeyCode::Left, _) => Point {
+            line,
+            column: column.saturating_sub(1),
+        },
+        (KeyCode::Right, _) => Point {
+            line,
+            column: column + 1,
+        },
         (KeyCode::Home, _) => Point { line, column: 0 },
-        (KeyCode::End, _) => Point { line, column: line_end },
+        (KeyCode::End, _) => Point {
+            line,
+            column: line_end,
+        },
         (_, Some('v' | ' ')) => {
             browse.anchor = browse.anchor.xor(Some(browse.cursor));
             browse.cursor
         }
         (_, Some(letter @ ('n' | 'N'))) if browse.pattern.is_some() => {
-            let direction = if letter == 'n' { Direction::Older } else { Direction::Newer };
-            view::find_next(workspace, &mut browse, direction).unwrap_or_else(|notice| workspace.say(notice));
+            let direction = if letter == 'n' {
+                Direction::Older
+            } else {
+                Direction::Newer
+            };
+            view::find_next(workspace, &mut browse, direction)
+                .unwrap_or_else(|notice| workspace.say(notice));
             browse.cursor
         }
         (_, Some('/')) => return command::prompt(workspace, "find "),
-        (KeyCode::Enter, _) if browse.pattern.is_some() && browse.anchor.is_none() => return leave(workspace),
+        (KeyCode::Enter, _) if browse.pattern.is_some() && browse.anchor.is_none() => {
+            return leave(workspace);
+        }
         (KeyCode::Enter, _) | (_, Some('y')) => {
             copy(workspace, &browse);
             return leave(workspace);
@@ -52,14 +84,28 @@ pub fn move_cursor(workspace: &mut Workspace, browse: &mut Browse, to: Point) {
     let height = workspace.pane_height();
     let screen = &mut workspace.port_mut().screen;
     let line = to.line.clamp(screen.first_line(), screen.last_line());
-    browse.cursor = Point { line, column: to.column.min(usize::from(screen.size().columns) - 1) };
-    screen.hold_view_at(screen.view_top(height).clamp(line - height.saturating_sub(1), line));
+    browse.cursor = Point {
+        line,
+        column: to.column.min(usize::from(screen.size().columns) - 1),
+    };
+    screen.hold_view_at(
+        screen
+            .view_top(height)
+            .clamp(line - height.saturating_sub(1), line),
+    );
 }
 
 /// Copies the selection, or else the cursor's line.
 pub fn copy(workspace: &mut Workspace, browse: &Browse) {
     let screen = &workspace.port().screen;
-    let text = screen.text_in(&browse.selection().unwrap_or_else(|| screen.whole_line(browse.cursor.line)));
-    workspace.say(Word::Done.saying(format!("{} characters went to the terminal's clipboard", text.chars().count())));
+    let text = screen.text_in(
+        &browse
+            .selection()
+            .unwrap_or_else(|| screen.whole_line(browse.cursor.line)),
+    );
+    workspace.say(Word::Done.saying(format!(
+        "{} characters went to the terminal's clipboard",
+        text.chars().count()
+    )));
     workspace.effects.push_back(Effect::Copy(text));
 }

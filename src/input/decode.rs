@@ -69,8 +69,16 @@ impl Decoder {
         loop {
             let rest = &self.pending[taken..];
             if self.state != State::Keys {
-                let Some((part, length)) = paste_part(rest, self.state == State::PasteBegun, is_all) else { break };
-                self.state = if part.is_last { State::Keys } else { State::PasteContinued };
+                let Some((part, length)) =
+                    paste_part(rest, self.state == State::PasteBegun, is_all)
+                else {
+                    break;
+                };
+                self.state = if part.is_last {
+                    State::Keys
+                } else {
+                    State::PasteContinued
+                };
                 inputs.push(Input::Paste(part));
                 taken += length;
             } else if rest.starts_with(PASTE_START) {
@@ -89,8 +97,11 @@ impl Decoder {
 
 /// The next part of a paste and its length, once there is enough of it.
 fn paste_part(bytes: &[u8], is_first: bool, is_all: bool) -> Option<(PastePart, usize)> {
-    let part =
-        |end: usize, is_last| PastePart { text: String::from_utf8_lossy(&bytes[..end]).into(), is_first, is_last };
+    let part = |end: usize, is_last| PastePart {
+        text: String::from_utf8_lossy(&bytes[..end]).into(),
+        is_first,
+        is_last,
+    };
     if let Some(end) = memmem::find(bytes, PASTE_END) {
         return Some((part(end, true), end + PASTE_END.len()));
     }
@@ -98,7 +109,8 @@ fn paste_part(bytes: &[u8], is_first: bool, is_all: bool) -> Option<(PastePart, 
         return Some((part(bytes.len(), true), bytes.len()));
     }
     // The last few bytes may be the start of the paste's end.
-    let end = (bytes.len() > PASTE_PART).then(|| whole_characters(&bytes[..bytes.len() - PASTE_END.len()]))?;
+    let end = (bytes.len() > PASTE_PART)
+        .then(|| whole_characters(&bytes[..bytes.len() - PASTE_END.len()]))?;
     Some((part(end, false), end))
 }
 
@@ -122,12 +134,19 @@ fn next(bytes: &[u8], is_all: bool) -> Option<(Event, usize)> {
     let start = &rest[..rest.len().min(4)];
     let (c, length) = match start.utf8_chunks().next()?.valid().chars().next() {
         Some(c) => (c, c.len_utf8()),
-        None if !is_all && str::from_utf8(start).is_err_and(|error| error.error_len().is_none()) => return None,
+        None if !is_all
+            && str::from_utf8(start).is_err_and(|error| error.error_len().is_none()) =>
+        {
+            return None;
+        }
         // A terminal that does not speak UTF-8 most often speaks Latin-1.
         None => (start[0].into(), 1),
     };
     let key = Key::typing(c);
-    Some((press(key.code, key.modifiers | alt), bytes.len() - rest.len() + length))
+    Some((
+        press(key.code, key.modifiers | alt),
+        bytes.len() - rest.len() + length,
+    ))
 }
 
 enum Sequence {
@@ -137,35 +156,62 @@ enum Sequence {
 }
 
 fn sequence(bytes: &[u8]) -> Sequence {
-    let known = |event: Option<Event>, length| event.map_or(Sequence::Unknown, |event| Sequence::Known(event, length));
+    let known = |event: Option<Event>, length| {
+        event.map_or(Sequence::Unknown, |event| Sequence::Known(event, length))
+    };
     match bytes[1..] {
         [b'[', b'M', button, column, row, ..] => {
-            let [button, column, row] = [button, column, row].map(|byte| byte.saturating_sub(32).into());
+            let [button, column, row] =
+                [button, column, row].map(|byte| byte.saturating_sub(32).into());
             return known(mouse(button, column, row, false), 6);
         }
         // The Linux console's F1 to F5.
         [b'[', b'[', letter @ b'A'..=b'E', ..] => {
-            return known(Some(press(KeyCode::F(letter - b'@'), KeyModifiers::NONE)), 4);
+            return known(
+                Some(press(KeyCode::F(letter - b'@'), KeyModifiers::NONE)),
+                4,
+            );
         }
         [b'[', b'M', ..] | [b'[', b'['] => return Sequence::Unfinished,
         _ => {}
     }
-    let length = bytes[2..].iter().take(MAX_SEQUENCE).take_while(|byte| (b'0'..=b'<').contains(byte)).count();
-    let Some(&last) = bytes.get(2 + length) else { return Sequence::Unfinished };
+    let length = bytes[2..]
+        .iter()
+        .take(MAX_SEQUENCE)
+        .take_while(|byte| (b'0'..=b'<').contains(byte))
+        .count();
+    let Some(&last) = bytes.get(2 + length) else {
+        return Sequence::Unfinished;
+    };
     let parameters = String::from_utf8_lossy(&bytes[2..2 + length]);
-    let numbers: Vec<u16> = parameters.trim_start_matches('<').split(';').map(|it| it.parse().unwrap_or(0)).collect();
+    let numbers: Vec<u16> = parameters
+        .trim_start_matches('<')
+        .split(';')
+        .map(|it| it.parse().unwrap_or(0))
+        .collect();
     let event = match numbers[..] {
-        [button, column, row] if parameters.starts_with('<') => mouse(button, column, row, last == b'm'),
+        [button, column, row] if parameters.starts_with('<') => {
+            mouse(button, column, row, last == b'm')
+        }
         [number] => function_key(number, last).map(|code| press(code, KeyModifiers::NONE)),
-        [number, held] => function_key(number, last).map(|code| press(code, modifiers(held.saturating_sub(1)))),
+        [number, held] => {
+            function_key(number, last).map(|code| press(code, modifiers(held.saturating_sub(1))))
+        }
         _ => None,
     };
     known(event, length + 3)
 }
 
 fn modifiers(bits: u16) -> KeyModifiers {
-    let all = [(1, KeyModifiers::SHIFT), (2, KeyModifiers::ALT), (4, KeyModifiers::CONTROL)];
-    all.into_iter().filter(|(bit, _)| bits & bit != 0).map(|(_, modifier)| modifier).collect()
+    let all = [
+        (1, KeyModifiers::SHIFT),
+        (2, KeyModifiers::ALT),
+        (4, KeyModifiers::CONTROL),
+    ];
+    all.into_iter()
+        .filter(|(bit, _)| bits & bit != 0)
+        .map(|(_, modifier)| modifier)
+        .collect()
 }
 
 fn function_key(number: u16, last: u8) -> Option<KeyCode> {
@@ -183,23 +229,40 @@ fn function_key(number: u16, last: u8) -> Option<KeyCode> {
         (b'~', 3) => KeyCode::Delete,
         (b'~', 5) => KeyCode::PageUp,
         (b'~', 6) => KeyCode::PageDown,
-        (b'~', _) => KeyCode::F(Key::FUNCTION_NUMBERS.iter().position(|&known| u16::from(known) == number)? as u8 + 1),
+        (b'~', _) => KeyCode::F(
+            Key::FUNCTION_NUMBERS
+                .iter()
+                .position(|&known| u16::from(known) == number)? as u8
+                + 1,
+        ),
         _ => return None,
     })
 }
 
 fn mouse(code: u16, column: u16, row: u16, is_release: bool) -> Option<Event> {
-    let button = [MouseButton::Left, MouseButton::Middle, MouseButton::Right].get(usize::from(code & 3)).copied();
+    let button = [MouseButton::Left, MouseButton::Middle, MouseButton::Right]
+        .get(usize::from(code & 3))
+        .copied();
     let kind = match (code & !0b1_1111, button) {
         (0, Some(button)) if !is_release => Kind::Down(button),
         (0, button) => Kind::Up(button.unwrap_or(MouseButton::Left)),
         (32, button) => button.map_or(Kind::Moved, Kind::Drag),
-        (64, _) => [Kind::ScrollUp, Kind::ScrollDown, Kind::ScrollLeft, Kind::ScrollRight][usize::from(code & 3)],
+        (64, _) => [
+            Kind::ScrollUp,
+            Kind::ScrollDown,
+            Kind::ScrollLeft,
+            Kind::ScrollRight,
+        ][usize::from(code & 3)],
         // A button of which we know nothing must not become text.
         _ => Kind::Moved,
     };
     let (column, row) = (column.checked_sub(1)?, row.checked_sub(1)?);
-    Some(Event::Mouse(MouseEvent { kind, column, row, modifiers: modifiers(code >> 2) }))
+    Some(Event::Mouse(MouseEvent {
+        kind,
+        column,
+        row,
+        modifiers: modifiers(code >> 2),
+    }))
 }
 
 #[cfg(test)]
@@ -209,7 +272,9 @@ mod tests {
 
     fn events(bytes: &[u8], piece: usize) -> Vec<Event> {
         let (mut decoder, mut events) = (Decoder::default(), Vec::new());
-        bytes.chunks(piece).for_each(|bytes| decoder.feed(bytes, &mut events));
+        bytes
+            .chunks(piece)
+            .for_each(|bytes| decoder.feed(bytes, &mut events));
         decoder.give_up(&mut events);
         let event = |input| match input {
             Input::Event(event) => event,
@@ -221,11 +286,16 @@ mod tests {
     #[test]
     fn what_an_xterm_sends_reaches_the_host_unchanged() {
         let screen = Screen::new(Default::default(), 0);
-        let typed =
-            "a\0\x08\n\r\x1c\x1f\x7fé語\x1b\x1b\x1b[1;2R\x1bOP\x1b[E\x1b[15;5~\x1b[Z\x1bOk\x1b[99x\x1b\x7f\x1bé\x1b[1";
+        let typed = "a\0\x08\n\r\x1c\x1f\x7fé語\x1b\x1b\x1b[1;2R\x1bOP\x1b[E\x1b[15;5~\x1b[Z\x1bOk\x1b[99x\x1b\x7f\x1bé\x1b[1";
         for piece in 1..typed.len() {
-            let keys = events(typed.as_bytes(), piece).into_iter().filter_map(|event| event.as_key_event());
-            assert_eq!(keys.map(|key| Key::new(key.code, key.modifiers).encode(&screen)).collect::<String>(), typed);
+            let keys = events(typed.as_bytes(), piece)
+                .into_iter()
+                .filter_map(|event| event.as_key_event());
+            assert_eq!(
+                keys.map(|key| Key::new(key.code, key.modifiers).encode(&screen))
+                    .collect::<String>(),
+                typed
+            );
         }
     }
 
@@ -248,7 +318,14 @@ mod tests {
 
     #[test]
     fn pastes_clicks_and_latin_1_are_read_however_they_are_cut() {
-        let click = |kind| Event::Mouse(MouseEvent { kind, column: 4, row: 2, modifiers: KeyModifiers::NONE });
+        let click = |kind| {
+            Event::Mouse(MouseEvent {
+                kind,
+                column: 4,
+                row: 2,
+                modifiers: KeyModifiers::NONE,
+            })
+        };
         let wanted = [
             Event::Paste("a\x1b[A\r".into()),
             click(Kind::Up(MouseButton::Right)),
@@ -257,7 +334,13 @@ mod tests {
             Event::Paste("cut".into()),
         ];
         for piece in 1..50 {
-            assert_eq!(events(b"\x1b[200~a\x1b[A\r\x1b[201~\x1b[<2;5;3m\x1b[M`%#\xe9\x1b[200~cut", piece), wanted);
+            assert_eq!(
+                events(
+                    b"\x1b[200~a\x1b[A\r\x1b[201~\x1b[<2;5;3m\x1b[M`%#\xe9\x1b[200~cut",
+                    piece
+                ),
+                wanted
+            );
         }
     }
 }

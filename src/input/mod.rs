@@ -48,9 +48,15 @@ pub fn handle_event(workspace: &mut Workspace, event: Event) {
 
 /// Whether an event is surely text for a port, which says for itself if it looks different afterwards.
 pub fn is_text(workspace: &Workspace, input: &Input) -> bool {
-    let Input::Event(event) = input else { return false };
-    let key = event.as_key_event().map(|key| Key::new(key.code, key.modifiers));
-    let typed = key.filter(|&key| workspace.overlay.is_none() && !is_bound(workspace, key)).and_then(Key::printable);
+    let Input::Event(event) = input else {
+        return false;
+    };
+    let key = event
+        .as_key_event()
+        .map(|key| Key::new(key.code, key.modifiers));
+    let typed = key
+        .filter(|&key| workspace.overlay.is_none() && !is_bound(workspace, key))
+        .and_then(Key::printable);
     typed.is_some() && typed != workspace.port().settings().intercept.0
 }
 
@@ -81,7 +87,11 @@ fn is_bound(workspace: &Workspace, key: Key) -> bool {
 
 fn handle_free_key(workspace: &mut Workspace, key: Key) {
     let port = workspace.port();
-    let intercept = port.settings().intercept.0.filter(|&c| key.character() == Some(c));
+    let intercept = port
+        .settings()
+        .intercept
+        .0
+        .filter(|&c| key.character() == Some(c));
     if workspace.config.keymap.escape == Some(key) {
         command::prompt(workspace, "");
     } else if is_bound(workspace, key) {
@@ -92,7 +102,8 @@ fn handle_free_key(workspace: &mut Workspace, key: Key) {
     {
         // With no escape key, there may be no other way out.
         command::run_bound(workspace, "quit");
-    } else if let Some(c) = intercept.filter(|_| workspace.classic || port.is_at_intercept_point()) {
+    } else if let Some(c) = intercept.filter(|_| workspace.classic || port.is_at_intercept_point())
+    {
         workspace.overlay = Some(Overlay::Command(CommandLine::new(Opener::Intercept(c), "")));
     } else {
         type_key(workspace, key);
@@ -122,17 +133,22 @@ fn type_in(workspace: &mut Workspace, typed: &Typed) {
     let is_cut_off = matches!(typed, Typed::Paste(part) if !part.is_first && !workspace.port().expects_more_paste());
     if workspace.broadcast.is_on && !is_cut_off {
         let front = workspace.front_index();
-        workspace.broadcast.pass_on(&mut workspace.tabs, front, typed, workspace.now);
+        workspace
+            .broadcast
+            .pass_on(&mut workspace.tabs, front, typed, workspace.now);
     }
     typed.give_to(workspace.port_mut());
 }
 
 fn type_key(workspace: &mut Workspace, key: Key) {
     let wants_out = matches!(key.character(), Some('\x03' | '\x04'));
-    let reaches_others = workspace.broadcast.is_on && workspace.tabs.iter().any(|tab| tab.port.is_open());
+    let reaches_others =
+        workspace.broadcast.is_on && workspace.tabs.iter().any(|tab| tab.port.is_open());
     if wants_out && !workspace.port().is_open() && !reaches_others {
         let leave = workspace.config.keymap.advice("quit");
-        workspace.say(Word::Note.saying(format!("there is no connection here; {leave} leaves teletip")));
+        workspace.say(Word::Note.saying(format!(
+            "there is no connection here; {leave} leaves teletip"
+        )));
     } else if workspace.port().number == PortNumber::TAPE {
         workspace.bell = true;
     } else {

@@ -20,7 +20,10 @@ pub fn handle(workspace: &mut Workspace, event: MouseEvent) {
         Kind::ScrollDown => WHEEL_LINES,
         _ => 0,
     };
-    if let Some(Overlay::Pager(mut pager)) = workspace.overlay.take_if(|it| matches!(it, Overlay::Pager(_))) {
+    if let Some(Overlay::Pager(mut pager)) = workspace
+        .overlay
+        .take_if(|it| matches!(it, Overlay::Pager(_)))
+    {
         panels::scroll_pager(workspace, &mut pager, wheel);
         workspace.overlay = Some(Overlay::Pager(pager));
         return;
@@ -31,39 +34,76 @@ pub fn handle(workspace: &mut Workspace, event: MouseEvent) {
     if !matches!(workspace.overlay, None | Some(Overlay::Browse(_))) {
         return;
     }
-    let pane =
-        layout.panes.iter().find(|(_, area)| area.contains(at)).and_then(|&(number, _)| workspace.index_of(number));
+    let pane = layout
+        .panes
+        .iter()
+        .find(|(_, area)| area.contains(at))
+        .and_then(|&(number, _)| workspace.index_of(number));
     let tab = ui::tab_at(workspace, layout.tab_bar, at);
     if let Some(index) = pane.or(tab).filter(|_| is_click) {
         workspace.overlay = None;
         workspace.bring_to_front(index);
     }
-    let index = pane.filter(|_| wheel != 0).unwrap_or(workspace.front_index());
+    let index = pane
+        .filter(|_| wheel != 0)
+        .unwrap_or(workspace.front_index());
     let port = &mut workspace.tabs[index].port;
     let area = layout.pane(port.number);
     let (column, row) = (at.x.saturating_sub(area.x), at.y.saturating_sub(area.y));
-    let is_hosts = port.is_open() && !port.screen.is_held() && !event.modifiers.contains(KeyModifiers::SHIFT);
+    let is_hosts =
+        port.is_open() && !port.screen.is_held() && !event.modifiers.contains(KeyModifiers::SHIFT);
     if is_hosts && port.screen.wants_mouse() && workspace.overlay.is_none() {
-        let (column, row) = (column.min(area.width.saturating_sub(1)), row.min(area.height.saturating_sub(1)));
-        let report = port.screen.encode_mouse(MouseEvent { column, row, ..event });
+        let (column, row) = (
+            column.min(area.width.saturating_sub(1)),
+            row.min(area.height.saturating_sub(1)),
+        );
+        let report = port.screen.encode_mouse(MouseEvent {
+            column,
+            row,
+            ..event
+        });
         // A button that went down inside may come up anywhere.
         let is_wanted = area.contains(at) || matches!(event.kind, Kind::Up(_) | Kind::Drag(_));
-        port.send_bytes(&report.filter(|_| is_wanted && port.can_queue()).unwrap_or_default());
+        port.send_bytes(
+            &report
+                .filter(|_| is_wanted && port.can_queue())
+                .unwrap_or_default(),
+        );
     } else if wheel != 0 && is_hosts && port.screen.is_alternate() {
         // As in xterm, the wheel is the arrow keys where there is no scrollback.
-        (0..WHEEL_LINES).for_each(|_| port.type_key(Key::plain(if wheel < 0 { KeyCode::Up } else { KeyCode::Down })));
+        (0..WHEEL_LINES).for_each(|_| {
+            port.type_key(Key::plain(if wheel < 0 {
+                KeyCode::Up
+            } else {
+                KeyCode::Down
+            }))
+        });
     } else if wheel != 0 {
         port.screen.scroll(wheel, area.height.into());
     } else {
-        let line = port.screen.view_top(area.height.into()).offset(at.y as isize - area.y as isize);
-        select(workspace, event.kind, Point { line, column: column.into() }, pane.is_some());
+        let line = port
+            .screen
+            .view_top(area.height.into())
+            .offset(at.y as isize - area.y as isize);
+        select(
+            workspace,
+            event.kind,
+            Point {
+                line,
+                column: column.into(),
+            },
+            pane.is_some(),
+        );
     }
 }
 
 fn select(workspace: &mut Workspace, kind: Kind, point: Point, is_in_pane: bool) {
     match (kind, workspace.overlay.take()) {
         (Kind::Down(MouseButton::Left), _) if is_in_pane => {
-            workspace.overlay = Some(Overlay::Browse(Browse { cursor: point, ..Browse::default() }));
+            workspace.overlay = Some(Overlay::Browse(Browse {
+                cursor: point,
+                ..Browse::default()
+            }));
         }
         (Kind::Drag(MouseButton::Left), Some(Overlay::Browse(mut selection))) => {
             selection.anchor.get_or_insert(selection.cursor);

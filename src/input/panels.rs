@@ -28,7 +28,9 @@ pub fn in_picker(workspace: &mut Workspace, mut picker: Picker, key: Key) {
             command::run(workspace, &format!("{verb} {host}"), Opener::Escape);
             return;
         }
-        (KeyCode::Down | KeyCode::Tab, _) | (_, Some('\x0e')) => picker.selected = (picker.selected + 1) % picks.len(),
+        (KeyCode::Down | KeyCode::Tab, _) | (_, Some('\x0e')) => {
+            picker.selected = (picker.selected + 1) % picks.len()
+        }
         (KeyCode::Up | KeyCode::BackTab, _) | (_, Some('\x10')) => {
             picker.selected = picker.selected.checked_sub(1).unwrap_or(picks.len() - 1);
         }
@@ -41,8 +43,15 @@ pub fn in_picker(workspace: &mut Workspace, mut picker: Picker, key: Key) {
 
 pub fn scroll_pager(workspace: &Workspace, pager: &mut Pager, lines: isize) {
     let page = workspace.layout().page();
-    let last_top = pager.lines(page.width.into()).len().saturating_sub(page.height.into());
-    pager.top = pager.top.min(last_top).saturating_add_signed(lines).min(last_top);
+    let last_top = pager
+        .lines(page.width.into())
+        .len()
+        .saturating_sub(page.height.into());
+    pager.top = pager
+        .top
+        .min(last_top)
+        .saturating_add_signed(lines)
+        .min(last_top);
 }
 
 pub fn in_pager(workspace: &mut Workspace, mut pager: Pager, key: Key) {
@@ -56,7 +65,9 @@ pub fn in_pager(workspace: &mut Workspace, mut pager: Pager, key: Key) {
         (KeyCode::End, _) | (_, Some('G')) => isize::MAX,
         (_, Some('/')) => return command::prompt(workspace, "help "),
         (KeyCode::Enter, _) | (_, Some('q')) => return,
-        _ if is_cancel(key) || workspace.config.keymap.key_for("help") == Some(key.to_string()) => return,
+        _ if is_cancel(key) || workspace.config.keymap.key_for("help") == Some(key.to_string()) => {
+            return;
+        }
         _ => return handle_free_key(workspace, key),
     };
     scroll_pager(workspace, &mut pager, lines);
@@ -65,7 +76,11 @@ pub fn in_pager(workspace: &mut Workspace, mut pager: Pager, key: Key) {
 
 pub fn scroll_timeline(workspace: &mut Workspace, steps: isize) {
     let oldest = workspace.port().timeline.steps.len().saturating_sub(1);
-    workspace.inspector.steps_back = workspace.inspector.steps_back.saturating_add_signed(-steps).min(oldest);
+    workspace.inspector.steps_back = workspace
+        .inspector
+        .steps_back
+        .saturating_add_signed(-steps)
+        .min(oldest);
 }
 
 pub fn in_inspector(workspace: &mut Workspace, key: Key) {
@@ -78,9 +93,16 @@ pub fn in_inspector(workspace: &mut Workspace, key: Key) {
         (KeyCode::PageDown, _) => scroll_timeline(workspace, TIMELINE_PAGE as isize),
         (_, Some('x')) => workspace.inspector.shows_hex ^= true,
         (_, Some(letter @ ('u' | 'h'))) => {
-            let (side, option) = (if letter == 'u' { Side::Us } else { Side::Him }, options[selected]);
+            let (side, option) = (
+                if letter == 'u' { Side::Us } else { Side::Him },
+                options[selected],
+            );
             let state = workspace.port().session.telnet.side(side, option).state;
-            let result = workspace.port_mut().ask_for(side, option, matches!(state, QState::No | QState::WantNo(_)));
+            let result = workspace.port_mut().ask_for(
+                side,
+                option,
+                matches!(state, QState::No | QState::WantNo(_)),
+            );
             result.unwrap_or_else(|notice| workspace.say(notice));
         }
         _ if is_cancel(key) || key.code == KeyCode::Enter || key.printable() == Some('q') => {

@@ -33,16 +33,25 @@ impl Delivery {
     }
 
     pub fn next_look(self, now: Instant) -> Option<Instant> {
-        let Self::Pending { since, .. } = self else { return None };
+        let Self::Pending { since, .. } = self else {
+            return None;
+        };
         Some(now + (now.duration_since(since) / 2).clamp(FIRST_LOOK, LONGEST_LOOK))
     }
 
     /// Both together. They have moved as lately as either has.
     pub fn and(self, other: Self) -> Self {
         match (self, other) {
-            (Self::Pending { bytes, since }, Self::Pending { bytes: more, since: other_since }) => {
-                Self::Pending { bytes: bytes + more, since: since.max(other_since) }
-            }
+            (
+                Self::Pending { bytes, since },
+                Self::Pending {
+                    bytes: more,
+                    since: other_since,
+                },
+            ) => Self::Pending {
+                bytes: bytes + more,
+                since: since.max(other_since),
+            },
             (Self::Complete, either) | (either, Self::Complete) => either,
         }
     }

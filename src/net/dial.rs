@@ -27,7 +27,11 @@ pub async fn dial(dial: Dial) -> Result<Link, Notice> {
             None => Ok(Link::tcp(socket)),
         }
     };
-    let limit = if dial.timeout.is_zero() { Duration::MAX } else { dial.timeout };
+    let limit = if dial.timeout.is_zero() {
+        Duration::MAX
+    } else {
+        dial.timeout
+    };
     let late = || {
         format!(
             "{} gave no answer in {} s; check that it is up, or raise connect_timeout",
@@ -35,7 +39,9 @@ pub async fn dial(dial: Dial) -> Result<Link, Notice> {
             limit.as_secs_f64()
         )
     };
-    timeout(limit, call).await.unwrap_or_else(|_| Err(Word::HostNotResponding.saying(late())))
+    timeout(limit, call)
+        .await
+        .unwrap_or_else(|_| Err(Word::HostNotResponding.saying(late())))
 }
 
 pub async fn connect(dial: &Dial) -> Result<TcpStream, Notice> {
@@ -45,21 +51,47 @@ pub async fn connect(dial: &Dial) -> Result<TcpStream, Notice> {
         Err(_) => lookup_host((host, port)).await.map(Vec::from_iter),
     };
     let mut addresses = found.map_err(|error| {
-        let why = cause(&error).replace("failed to lookup address information: ", "").to_lowercase();
-        Word::NetTrouble.saying(format!("the name {host} was not found ({why}); check its spelling"))
+        let why = cause(&error)
+            .replace("failed to lookup address information: ", "")
+            .to_lowercase();
+        Word::NetTrouble.saying(format!(
+            "the name {host} was not found ({why}); check its spelling"
+        ))
     })?;
     addresses.retain(|address| {
-        dial.family != if address.is_ipv4() { Family::V6 } else { Family::V4 }
-            && dial.bind.is_none_or(|local| local.is_ipv4() == address.is_ipv4())
+        dial.family
+            != if address.is_ipv4() {
+                Family::V6
+            } else {
+                Family::V4
+            }
+            && dial
+                .bind
+                .is_none_or(|local| local.is_ipv4() == address.is_ipv4())
     });
-    let (mut waiting, mut attempts, mut failure) = (addresses.into_iter(), JoinSet::new(), None::<io::Error>);
+    let (mut waiting, mut attempts, mut failure) =
+        (addresses.into_iter(), JoinSet::new(), None::<io::Error>);
     loop {
-        waiting.next().into_iter().for_each(|address| _ = attempts.spawn(attempt(address, dial.bind)));
-        match timeout(if waiting.len() > 0 { HEAD_START } else { Duration::MAX }, attempts.join_next()).await {
+        waiting
+            .next()
+            .into_iter()
+            .for_each(|address| _ = attempts.spawn(attempt(address, dial.bind)));
+        match timeout(
+            if waiting.len() > 0 {
+                HEAD_START
+            } else {
+                Duration::MAX
+            },
+            attempts.join_next(),
+        )
+        .await
+        {
             Ok(Some(Ok(Ok(socket)))) => return Ok(socket),
             // A refusal says more than the missing route to another of the host's addresses.
             Ok(Some(Ok(Err(error)))) => {
-                failure = failure.filter(|it| it.kind() == ErrorKind::ConnectionRefused).or(Some(error))
+                failure = failure
+                    .filter(|it| it.kind() == ErrorKind::ConnectionRefused)
+                    .or(Some(error))
             }
             Ok(None) => return Err(explain(dial, failure)),
             Ok(Some(Err(_))) | Err(_) => {}
@@ -68,7 +100,11 @@ pub async fn connect(dial: &Dial) -> Result<TcpStream, Notice> {
 }
 
 async fn attempt(address: SocketAddr, local: Option<IpAddr>) -> io::Result<TcpStream> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()
+    } else {
+        TcpSocket::new_v6()
+    }?;
     let _ = socket.set_recv_buffer_size(RECEIVE_BUFFER);
     local.map_or(Ok(()), |local| socket.bind(SocketAddr::new(local, 0)))?;
     let socket = socket.connect(address).await?;
@@ -83,12 +119,21 @@ async fn attempt(address: SocketAddr, local: Option<IpAddr>) -> io::Result<TcpSt
 fn explain(dial: &Dial, failure: Option<io::Error>) -> Notice {
     let address = &dial.address;
     let Some(error) = failure else {
-        return Word::NetTrouble.saying(format!("{} has no address of the family that was asked for", address.host));
+        return Word::NetTrouble.saying(format!(
+            "{} has no address of the family that was asked for",
+            address.host
+        ));
     };
     match error.kind() {
-        ErrorKind::ConnectionRefused => Word::Refused.saying(format!("nothing listens at {address}; check the port")),
-        ErrorKind::TimedOut => Word::HostNotResponding.saying(format!("{address} gave no answer; check that it is up")),
-        ErrorKind::ConnectionReset => Word::ConnectionError.saying(format!("{address}: {}", cause(&error))),
+        ErrorKind::ConnectionRefused => {
+            Word::Refused.saying(format!("nothing listens at {address}; check the port"))
+        }
+        ErrorKind::TimedOut => {
+            Word::HostNotResponding.saying(format!("{address} gave no answer; check that it is up"))
+        }
+        ErrorKind::ConnectionReset => {
+            Word::ConnectionError.saying(format!("{address}: {}", cause(&error)))
+        }
         _ => Word::NetTrouble.saying(format!("{address}: {}", cause(&error))),
     }
 }

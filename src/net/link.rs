@@ -109,13 +109,21 @@ impl Link {
         }
     }
 
-    pub fn poll_read(&mut self, context: &mut Context<'_>, buffer: &mut [u8]) -> Poll<io::Result<Received>> {
+    pub fn poll_read(
+        &mut self,
+        context: &mut Context<'_>,
+        buffer: &mut [u8],
+    ) -> Poll<io::Result<Received>> {
         let length = match &mut self.transport {
             // Not AsyncRead, which takes a short read for an empty socket. A read that stops at the mark is short.
             Transport::Tcp(socket) => loop {
                 ready!(socket.poll_read_ready(context))?;
                 match socket.try_read(buffer) {
-                    Err(error) if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted) => {}
+                    Err(error)
+                        if matches!(
+                            error.kind(),
+                            io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted
+                        ) => {}
                     result => break result?,
                 }
             },
@@ -129,23 +137,38 @@ impl Link {
             }
         };
         // The system reports an error once, to whichever call comes first. A broken pipe follows an orderly close.
-        if let Some(kind) = self.write_error.filter(|&kind| length == 0 && kind != io::ErrorKind::BrokenPipe) {
+        if let Some(kind) = self
+            .write_error
+            .filter(|&kind| length == 0 && kind != io::ErrorKind::BrokenPipe)
+        {
             return Poll::Ready(Err(kind.into()));
         }
-        Poll::Ready(Ok(Received { length, urgent: length > 0 && self.has_urgent_data() }))
+        Poll::Ready(Ok(Received {
+            length,
+            urgent: length > 0 && self.has_urgent_data(),
+        }))
     }
 
     /// Writes what `next` gives, while the connection takes it. Returns whether anything went.
-    pub fn send(&mut self, context: &mut Context<'_>, mut next: impl FnMut() -> Option<Transmit>) -> bool {
+    pub fn send(
+        &mut self,
+        context: &mut Context<'_>,
+        mut next: impl FnMut() -> Option<Transmit>,
+    ) -> bool {
         let mut has_sent = false;
         for _ in 0..MAX_WRITES {
             if self.sent == self.sending.bytes.len() {
                 let Some(transmit) = next() else { break };
                 (self.sending, self.sent) = (transmit, 0);
             }
-            match self.write_error.map_or_else(|| self.poll_write(context), |kind| Poll::Ready(Err(kind.into()))) {
+            match self.write_error.map_or_else(
+                || self.poll_write(context),
+                |kind| Poll::Ready(Err(kind.into())),
+            ) {
                 Poll::Ready(result @ (Ok(0) | Err(_))) => {
-                    self.write_error = Some(result.map_or_else(|error| error.kind(), |_| io::ErrorKind::WriteZero));
+                    self.write_error = Some(
+                        result.map_or_else(|error| error.kind(), |_| io::ErrorKind::WriteZero),
+                    );
                     self.dropped += self.sending.bytes.len() - self.sent;
                     self.sent = self.sending.bytes.len();
                 }
@@ -158,7 +181,8 @@ impl Link {
             has_sent = true;
         }
         if let Transport::Other(stream) = &mut self.transport {
-            self.needs_flush = (has_sent || self.needs_flush) && Pin::new(stream).poll_flush(context).is_pending();
+            self.needs_flush =
+                (has_sent || self.needs_flush) && Pin::new(stream).poll_flush(context).is_pending();
         }
         has_sent
     }
@@ -185,23 +209,38 @@ impl Link {
     pub fn delivery(&mut self, now: Instant) -> Delivery {
         let in_system = self.socket().map_or(0, unacknowledged);
         let state = (self.written, in_system);
-        let since = self.last_change.filter(|&(last, _)| last == state).map_or(now, |(_, time)| time);
+        let since = self
+            .last_change
+            .filter(|&(last, _)| last == state)
+            .map_or(now, |(_, time)| time);
         self.last_change = Some((state, since));
 
-        let bytes = in_system + self.dropped + (self.sending.bytes.len() - self.sent).max(self.needs_flush.into());
-        if bytes == 0 { Delivery::Complete } else { Delivery::Pending { bytes, since } }
+        let bytes = in_system
+            + self.dropped
+            + (self.sending.bytes.len() - self.sent).max(self.needs_flush.into());
+        if bytes == 0 {
+            Delivery::Complete
+        } else {
+            Delivery::Pending { bytes, since }
+        }
     }
 
     fn poll_write(&mut self, context: &mut Context<'_>) -> Poll<io::Result<usize>> {
         let rest = &self.sending.bytes[self.sent..];
         match &mut self.transport {
             Transport::Other(stream) => Pin::new(stream).poll_write(context, rest),
-            Transport::Tcp(socket) if !self.sending.urgent => Pin::new(socket).poll_write(context, rest),
+            Transport::Tcp(socket) if !self.sending.urgent => {
+                Pin::new(socket).poll_write(context, rest)
+            }
             // The marked byte goes alone, since a partial write would mark another.
-            Transport::Tcp(socket) if rest.len() > 1 => Pin::new(socket).poll_write(context, &rest[..rest.len() - 1]),
+            Transport::Tcp(socket) if rest.len() > 1 => {
+                Pin::new(socket).poll_write(context, &rest[..rest.len() - 1])
+            }
             Transport::Tcp(socket) => loop {
                 ready!(socket.poll_write_ready(context))?;
-                match socket.try_io(Interest::WRITABLE, || SockRef::from(&*socket).send_out_of_band(rest)) {
+                match socket.try_io(Interest::WRITABLE, || {
+                    SockRef::from(&*socket).send_out_of_band(rest)
+                }) {
                     Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
                     result => return Poll::Ready(result),
                 }
@@ -213,11 +252,18 @@ impl Link {
     pub async fn close(&mut self, mut next: impl FnMut() -> Option<Transmit>) {
         poll_fn(|context| {
             while self.send(context, &mut next) {}
-            if self.is_flushed() { Poll::Ready(()) } else { Poll::Pending }
+            if self.is_flushed() {
+                Poll::Ready(())
+            } else {
+                Poll::Pending
+            }
         })
         .await;
         let _ = poll_fn(|context| self.poll_shutdown(context)).await;
-        while poll_fn(|context| self.poll_read(context, &mut [0; 4096])).await.is_ok_and(|read| read.length > 0) {
+        while poll_fn(|context| self.poll_read(context, &mut [0; 4096]))
+            .await
+            .is_ok_and(|read| read.length > 0)
+        {
             tokio::task::yield_now().await;
         }
     }

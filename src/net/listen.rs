@@ -15,10 +15,16 @@ const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 /// Also returns the address, in which a port of 0 has become a free one.
 pub fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Notice> {
     let listen = || {
-        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        let socket = if address.is_ipv4() {
+            TcpSocket::new_v4()
+        } else {
+            TcpSocket::new_v6()
+        }?;
         socket.set_reuseaddr(cfg!(unix))?;
         socket.bind(address)?;
-        socket.listen(BACKLOG).and_then(|listener| listener.local_addr().map(|bound| (listener, bound)))
+        socket
+            .listen(BACKLOG)
+            .and_then(|listener| listener.local_addr().map(|bound| (listener, bound)))
     };
     listen().map_err(|error| Word::Cant.saying(format!("listen on {address}: {}", cause(&error))))
 }
@@ -36,17 +42,32 @@ pub async fn next_caller(listener: &TcpListener) -> (TcpStream, SocketAddr) {
 }
 
 /// The first call, or the first from the host `only_from`. Any other is hung up on.
-pub async fn accept(listener: TcpListener, only_from: Option<String>) -> Result<(Link, SocketAddr), Notice> {
+pub async fn accept(
+    listener: TcpListener,
+    only_from: Option<String>,
+) -> Result<(Link, SocketAddr), Notice> {
     let allowed: Option<Vec<_>> = match &only_from {
         Some(host) => {
-            let unknown = |_| Word::NetTrouble.saying(format!("the name {host} was not found; check its spelling"));
-            Some(lookup_host((host.as_str(), 0)).await.map_err(unknown)?.map(|address| address.ip()).collect())
+            let unknown = |_| {
+                Word::NetTrouble
+                    .saying(format!("the name {host} was not found; check its spelling"))
+            };
+            Some(
+                lookup_host((host.as_str(), 0))
+                    .await
+                    .map_err(unknown)?
+                    .map(|address| address.ip())
+                    .collect(),
+            )
         }
         None => None,
     };
     loop {
         let (socket, from) = next_caller(&listener).await;
-        if allowed.as_ref().is_none_or(|allowed| allowed.contains(&from.ip().to_canonical())) {
+        if allowed
+            .as_ref()
+            .is_none_or(|allowed| allowed.contains(&from.ip().to_canonical()))
+        {
             return Ok((Link::tcp(socket), from));
         }
     }

@@ -4,14 +4,17 @@ use std::io;
 use std::sync::Arc;
 
 use tokio::net::TcpStream;
-use tokio_rustls::rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use tokio_rustls::rustls::client::danger::{
+    HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier,
+};
 use tokio_rustls::rustls::client::{WebPkiServerVerifier, verify_server_name};
 use tokio_rustls::rustls::crypto::{self, CryptoProvider, WebPkiSupportedAlgorithms};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
 use tokio_rustls::rustls::server::ParsedCertificate;
 use tokio_rustls::rustls::{
-    CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, ServerConfig, SignatureScheme,
+    CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, ServerConfig,
+    SignatureScheme,
 };
 use tokio_rustls::{TlsAcceptor, TlsConnector};
 
@@ -41,11 +44,16 @@ impl ServerCertVerifier for Verifier {
         ocsp: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        match self.chain.as_ref().map(|chain| chain.verify_server_cert(own, intermediates, name, ocsp, now)) {
+        match self
+            .chain
+            .as_ref()
+            .map(|chain| chain.verify_server_cert(own, intermediates, name, ocsp, now))
+        {
             // A device's self-signed certificate usually calls itself an authority, which webpki refuses in a host's
             // own, after it has checked the dates. If the user trusts this very one, only its name is left to check.
             Some(Err(error)) if is_own_authority(&error) && self.pinned.contains(own) => {
-                verify_server_name(&ParsedCertificate::try_from(own)?, name).map(|()| ServerCertVerified::assertion())
+                verify_server_name(&ParsedCertificate::try_from(own)?, name)
+                    .map(|()| ServerCertVerified::assertion())
             }
             Some(result) => result,
             None => Ok(ServerCertVerified::assertion()),
@@ -75,7 +83,10 @@ impl ServerCertVerifier for Verifier {
     }
 }
 
-#[allow(deprecated, reason = "ring has no post-quantum key exchange, but is small and builds with only a C compiler")]
+#[allow(
+    deprecated,
+    reason = "ring has no post-quantum key exchange, but is small and builds with only a C compiler"
+)]
 fn provider() -> Arc<CryptoProvider> {
     Arc::new(crypto::ring::default_provider())
 }
@@ -90,15 +101,21 @@ fn read_pem<T: PemObject>(path: &str, what: &str) -> Result<Vec<T>, String> {
         .and_then(|file| io::Read::read_to_end(&mut io::Read::take(file, MAX_PEM), &mut bytes));
     read.map_err(|error| format!("{path}: {}", cause(&error)))?;
     let text = encoding_rs::UTF_8.decode(&bytes).0;
-    let items =
-        T::pem_slice_iter(text.as_bytes()).collect::<Result<Vec<_>, _>>().ok().filter(|items| !items.is_empty());
+    let items = T::pem_slice_iter(text.as_bytes())
+        .collect::<Result<Vec<_>, _>>()
+        .ok()
+        .filter(|items| !items.is_empty());
     items.ok_or_else(|| format!("{path} holds no {what} in PEM form"))
 }
 
 pub(super) fn client(dial: &Dial) -> Result<TlsConnector, Notice> {
     let fault = |why: String| Word::ConnectionError.saying(format!("TLS: {why}"));
     let ca = dial.ca.as_deref().filter(|_| dial.verify);
-    let pinned = ca.map(|path| read_pem(path, "certificate")).transpose().map_err(fault)?.unwrap_or_default();
+    let pinned = ca
+        .map(|path| read_pem(path, "certificate"))
+        .transpose()
+        .map_err(fault)?
+        .unwrap_or_default();
     let chain = dial.verify.then(|| {
         let mut roots = RootCertStore::empty();
         roots.add_parsable_certificates(if ca.is_some() {
@@ -111,15 +128,31 @@ pub(super) fn client(dial: &Dial) -> Result<TlsConnector, Notice> {
             .map_err(|_| fault("no certificate to trust was found; set ca".into()))
     });
     let algorithms = provider().signature_verification_algorithms;
-    let verifier = Arc::new(Verifier { chain: chain.transpose()?, pinned, algorithms });
-    let builder = ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
+    let verifier = Arc::new(Verifier {
+        chain: chain.transpose()?,
+        pinned,
+        algorithms,
+    });
+    let builder =
+        ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
     let builder = builder.map_err(|error| fault(error.to_string()))?;
-    Ok(Arc::new(builder.dangerous().with_custom_certificate_verifier(verifier).with_no_client_auth()).into())
+    Ok(Arc::new(
+        builder
+            .dangerous()
+            .with_custom_certificate_verifier(verifier)
+            .with_no_client_auth(),
+    )
+    .into())
 }
 
-pub(super) async fn handshake(client: TlsConnector, dial: &Dial, socket: TcpStream) -> Result<Link, Notice> {
+pub(super) async fn handshake(
+    client: TlsConnector,
+    dial: &Dial,
+    socket: TcpStream,
+) -> Result<Link, Notice> {
     let fault = |why: String| Word::ConnectionError.saying(format!("TLS: {why}"));
-    let name = ServerName::try_from(dial.address.host.clone()).map_err(|error| fault(error.to_string()))?;
+    let name = ServerName::try_from(dial.address.host.clone())
+        .map_err(|error| fault(error.to_string()))?;
     client.connect(name, socket).await.map(Link::stream).map_err(|error| {
         fault(match error.get_ref().and_then(|inner| inner.downcast_ref()) {
             Some(it) if is_own_authority(it) => {
@@ -137,7 +170,9 @@ pub(super) async fn handshake(client: TlsConnector, dial: &Dial, socket: TcpStre
 pub fn server(certificate: &str, key: &str) -> Result<TlsAcceptor, String> {
     let key = read_pem::<PrivateKeyDer<'_>>(key, "private key")?.remove(0);
     let chain = read_pem(certificate, "certificate")?;
-    let builder = ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
-    let config = builder.and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key));
+    let builder =
+        ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
+    let config =
+        builder.and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key));
     Ok(Arc::new(config.map_err(|error| format!("{certificate}: {error}"))?).into())
 }

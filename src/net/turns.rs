@@ -19,7 +19,11 @@ pub enum Pace<T> {
 
 impl<T> Pace<T> {
     pub fn again_if(is_busy: bool, time: Option<Instant>) -> Self {
-        if is_busy { Self::Again } else { Self::Wait(time) }
+        if is_busy {
+            Self::Again
+        } else {
+            Self::Wait(time)
+        }
     }
 
     /// The more pressing of the two.
@@ -48,7 +52,12 @@ pub async fn take_turns<T>(mut turn: impl FnMut(&mut Context<'_>) -> Pace<T>) ->
             Pace::Again => Poll::Ready(None),
             Pace::Wait(time) => {
                 let time = time.map(tokio::time::Instant::from_std);
-                if timer.as_ref().as_pin_ref().map(|timer: Pin<&Sleep>| timer.deadline()) != time {
+                if timer
+                    .as_ref()
+                    .as_pin_ref()
+                    .map(|timer: Pin<&Sleep>| timer.deadline())
+                    != time
+                {
                     // Setting a timer costs a system call. An answer that is here already should not wait for that.
                     has_put_off = !has_put_off;
                     if has_put_off {
@@ -56,7 +65,10 @@ pub async fn take_turns<T>(mut turn: impl FnMut(&mut Context<'_>) -> Pace<T>) ->
                     }
                     timer.set(time.map(tokio::time::sleep_until));
                 }
-                timer.as_mut().as_pin_mut().map_or(Poll::Pending, |timer| timer.poll(context).map(|()| None))
+                timer
+                    .as_mut()
+                    .as_pin_mut()
+                    .map_or(Poll::Pending, |timer| timer.poll(context).map(|()| None))
             }
         });
         // A turn bounds its own work. tokio's budget would starve the last of many tabs.

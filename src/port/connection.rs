@@ -46,7 +46,10 @@ pub struct Dial {
 impl Dial {
     pub fn new(address: &Address, settings: &Settings) -> Self {
         Self {
-            address: Address { tls: address.tls || settings.tls, ..address.clone() },
+            address: Address {
+                tls: address.tls || settings.tls,
+                ..address.clone()
+            },
             timeout: settings.connect_timeout,
             family: settings.family,
             bind: settings.bind,
@@ -96,12 +99,14 @@ impl Port {
 
     fn require_free(&self) -> Result<(), Notice> {
         match self.connection {
-            Connection::Open => {
-                Err(Word::Cant.saying(format!("{} is connected; CLOSE first, or use TAB OPEN", self.name())))
-            }
-            Connection::Trying => {
-                Err(Word::Cant.saying(format!("a call to {} is under way; CLOSE aborts it", self.name())))
-            }
+            Connection::Open => Err(Word::Cant.saying(format!(
+                "{} is connected; CLOSE first, or use TAB OPEN",
+                self.name()
+            ))),
+            Connection::Trying => Err(Word::Cant.saying(format!(
+                "a call to {} is under way; CLOSE aborts it",
+                self.name()
+            ))),
             _ => Ok(()),
         }
     }
@@ -136,12 +141,16 @@ impl Port {
     }
 
     fn dial(&mut self, state: Connection, listen: Option<Listen>) {
-        let Some(dial) = self.call_details() else { return };
+        let Some(dial) = self.call_details() else {
+            return;
+        };
         if state == Connection::Trying {
             self.say(Word::Trying, dial.address.to_string());
         }
         self.connection = state;
-        self.outbox.requests.push_back(Request::Connect(Some(dial), listen));
+        self.outbox
+            .requests
+            .push_back(Request::Connect(Some(dial), listen));
     }
 
     pub fn call_details(&self) -> Option<Dial> {
@@ -153,7 +162,9 @@ impl Port {
         self.require_free()?;
         (self.wild, self.input.after_drop) = (wild.then(|| listen.clone()), false);
         self.connection = Connection::Listening;
-        self.outbox.requests.push_back(Request::Connect(None, Some(listen)));
+        self.outbox
+            .requests
+            .push_back(Request::Connect(None, Some(listen)));
         Ok(())
     }
 
@@ -167,8 +178,18 @@ impl Port {
     pub fn handle_listening(&mut self, address: SocketAddr) {
         self.connection = Connection::Listening;
         self.wild.iter_mut().for_each(|wild| wild.address = address);
-        let reach = if address.ip().is_loopback() { "this machine" } else { "anyone who can reach it, unencrypted" };
-        self.say(Word::Listening, format!("on {address} (socket {:o}) for a call from {reach}", address.port()));
+        let reach = if address.ip().is_loopback() {
+            "this machine"
+        } else {
+            "anyone who can reach it, unencrypted"
+        };
+        self.say(
+            Word::Listening,
+            format!(
+                "on {address} (socket {:o}) for a call from {reach}",
+                address.port()
+            ),
+        );
     }
 
     pub fn handle_opened(&mut self, how: Opened) {
@@ -178,13 +199,16 @@ impl Port {
         match how {
             Opened::Dialled => {
                 let dial = self.call_details();
-                self.session.tls_verified = dial.filter(|dial| dial.address.tls).map(|dial| dial.verify);
+                self.session.tls_verified =
+                    dial.filter(|dial| dial.address.tls).map(|dial| dial.verify);
                 self.session.peer = self.name().into();
                 if self.redial.logins.objection().is_none() {
                     self.session.login = Login::new(&self.settings, self.now);
                 }
             }
-            Opened::Answered(from) => (self.session.peer, self.session.answered) = (from.to_string(), true),
+            Opened::Answered(from) => {
+                (self.session.peer, self.session.answered) = (from.to_string(), true)
+            }
             Opened::Executive => self.session.peer = "executive".into(),
         }
         let text = match self.redial.logins.objection() {
@@ -221,13 +245,20 @@ impl Port {
         };
         self.end_session(Connection::Dropped);
         let is_short = self.now.duration_since(self.session.opened) < SHORT_LIVED;
-        self.redial.short_lived = if is_short { self.redial.short_lived + 1 } else { 0 };
+        self.redial.short_lived = if is_short {
+            self.redial.short_lived + 1
+        } else {
+            0
+        };
         self.redial.attempts = self.redial.short_lived.saturating_sub(1);
         if !self.settings.reconnect || self.host.is_none() || self.session.answered {
             self.announce(cause);
             self.listen_again();
         } else if self.redial.short_lived >= MAX_SHORT_LIVED {
-            let text = format!("{}; not redialling after {MAX_SHORT_LIVED} short connections", cause.text);
+            let text = format!(
+                "{}; not redialling after {MAX_SHORT_LIVED} short connections",
+                cause.text
+            );
             self.announce(cause.word.saying(text));
         } else {
             self.suspend(&cause.to_string());
@@ -238,7 +269,9 @@ impl Port {
     pub fn close(&mut self) -> bool {
         let text = match self.connection {
             Connection::Open => format!("connection to {}", self.name()),
-            Connection::Trying | Connection::Suspended(_) => format!("no longer calling {}", self.name()),
+            Connection::Trying | Connection::Suspended(_) => {
+                format!("no longer calling {}", self.name())
+            }
             Connection::Listening => "no longer listening".into(),
             Connection::Dropped => {
                 self.connection = Connection::Closed;
@@ -252,7 +285,9 @@ impl Port {
         } else {
             (self.connection, self.wild) = (Connection::Closed, None);
             self.drop_type_ahead(false);
-            self.outbox.requests.push_back(Request::HangUp(Parting::default()));
+            self.outbox
+                .requests
+                .push_back(Request::HangUp(Parting::default()));
         }
         self.announce(Word::Closed.saying(text));
         self.listen_again();
@@ -260,7 +295,11 @@ impl Port {
     }
 
     fn end_session(&mut self, state: Connection) {
-        let parting = if state == Connection::Dropped { Parting::default() } else { self.part() };
+        let parting = if state == Connection::Dropped {
+            Parting::default()
+        } else {
+            self.part()
+        };
         self.abandon_input(state == Connection::Dropped);
         self.connection = state;
         self.outbox.requests.push_back(Request::HangUp(parting));
@@ -278,21 +317,30 @@ impl Port {
     fn listen_again(&mut self) {
         if let Some(listen) = self.wild.clone() {
             self.connection = Connection::Listening;
-            self.outbox.requests.push_back(Request::Connect(None, Some(listen)));
+            self.outbox
+                .requests
+                .push_back(Request::Connect(None, Some(listen)));
         }
     }
 
     fn suspend(&mut self, cause: &str) {
-        let delay = FIRST_RETRY.saturating_mul(1 << self.redial.attempts.min(8)).min(LONGEST_RETRY);
+        let delay = FIRST_RETRY
+            .saturating_mul(1 << self.redial.attempts.min(8))
+            .min(LONGEST_RETRY);
         self.redial.attempts = self.redial.attempts.saturating_add(1);
         self.connection = Connection::Suspended(Some(self.now + delay));
-        self.announce(
-            Word::Suspended.saying(format!("redialling in {} s, unless you CLOSE ({cause})", delay.as_secs())),
-        );
+        self.announce(Word::Suspended.saying(format!(
+            "redialling in {} s, unless you CLOSE ({cause})",
+            delay.as_secs()
+        )));
     }
 
     pub(super) fn redial_due(&self) -> Option<Instant> {
-        if let Connection::Suspended(due) = self.connection { due } else { None }
+        if let Connection::Suspended(due) = self.connection {
+            due
+        } else {
+            None
+        }
     }
 
     pub(super) fn redial_if_due(&mut self) {

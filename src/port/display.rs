@@ -52,7 +52,10 @@ impl Port {
     }
 
     pub(super) fn display_due(&self) -> Option<Instant> {
-        self.display.pacer.busy_until(self.now).filter(|_| self.has_text_to_show())
+        self.display
+            .pacer
+            .busy_until(self.now)
+            .filter(|_| self.has_text_to_show())
     }
 
     pub(super) fn show_received(&mut self, budget: &mut usize) {
@@ -63,18 +66,30 @@ impl Port {
         {
             let rate = self.settings.rate.display;
             let allowance = self.display.pacer.allowance(rate, self.now);
-            let Some(piece) = self.display.pieces.pop_front_if(|_| allowance > 0) else { return };
+            let Some(piece) = self.display.pieces.pop_front_if(|_| allowance > 0) else {
+                return;
+            };
             let text = &piece[self.display.shown..];
             let is_formatted = self.session.options.formatter.is_active();
-            let limit = if is_formatted { Some(1) } else { rate.map(|_| allowance) };
-            let text = limit.and_then(|limit| text.char_indices().nth(limit)).map_or(text, |(end, _)| &text[..end]);
+            let limit = if is_formatted {
+                Some(1)
+            } else {
+                rate.map(|_| allowance)
+            };
+            let text = limit
+                .and_then(|limit| text.char_indices().nth(limit))
+                .map_or(text, |(end, _)| &text[..end]);
             let (taken, pause) = match text.chars().next() {
                 Some(c) if is_formatted && !self.screen.is_inside_sequence() => {
                     (text.len(), self.show_formatted(c, budget))
                 }
                 _ => (self.show(text, budget), None),
             };
-            self.display.pacer.spend(rate.map_or(0, |_| text[..taken].chars().count()), rate, self.now);
+            self.display.pacer.spend(
+                rate.map_or(0, |_| text[..taken].chars().count()),
+                rate,
+                self.now,
+            );
             match pause {
                 Some(Pause::UntilKey) => self.display.awaits_key = true,
                 Some(Pause::CharacterTimes(count)) => {
@@ -94,8 +109,16 @@ impl Port {
     }
 
     fn show_formatted(&mut self, c: char, budget: &mut usize) -> Option<Pause> {
-        let (column, rows, mut text) = (self.screen.cursor().column, self.screen.size().rows.into(), String::new());
-        let pause = self.session.options.formatter.apply(c, column, rows, &mut text);
+        let (column, rows, mut text) = (
+            self.screen.cursor().column,
+            self.screen.size().rows.into(),
+            String::new(),
+        );
+        let pause = self
+            .session
+            .options
+            .formatter
+            .apply(c, column, rows, &mut text);
         let mut unlimited = usize::MAX;
         self.show(&text, &mut unlimited);
         *budget = budget.saturating_sub(32 + (usize::MAX - unlimited));
@@ -128,9 +151,12 @@ impl Port {
     pub fn implicit_cr(&self) -> bool {
         // The core's state, so that the last text of a closed connection is shown as the rest was.
         let telnet = &self.session.telnet;
-        let host_echoes =
-            [TelnetOption::ECHO, TelnetOption::RCTE].into_iter().any(|it| telnet.is_enabled(Side::Him, it));
-        self.settings.implicit_cr.unwrap_or(!host_echoes && !self.session.options.formatter.rules_line_ends())
+        let host_echoes = [TelnetOption::ECHO, TelnetOption::RCTE]
+            .into_iter()
+            .any(|it| telnet.is_enabled(Side::Him, it));
+        self.settings
+            .implicit_cr
+            .unwrap_or(!host_echoes && !self.session.options.formatter.rules_line_ends())
     }
 
     /// Shows text that is not the host's, ahead of any that waits.
@@ -165,8 +191,14 @@ impl Port {
 
     fn note_shown(&mut self, text: &str) {
         self.outbox.changed = true;
-        self.outbox.shown.iter_mut().for_each(|shown| shown.push_str(text));
-        self.outbox.heard.iter_mut().for_each(|heard| heard.push_str(text));
+        self.outbox
+            .shown
+            .iter_mut()
+            .for_each(|shown| shown.push_str(text));
+        self.outbox
+            .heard
+            .iter_mut()
+            .for_each(|heard| heard.push_str(text));
     }
 
     pub(super) fn discard_received(&mut self) {
@@ -175,7 +207,9 @@ impl Port {
 
     /// Makes way for a new connection: what the last one left waiting is shown now, within a bound.
     pub(super) fn finish_display(&mut self) {
-        let Display { pieces, mut shown, .. } = mem::take(&mut self.display);
+        let Display {
+            pieces, mut shown, ..
+        } = mem::take(&mut self.display);
         let mut budget = 4 << 20;
         for piece in pieces {
             self.show(&piece[mem::take(&mut shown)..], &mut budget);

@@ -29,7 +29,9 @@ pub enum Edit {
 
 impl Edit {
     pub fn for_key(key: Key) -> Option<Self> {
-        let by_word = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
+        let by_word = key
+            .modifiers
+            .intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
         Some(match (key.code, key.character()) {
             (KeyCode::Left, _) if by_word => Self::WordLeft,
             (KeyCode::Right, _) if by_word => Self::WordRight,
@@ -58,7 +60,10 @@ pub struct LineEditor {
 
 impl LineEditor {
     pub fn with_text(text: &str) -> Self {
-        Self { text: text.into(), cursor: text.len() }
+        Self {
+            text: text.into(),
+            cursor: text.len(),
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -79,8 +84,8 @@ impl LineEditor {
 
     /// Returns false, and inserts nothing, if the line would be too long.
     pub fn insert(&mut self, text: &str) -> bool {
-        let fits =
-            self.text.len() + text.len() <= MAX_LINE || self.text.chars().count() + text.chars().count() <= MAX_LINE;
+        let fits = self.text.len() + text.len() <= MAX_LINE
+            || self.text.chars().count() + text.chars().count() <= MAX_LINE;
         if fits {
             self.text.insert_str(self.cursor, text);
             self.cursor += text.len();
@@ -92,10 +97,21 @@ impl LineEditor {
         let (before, after) = self.text.split_at(self.cursor);
         let is_base = |c: char| c.width() != Some(0);
         let left = before.rfind(is_base).unwrap_or(0);
-        let right =
-            self.cursor + after.char_indices().skip(1).find(|&(_, c)| is_base(c)).map_or(after.len(), |(at, _)| at);
-        let word_left = before.trim_end().trim_end_matches(|c: char| !c.is_whitespace()).len();
-        let word_right = self.text.len() - after.trim_start().trim_start_matches(|c: char| !c.is_whitespace()).len();
+        let right = self.cursor
+            + after
+                .char_indices()
+                .skip(1)
+                .find(|&(_, c)| is_base(c))
+                .map_or(after.len(), |(at, _)| at);
+        let word_left = before
+            .trim_end()
+            .trim_end_matches(|c: char| !c.is_whitespace())
+            .len();
+        let word_right = self.text.len()
+            - after
+                .trim_start()
+                .trim_start_matches(|c: char| !c.is_whitespace())
+                .len();
         let removed = match edit {
             Edit::Left => left..left,
             Edit::Right => right..right,
@@ -154,7 +170,10 @@ impl History {
             (code, _) => return code == KeyCode::Down,
         };
         if index.is_none_or(|index| index < self.lines.len()) {
-            let draft = self.recalled.take().map_or_else(|| editor.take(), |(_, draft)| draft);
+            let draft = self
+                .recalled
+                .take()
+                .map_or_else(|| editor.take(), |(_, draft)| draft);
             *editor = LineEditor::with_text(index.map_or(&draft, |index| &self.lines[index]));
             self.recalled = index.map(|index| (index, draft));
         }

@@ -35,6 +35,9 @@ pub fn spelled(c: char) -> Option<char> {
         'a'..='z' => Some(char::from(c as u8 & 0x1f)),
         '_' => Some('~'),
         '±' => Some('_'),
-        _ => SPELLINGS.iter().find(|&&(second, _)| second == c).map(|&(_, meant)| meant),
+        _ => SPELLINGS
+            .iter()
+            .find(|&&(second, _)| second == c)
+            .map(|&(_, meant)| meant),
     }
 }

@@ -38,22 +38,36 @@ impl Inbox {
     /// Returns false if the stream is compressed already.
     pub fn start_inflating(&mut self) -> bool {
         let was_plain = self.inflater.is_none();
-        self.inflater.get_or_insert_with(|| Box::new(Inflater::new()));
+        self.inflater
+            .get_or_insert_with(|| Box::new(Inflater::new()));
         was_plain
     }
 
     /// Inflates one more step, if the last is used up.
     pub fn refill(&mut self) -> Result<(), flate2::DecompressError> {
-        let Some(inflater) = self.inflater.as_mut().filter(|_| self.inflated.rest().is_empty()) else { return Ok(()) };
+        let Some(inflater) = self
+            .inflater
+            .as_mut()
+            .filter(|_| self.inflated.rest().is_empty())
+        else {
+            return Ok(());
+        };
         self.fault.take().map_or(Ok(()), Err)?;
         let mut rest = self.wire.rest();
         self.inflated.taken = 0;
-        let progress = inflater.inflate(&mut rest, &mut self.inflated.bytes).unwrap_or_else(|fault| {
-            self.fault = Some(fault);
-            Progress::More
-        });
+        let progress = inflater
+            .inflate(&mut rest, &mut self.inflated.bytes)
+            .unwrap_or_else(|fault| {
+                self.fault = Some(fault);
+                Progress::More
+            });
         self.inflater_has_more = progress == Progress::More;
-        self.wire.taken = self.wire.bytes.len() - if progress == Progress::NeedsInput { 0 } else { rest.len() };
+        self.wire.taken = self.wire.bytes.len()
+            - if progress == Progress::NeedsInput {
+                0
+            } else {
+                rest.len()
+            };
         if progress == Progress::Ended {
             self.inflater = None;
         }
@@ -65,11 +79,19 @@ impl Inbox {
     }
 
     pub fn pending(&self) -> &[u8] {
-        if self.is_reading_inflated() { self.inflated.rest() } else { self.wire.rest() }
+        if self.is_reading_inflated() {
+            self.inflated.rest()
+        } else {
+            self.wire.rest()
+        }
     }
 
     pub fn consume(&mut self, bytes: usize) {
-        let buffer = if self.is_reading_inflated() { &mut self.inflated } else { &mut self.wire };
+        let buffer = if self.is_reading_inflated() {
+            &mut self.inflated
+        } else {
+            &mut self.wire
+        };
         buffer.taken += bytes;
     }
 }

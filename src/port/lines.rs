@@ -17,16 +17,32 @@ impl Port {
         if is_literal || key.printable().is_some() {
             self.outbox.bell |= !self.input.line.insert(text);
         } else if text == "\r" {
-            self.input.history.remember(if is_private { "" } else { self.input.line.text() });
+            self.input.history.remember(if is_private {
+                ""
+            } else {
+                self.input.line.text()
+            });
             self.send_line(text);
-        } else if self.input.line.handle_key(key) || matches!(key.code, KeyCode::Up | KeyCode::Down) {
+        } else if self.input.line.handle_key(key) || matches!(key.code, KeyCode::Up | KeyCode::Down)
+        {
             if !is_private {
                 self.input.history.handle_key(key, &mut self.input.line);
             }
         } else if self.keeps_controls_in_line(text) {
-            let expands = text == "\t" && self.session.options.linemode.as_ref().is_some_and(|it| it.expands_tabs());
-            let column = self.screen.cursor().column + self.input.line.before_cursor().chars().count();
-            let text = if expands { &" ".repeat(8 - column % 8) } else { text };
+            let expands = text == "\t"
+                && self
+                    .session
+                    .options
+                    .linemode
+                    .as_ref()
+                    .is_some_and(|it| it.expands_tabs());
+            let column =
+                self.screen.cursor().column + self.input.line.before_cursor().chars().count();
+            let text = if expands {
+                &" ".repeat(8 - column % 8)
+            } else {
+                text
+            };
             self.outbox.bell |= !self.input.line.insert(text);
         } else {
             self.send_line(text);
@@ -34,7 +50,9 @@ impl Port {
     }
 
     fn keeps_controls_in_line(&self, text: &str) -> bool {
-        text != "\n" && (self.session.options.linemode.is_some() || self.settings.transmit == Transmit::Linefeed)
+        text != "\n"
+            && (self.session.options.linemode.is_some()
+                || self.settings.transmit == Transmit::Linefeed)
     }
 
     /// Sends the line so far, and then `end`.
@@ -56,8 +74,13 @@ impl Port {
                 return true;
             }
             Function::Signal(command) => {
-                let ends_line = special.flush_input || matches!(command, Command::InterruptProcess | Command::Abort);
-                let line = if ends_line { self.input.line.take() } else { String::new() };
+                let ends_line = special.flush_input
+                    || matches!(command, Command::InterruptProcess | Command::Abort);
+                let line = if ends_line {
+                    self.input.line.take()
+                } else {
+                    String::new()
+                };
                 if ends_line && !self.input.concealed {
                     self.echo(&(line + text));
                 }

@@ -63,7 +63,10 @@ impl Login {
         }
 
         let step = self.steps.get(self.step)?;
-        let found = self.text.find(&step.expect).filter(|_| matches!(self.stage, Stage::Expecting));
+        let found = self
+            .text
+            .find(&step.expect)
+            .filter(|_| matches!(self.stage, Stage::Expecting));
         let too_old = self.text.len().saturating_sub(WINDOW + step.expect.len());
         let used = found.map_or(too_old, |at| at + step.expect.len());
         self.text.drain(..self.text.floor_char_boundary(used));
@@ -75,13 +78,19 @@ impl Login {
     }
 
     fn is_running(&self) -> bool {
-        matches!(self.stage, Stage::Expecting | Stage::Fetching) || self.script_waits_until().is_some()
+        matches!(self.stage, Stage::Expecting | Stage::Fetching)
+            || self.script_waits_until().is_some()
     }
 
     pub fn deadline(&self) -> Option<Instant> {
         // A password manager may wait for its own user, and so is given longer.
-        let limit = if matches!(self.stage, Stage::Fetching) { self.timeout * 6 } else { self.timeout };
-        self.script_waits_until().or((self.is_running() && !limit.is_zero()).then(|| self.step_began + limit))
+        let limit = if matches!(self.stage, Stage::Fetching) {
+            self.timeout * 6
+        } else {
+            self.timeout
+        };
+        self.script_waits_until()
+            .or((self.is_running() && !limit.is_zero()).then(|| self.step_began + limit))
     }
 
     pub fn handle_typing(&mut self, now: Instant) {
@@ -102,8 +111,11 @@ impl Login {
 
     /// Until when a script's input is kept from what may be a new prompt for a name.
     fn script_waits_until(&self) -> Option<Instant> {
-        let Stage::Finished(hearing) = &self.stage else { return None };
-        self.holds_script.then(|| hearing.answer_ends(REFUSAL_DELAY))
+        let Stage::Finished(hearing) = &self.stage else {
+            return None;
+        };
+        self.holds_script
+            .then(|| hearing.answer_ends(REFUSAL_DELAY))
     }
 
     /// `None` if the host has been given nothing.
@@ -121,16 +133,29 @@ impl Port {
     }
 
     pub(super) fn continue_login(&mut self, text: &str) {
-        match self.session.login.as_mut().and_then(|login| login.feed(text, self.now)) {
+        match self
+            .session
+            .login
+            .as_mut()
+            .and_then(|login| login.feed(text, self.now))
+        {
             Some(Answer::Text(answer)) => self.handle_answer(Ok(answer)),
-            Some(elsewhere) => self.outbox.requests.push_back(Request::FetchAnswer(elsewhere)),
+            Some(elsewhere) => self
+                .outbox
+                .requests
+                .push_back(Request::FetchAnswer(elsewhere)),
             None => {}
         }
     }
 
     /// The result of [`Request::FetchAnswer`]. It is sent, and never echoed here.
     pub fn handle_answer(&mut self, answer: Result<String, String>) {
-        let Some(login) = self.session.login.as_mut().filter(|login| matches!(login.stage, Stage::Fetching)) else {
+        let Some(login) = self
+            .session
+            .login
+            .as_mut()
+            .filter(|login| matches!(login.stage, Stage::Fetching))
+        else {
             return;
         };
         let answer = match answer {
@@ -139,14 +164,23 @@ impl Port {
         };
         (login.step, login.step_began) = (login.step + 1, self.now);
         let is_last = login.step == login.steps.len();
-        login.holds_script = self.sink == Sink::Stream && verdict::is_for_credential(&login.steps[login.step - 1]);
-        login.stage = if is_last { Stage::Finished(Hearing::new(&login.steps, self.now)) } else { Stage::Expecting };
+        login.holds_script =
+            self.sink == Sink::Stream && verdict::is_for_credential(&login.steps[login.step - 1]);
+        login.stage = if is_last {
+            Stage::Finished(Hearing::new(&login.steps, self.now))
+        } else {
+            Stage::Expecting
+        };
         self.send_text(&format!("{}\r", answer.trim_end_matches(['\r', '\n'])));
         self.continue_login("");
     }
 
     pub(super) fn check_login_timeout(&mut self) {
-        let is_overdue = |login: &&Login| login.deadline().is_some_and(|deadline| deadline <= self.now);
+        let is_overdue = |login: &&Login| {
+            login
+                .deadline()
+                .is_some_and(|deadline| deadline <= self.now)
+        };
         if let Some(login) = self.session.login.as_ref().filter(is_overdue) {
             let cause = match login.stage {
                 Stage::Finished(_) => return self.release_script(),
@@ -164,17 +198,31 @@ impl Port {
     /// Ends a script's wait. It is stopped if the host has asked again, or has complained and closed.
     pub(super) fn release_script(&mut self) {
         let is_open = self.is_open();
-        let Some(login) = self.session.login.as_mut().filter(|it| it.script_waits_until().is_some()) else { return };
+        let Some(login) = self
+            .session
+            .login
+            .as_mut()
+            .filter(|it| it.script_waits_until().is_some())
+        else {
+            return;
+        };
         login.holds_script = false;
-        let Stage::Finished(hearing) = &login.stage else { return };
+        let Stage::Finished(hearing) = &login.stage else {
+            return;
+        };
         if hearing.verdict(self.now) == Verdict::Refused && (hearing.is_asked_again() || !is_open) {
-            self.say(Word::Login, "failed: the host refused the name or the password");
+            self.say(
+                Word::Login,
+                "failed: the host refused the name or the password",
+            );
             self.cancel_paste();
         }
     }
 
     fn stop_login(&mut self, cause: &str) {
-        let Some(login) = &mut self.session.login else { return };
+        let Some(login) = &mut self.session.login else {
+            return;
+        };
         login.stage = Stage::Stopped;
         let text = format!("step {} stalled: {cause}", login.step + 1);
         self.say(Word::Login, text);

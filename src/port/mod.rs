@@ -147,7 +147,12 @@ pub struct Port {
 }
 
 impl Port {
-    pub fn new(number: PortNumber, configured: Overrides, window: WindowSize, now: Instant) -> Self {
+    pub fn new(
+        number: PortNumber,
+        configured: Overrides,
+        window: WindowSize,
+        now: Instant,
+    ) -> Self {
         let settings = configured.settings();
         let mut port = Self {
             number,
@@ -213,7 +218,11 @@ impl Port {
     }
 
     fn apply_settings(&mut self) {
-        self.settings = self.configured.with(&self.chosen).with(&self.session.imposed).settings();
+        self.settings = self
+            .configured
+            .with(&self.chosen)
+            .with(&self.session.imposed)
+            .settings();
         self.configure_screen();
         self.resize(self.window);
         if self.is_open() {
@@ -225,7 +234,10 @@ impl Port {
     }
 
     fn configure_screen(&mut self) {
-        self.screen.configure(self.settings.scrollback.0 as usize, self.encoding() == Encoding::Cp437);
+        self.screen.configure(
+            self.settings.scrollback.0 as usize,
+            self.encoding() == Encoding::Cp437,
+        );
     }
 
     /// `window` is the room that RECEIVED has.
@@ -233,9 +245,15 @@ impl Port {
         self.window = window;
         let before = self.screen.size();
         // A full-screen program that is not told the size would never redraw what was cut off.
-        self.is_cropped =
-            self.screen.is_alternate() && !self.is_on(Side::Us, TelnetOption::NAWS) && window.columns < before.columns;
-        self.screen.resize(self.settings.size.unwrap_or(if self.is_cropped { before } else { window }));
+        self.is_cropped = self.screen.is_alternate()
+            && !self.is_on(Side::Us, TelnetOption::NAWS)
+            && window.columns < before.columns;
+        self.screen
+            .resize(
+                self.settings
+                    .size
+                    .unwrap_or(if self.is_cropped { before } else { window }),
+            );
         if self.screen.size() != before {
             self.session.predictor.clear();
             self.report_size();
@@ -281,12 +299,30 @@ impl Port {
         let session = &self.session;
         let while_open = self.is_open().then(|| {
             let login = session.login.as_ref().and_then(login::Login::deadline);
-            let own = [self.keepalive_due(), self.send_due(), self.paste_due(), session.serial_break_ends];
+            let own = [
+                self.keepalive_due(),
+                self.send_due(),
+                self.paste_due(),
+                session.serial_break_ends,
+            ];
             // Guesses that do not show can wait for the next key or echo to expire them.
-            let guess = session.predictor.deadline().filter(|_| !self.predicted().is_empty());
-            own.into_iter().chain([session.telnet.poll_timeout(), guess, login, session.options.status_due])
+            let guess = session
+                .predictor
+                .deadline()
+                .filter(|_| !self.predicted().is_empty());
+            own.into_iter().chain([
+                session.telnet.poll_timeout(),
+                guess,
+                login,
+                session.options.status_due,
+            ])
         });
-        while_open.into_iter().flatten().chain([self.redial_due(), self.display_due()]).flatten().min()
+        while_open
+            .into_iter()
+            .flatten()
+            .chain([self.redial_due(), self.display_due()])
+            .flatten()
+            .min()
     }
 
     pub fn say(&mut self, word: Word, text: impl AsRef<str>) {

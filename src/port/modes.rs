@@ -67,7 +67,11 @@ impl Port {
         } else if self.session.options.rcte.is_some() {
             EchoMode::Rcte
         } else if self.is_on(Side::Him, TelnetOption::ECHO) {
-            if self.host_wants_lines() { EchoMode::Hidden } else { EchoMode::Remote }
+            if self.host_wants_lines() {
+                EchoMode::Hidden
+            } else {
+                EchoMode::Remote
+            }
         } else if self.settings.echo == Echo::Half {
             EchoMode::Half
         } else {
@@ -89,12 +93,14 @@ impl Port {
     /// The echo mode that the user chose, if another is in force.
     pub fn unmet_echo(&self) -> Option<EchoMode> {
         let in_force = self.echo_mode();
-        self.wanted_echo().filter(|&wanted| wanted != in_force && in_force != EchoMode::Hidden)
+        self.wanted_echo()
+            .filter(|&wanted| wanted != in_force && in_force != EchoMode::Hidden)
     }
 
     /// Likewise: RCTE overrules the `transmit` setting.
     pub fn unmet_transmit(&self) -> Option<Transmit> {
-        Some(self.settings.transmit)
-            .filter(|&wanted| wanted != Transmit::Auto && self.transmit_mode() == TransmitMode::Rcte)
+        Some(self.settings.transmit).filter(|&wanted| {
+            wanted != Transmit::Auto && self.transmit_mode() == TransmitMode::Rcte
+        })
     }
 }

@@ -41,6 +41,8 @@ impl Pacer {
     }
 
     fn start(&self, now: Instant) -> Instant {
-        self.free_at.filter(|&time| time + CATCH_UP >= now).unwrap_or(now)
+        self.free_at
+            .filter(|&time| time + CATCH_UP >= now)
+            .unwrap_or(now)
     }
 }

@@ -42,13 +42,23 @@ pub struct PastePart {
 
 impl PastePart {
     pub fn whole(text: String) -> Self {
-        Self { text, is_first: true, is_last: true }
+        Self {
+            text,
+            is_first: true,
+            is_last: true,
+        }
     }
 
     /// The same part, as one for each line.
     pub fn lines(&self) -> Vec<Self> {
         let lines = self.text.split_inclusive(['\r', '\n']);
-        let mut parts: Vec<_> = lines.map(|line| Self { text: line.into(), is_first: false, is_last: false }).collect();
+        let mut parts: Vec<_> = lines
+            .map(|line| Self {
+                text: line.into(),
+                is_first: false,
+                is_last: false,
+            })
+            .collect();
         parts.dedup_by(|next, line| {
             let is_crlf = line.text.ends_with('\r') && next.text == "\n";
             if is_crlf {
@@ -82,14 +92,21 @@ impl Port {
 
         self.input.paste.expects_more = !part.is_last;
         if self.is_open() {
-            let brackets = self.screen.wants_bracketed_paste() && self.transmit_mode() == TransmitMode::Character;
+            let brackets = self.screen.wants_bracketed_paste()
+                && self.transmit_mode() == TransmitMode::Character;
             if brackets && !mem::replace(&mut self.input.paste.bracketed, true) {
                 self.send_text("\x1b[200~");
             }
-            self.session.predictor.handle_key(None, &self.screen, self.now);
+            self.session
+                .predictor
+                .handle_key(None, &self.screen, self.now);
             self.input.paste.leaves_tail = true;
             // With its ESC, the text could end the bracket early and have the rest taken as keys.
-            let text = if self.input.paste.bracketed { &text.replace('\x1b', "") } else { text };
+            let text = if self.input.paste.bracketed {
+                &text.replace('\x1b', "")
+            } else {
+                text
+            };
             self.stream(text.as_bytes());
         } else if self.is_pasting() || text.len() > PIECE {
             // What is too long to hold and show waits as a paste.
@@ -134,20 +151,38 @@ impl Port {
 
     pub fn paste_percent(&self) -> Option<usize> {
         let paste = &self.input.paste;
-        self.is_pasting().then(|| 100 - (paste.bytes.len() * 100).div_ceil(paste.total))
+        self.is_pasting()
+            .then(|| 100 - (paste.bytes.len() * 100).div_ceil(paste.total))
     }
 
     pub(super) fn paste_due(&self) -> Option<Instant> {
-        self.input.paste.paused_until.filter(|&time| self.is_pasting() && time > self.now)
+        self.input
+            .paste
+            .paused_until
+            .filter(|&time| self.is_pasting() && time > self.now)
     }
 
     /// Whether [`advance`](Self::advance) would send more of a paste at once.
     pub fn can_continue_paste(&self) -> bool {
         // With a rate set, a short queue keeps a cancel prompt and the progress true.
-        let room = if self.settings.rate.send.is_some() || self.input.paste.owes_pause { 1 } else { 8 * PIECE };
-        let rcte_has_room = self.session.options.rcte.as_ref().is_none_or(|rcte| rcte.room() >= PIECE);
-        let waits = self.paste_due().is_some() || self.is_logging_in() || self.sink == Sink::Transfer;
-        self.is_open() && self.is_pasting() && self.session.queue.len() < room && rcte_has_room && !waits
+        let room = if self.settings.rate.send.is_some() || self.input.paste.owes_pause {
+            1
+        } else {
+            8 * PIECE
+        };
+        let rcte_has_room = self
+            .session
+            .options
+            .rcte
+            .as_ref()
+            .is_none_or(|rcte| rcte.room() >= PIECE);
+        let waits =
+            self.paste_due().is_some() || self.is_logging_in() || self.sink == Sink::Transfer;
+        self.is_open()
+            && self.is_pasting()
+            && self.session.queue.len() < room
+            && rcte_has_room
+            && !waits
     }
 
     pub(super) fn continue_paste(&mut self) {
@@ -167,7 +202,11 @@ impl Port {
             }
         }
         let paste = &self.input.paste;
-        if (paste.total > 0 || paste.bracketed) && !paste.expects_more && !self.is_pasting() && self.is_open() {
+        if (paste.total > 0 || paste.bracketed)
+            && !paste.expects_more
+            && !self.is_pasting()
+            && self.is_open()
+        {
             self.finish_paste();
         }
     }
@@ -188,7 +227,9 @@ impl Port {
             && !text.ends_with('\r');
         match self.transmit_mode() {
             TransmitMode::Rcte => self.type_under_rcte(text),
-            TransmitMode::Message | TransmitMode::Every(_) if self.input.paste.leaves_tail => self.gather(text),
+            TransmitMode::Message | TransmitMode::Every(_) if self.input.paste.leaves_tail => {
+                self.gather(text)
+            }
             TransmitMode::Line if is_tail && self.input.line.insert(text) => {}
             _ => self.send_line(text),
         }
@@ -199,16 +240,25 @@ impl Port {
         let paste = &mut self.input.paste;
         // A file or a pipe goes on from here with its next read.
         let goes_on = !paste.leaves_tail;
-        let next =
-            Paste { after_cr: paste.after_cr && goes_on, owes_pause: paste.owes_pause && goes_on, ..Paste::default() };
+        let next = Paste {
+            after_cr: paste.after_cr && goes_on,
+            owes_pause: paste.owes_pause && goes_on,
+            ..Paste::default()
+        };
         let paste = mem::replace(paste, next);
         if paste.bracketed {
             self.send_text("\x1b[201~");
         }
         if paste.lacks_codes {
-            self.say(Word::Note, format!("characters that {} lacks were sent as ?", self.encoding()));
+            self.say(
+                Word::Note,
+                format!("characters that {} lacks were sent as ?", self.encoding()),
+            );
         }
-        paste.keys_behind.into_iter().for_each(|key| self.type_key(key));
+        paste
+            .keys_behind
+            .into_iter()
+            .for_each(|key| self.type_key(key));
     }
 
     pub(super) fn type_after_paste(&mut self, key: Key) {
@@ -223,8 +273,15 @@ impl Port {
         let unsent = mem::take(&mut self.input.paste.bytes).len();
         self.input.paste.keys_behind.clear();
         if unsent > 0 && self.progress.is_none() {
-            let what = if self.sink == Sink::Stream { "input" } else { "paste" };
-            self.say(Word::Note, format!("the {what} was stopped with {unsent} bytes unsent"));
+            let what = if self.sink == Sink::Stream {
+                "input"
+            } else {
+                "paste"
+            };
+            self.say(
+                Word::Note,
+                format!("the {what} was stopped with {unsent} bytes unsent"),
+            );
         }
         self.finish_paste();
     }

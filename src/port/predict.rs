@@ -50,10 +50,15 @@ impl Predictor {
             // The host has printed something of its own, which may be a prompt for a password.
             (self.anchor, self.trusted_epoch) = (screen.cursor(), None);
         }
-        match guess.filter(|c| c.width().is_some_and(|width| width > 0) && self.guesses.len() < MAX_GUESSES) {
-            Some(character) => {
-                self.guesses.push_back(Guess { character, typed: now, epoch: self.epoch, is_early: false })
-            }
+        match guess.filter(|c| {
+            c.width().is_some_and(|width| width > 0) && self.guesses.len() < MAX_GUESSES
+        }) {
+            Some(character) => self.guesses.push_back(Guess {
+                character,
+                typed: now,
+                epoch: self.epoch,
+                is_early: false,
+            }),
             None => self.epoch += 1,
         }
     }
@@ -66,21 +71,41 @@ impl Predictor {
         }
         let (from, to) = (self.anchor, screen.cursor());
         self.anchor = to;
-        let is_one_on = to == Point { column: from.column + 1, ..from };
+        let is_one_on = to
+            == Point {
+                column: from.column + 1,
+                ..from
+            };
         let echo = screen.behind_cursor().next().filter(|_| is_one_on);
-        if let Some(guess) = self.guesses.pop_front_if(|guess| Some(guess.character) == echo) {
+        if let Some(guess) = self
+            .guesses
+            .pop_front_if(|guess| Some(guess.character) == echo)
+        {
             return self.confirm(&guess, now);
         }
         let is_near = from < to && to.line.since(from.line).is_some_and(|lines| lines <= 1);
-        let echo = if is_near { screen.text_in(&(from..to)) } else { String::new() };
+        let echo = if is_near {
+            screen.text_in(&(from..to))
+        } else {
+            String::new()
+        };
         // Blanks at the end of a row are not stored, so they are counted from the cursor.
         let before = screen.text_before_cursor();
         let start = if from.line == to.line { from.column } else { 0 };
         let blanks = (before.len() - before.trim_end().len()).min(to.column.saturating_sub(start));
-        let echo: Vec<char> = echo.trim_end_matches(' ').chars().chain(std::iter::repeat_n(' ', blanks)).collect();
+        let echo: Vec<char> = echo
+            .trim_end_matches(' ')
+            .chars()
+            .chain(std::iter::repeat_n(' ', blanks))
+            .collect();
         if is_near
             && !echo.is_empty()
-            && self.guesses.iter().map(|guess| guess.character).take(echo.len()).eq(echo.iter().copied())
+            && self
+                .guesses
+                .iter()
+                .map(|guess| guess.character)
+                .take(echo.len())
+                .eq(echo.iter().copied())
         {
             for guess in self.guesses.drain(..echo.len()).collect::<Vec<_>>() {
                 self.confirm(&guess, now);
@@ -107,20 +132,29 @@ impl Predictor {
     /// After anything but the echo expected: hides the guesses, and drops those that the host has dealt with.
     fn realign(&mut self, on_new_line: bool, before_cursor: &str) {
         self.trusted_epoch = None;
-        self.guesses.iter_mut().for_each(|guess| guess.is_early = true);
+        self.guesses
+            .iter_mut()
+            .for_each(|guess| guess.is_early = true);
         if on_new_line {
             self.guesses.retain(|guess| guess.epoch == self.epoch);
         }
         let typed: Vec<char> = self.guesses.iter().map(|guess| guess.character).collect();
-        let is_shown =
-            |count: &usize| before_cursor.ends_with(&typed[count.saturating_sub(3)..*count].iter().collect::<String>());
+        let is_shown = |count: &usize| {
+            before_cursor.ends_with(
+                &typed[count.saturating_sub(3)..*count]
+                    .iter()
+                    .collect::<String>(),
+            )
+        };
         if let Some(count) = (1..=typed.len()).rev().find(is_shown) {
             self.guesses.drain(..count);
         }
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        let patience = self.round_trip.map_or(FIRST_PATIENCE, |round_trip| round_trip * 2 + JITTER);
+        let patience = self
+            .round_trip
+            .map_or(FIRST_PATIENCE, |round_trip| round_trip * 2 + JITTER);
         self.guesses.front().map(|guess| guess.typed + patience)
     }
 
@@ -141,7 +175,10 @@ impl Predictor {
 
     pub fn visible(&self, predict: Predict) -> String {
         let is_wanted = predict == Predict::Always || (predict == Predict::Auto && self.is_slow);
-        let trusted = self.guesses.iter().take_while(|guess| is_wanted && Some(guess.epoch) == self.trusted_epoch);
+        let trusted = self
+            .guesses
+            .iter()
+            .take_while(|guess| is_wanted && Some(guess.epoch) == self.trusted_epoch);
         trusted.map(|guess| guess.character).collect()
     }
 

@@ -59,7 +59,8 @@ fn last_character(screen: &Screen) -> Option<char> {
 
 pub fn is_at_secret_prompt(screen: &Screen) -> bool {
     // This spares most keys the copying of a line. A blank row may be the end of a prompt that wrapped.
-    let may_be_prompt = last_character(screen).is_none_or(|c| PROMPT_ENDS.contains(&c) || OTHER_ENDS.contains(&c));
+    let may_be_prompt =
+        last_character(screen).is_none_or(|c| PROMPT_ENDS.contains(&c) || OTHER_ENDS.contains(&c));
     may_be_prompt && asks_for_secret(&line_before_cursor(screen))
 }
 
@@ -72,23 +73,44 @@ pub fn has_buried_secret_prompt(screen: &Screen, last_enter: Option<LineNumber>)
         return false;
     }
 
-    let from = Point { line: after_enter.max(cursor.line - MAX_LOG_ROWS), column: 0 };
+    let from = Point {
+        line: after_enter.max(cursor.line - MAX_LOG_ROWS),
+        column: 0,
+    };
     let text = screen.text_in(&(from..cursor));
     // A log line may start on the prompt's own row.
-    let starts_with_question = |line: &str| line.split_inclusive(PROMPT_ENDS).next().is_some_and(asks_for_secret);
+    let starts_with_question = |line: &str| {
+        line.split_inclusive(PROMPT_ENDS)
+            .next()
+            .is_some_and(asks_for_secret)
+    };
     text.to_lowercase().contains("password:")
-        || text.lines().any(|line| asks_for_secret(line) || starts_with_question(line))
+        || text
+            .lines()
+            .any(|line| asks_for_secret(line) || starts_with_question(line))
 }
 
 #[test]
 fn a_secret_is_known_by_whole_words() {
-    for prompt in
-        ["Password:", "Password>", "[sudo] password for joe:", "Enter PIN2:", "Kennwort:", "密码：", "Secret?"]
-    {
+    for prompt in [
+        "Password:",
+        "Password>",
+        "[sudo] password for joe:",
+        "Enter PIN2:",
+        "Kennwort:",
+        "密码：",
+        "Secret?",
+    ] {
         assert!(asks_for_secret(prompt), "{prompt}");
     }
-    for prompt in ["Ping address:", "Keyboard layout:", "Bypass:", "key-server>", "sw(config-key)#", "password changed"]
-    {
+    for prompt in [
+        "Ping address:",
+        "Keyboard layout:",
+        "Bypass:",
+        "key-server>",
+        "sw(config-key)#",
+        "password changed",
+    ] {
         assert!(!asks_for_secret(prompt), "{prompt}");
     }
 }

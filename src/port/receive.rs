@@ -7,7 +7,9 @@ use super::{Port, Sink};
 use crate::config::values::Echo;
 use crate::protocol::old::DataType;
 use crate::protocol::options::format;
-use crate::protocol::{Command, Event, Frame, IAC, OldSignal, Outcome, SB, Side, TelnetOption, Verb};
+use crate::protocol::{
+    Command, Event, Frame, IAC, OldSignal, Outcome, SB, Side, TelnetOption, Verb,
+};
 use crate::screen::encoding::{Decoder, Encoding};
 
 /// Replies that may wait for a host that does not read. Past it, we stop reading too.
@@ -50,7 +52,11 @@ impl Scan {
                 _ => {}
             }
             let continues = ZMODEM_HEADER.get(self.zmodem_matched) == Some(&byte);
-            self.zmodem_matched = if continues { self.zmodem_matched + 1 } else { (byte == b'*').into() };
+            self.zmodem_matched = if continues {
+                self.zmodem_matched + 1
+            } else {
+                (byte == b'*').into()
+            };
         }
         offer
     }
@@ -63,7 +69,8 @@ impl Port {
     }
 
     fn has_room(&self) -> bool {
-        self.session.telnet.backlog() < MAX_BACKLOG && self.display.queued() + self.outbox.raw.len() < MAX_RECEIVED
+        self.session.telnet.backlog() < MAX_BACKLOG
+            && self.display.queued() + self.outbox.raw.len() < MAX_RECEIVED
     }
 
     /// One read. `urgent` says that TCP's urgent mark lies beyond it.
@@ -80,7 +87,9 @@ impl Port {
         self.has_text_to_show()
             && match *self.session.inbox.pending() {
                 [IAC, SB, option, ..] => format::is_member(TelnetOption(option)),
-                [IAC, verb, option, ..] => verb == Verb::Do as u8 && TelnetOption(option) == TelnetOption::TIMING_MARK,
+                [IAC, verb, option, ..] => {
+                    verb == Verb::Do as u8 && TelnetOption(option) == TelnetOption::TIMING_MARK
+                }
                 _ => false,
             }
     }
@@ -101,7 +110,11 @@ impl Port {
         self.accept_text(text);
         let taken = inbox.pending().len() - rest.len();
         // Text that is shown is paid for there, at a far higher rate.
-        *budget = budget.saturating_sub(if text.is_empty() { FRAME_COST + taken } else { 8 + taken / 8 });
+        *budget = budget.saturating_sub(if text.is_empty() {
+            FRAME_COST + taken
+        } else {
+            8 + taken / 8
+        });
         inbox.consume(taken);
         self.session.inbox = inbox;
         self.outbox.changed = true;
@@ -112,19 +125,31 @@ impl Port {
     pub fn encoding(&self) -> Encoding {
         match self.session.telnet.old_data_type() {
             Some(DataType::Ebcdic) => Encoding::Ebcdic,
-            _ => self.settings.encoding.or(self.session.options.charset).unwrap_or_default(),
+            _ => self
+                .settings
+                .encoding
+                .or(self.session.options.charset)
+                .unwrap_or_default(),
         }
     }
 
     fn accept_text(&mut self, bytes: &[u8]) {
-        if bytes.is_empty() || self.session.discard_until.is_some_and(|limit| self.now < limit) {
+        if bytes.is_empty()
+            || self
+                .session
+                .discard_until
+                .is_some_and(|limit| self.now < limit)
+        {
             return;
         }
         let encoding = self.encoding();
-        let passes_unchanged = self.sink == Sink::Transfer || (self.sink == Sink::Stream && encoding.is_utf8());
+        let passes_unchanged =
+            self.sink == Sink::Transfer || (self.sink == Sink::Stream && encoding.is_utf8());
         if passes_unchanged {
             self.outbox.raw.extend_from_slice(bytes);
-            if self.sink == Sink::Transfer || (self.outbox.shown.is_none() && self.session.login.is_none()) {
+            if self.sink == Sink::Transfer
+                || (self.outbox.shown.is_none() && self.session.login.is_none())
+            {
                 return;
             }
         }
@@ -144,7 +169,10 @@ impl Port {
         }
         self.continue_login(&text);
         if self.sink == Sink::Stream {
-            self.outbox.shown.iter_mut().for_each(|shown| shown.push_str(&text));
+            self.outbox
+                .shown
+                .iter_mut()
+                .for_each(|shown| shown.push_str(&text));
             if !passes_unchanged {
                 self.outbox.raw.extend_from_slice(text.as_bytes());
             }
@@ -154,9 +182,13 @@ impl Port {
         if let Some(offer) = self.session.scan.zmodem(bytes) {
             (self.outbox.zmodem, self.session.scan.saw_zmodem) = (Some(offer), true);
         }
-        if self.session.decoder.is_plainly_not_utf8() && !mem::replace(&mut self.session.scan.suggested_encoding, true)
+        if self.session.decoder.is_plainly_not_utf8()
+            && !mem::replace(&mut self.session.scan.suggested_encoding, true)
         {
-            self.say(Word::Note, "this text is not UTF-8; try SET encoding cp437 (or latin1, gbk, koi8-r…)");
+            self.say(
+                Word::Note,
+                "this text is not UTF-8; try SET encoding cp437 (or latin1, gbk, koi8-r…)",
+            );
         }
     }
 
@@ -184,7 +216,10 @@ impl Port {
     fn echo_for_far_end(&mut self, bytes: &[u8]) -> Vec<u8> {
         let mut echo = Vec::with_capacity(bytes.len());
         for &byte in bytes {
-            match (mem::replace(&mut self.session.scan.echoed_cr, byte == b'\r'), byte) {
+            match (
+                mem::replace(&mut self.session.scan.echoed_cr, byte == b'\r'),
+                byte,
+            ) {
                 (true, b'\n') => {}
                 (_, b'\r' | b'\n') => echo.extend(b"\r\n"),
                 (_, 0x08 | 0x7f) => echo.extend(b"\x08 \x08"),
@@ -209,7 +244,11 @@ impl Port {
                     self.handle_frame(frame, outcome);
                 }
                 Event::Sent(frame) => self.record_frame(frame, None),
-                Event::Changed { side, option, enabled } => self.handle_option_change(side, option, enabled),
+                Event::Changed {
+                    side,
+                    option,
+                    enabled,
+                } => self.handle_option_change(side, option, enabled),
                 Event::RoundTrip(time) => self.session.negotiation_round_trip = Some(time),
                 Event::Fault(fault) => self.record_problem(fault.to_string()),
             }
@@ -226,21 +265,32 @@ impl Port {
             Frame::Command(Command::AreYouThere) if self.session.answered => {
                 self.session.telnet.send_data(b"\r\n[teletip: yes]\r\n");
             }
-            Frame::Command(Command::EraseCharacter) if self.session.answered => self.display.push("\x08 \x08".into()),
-            Frame::Command(Command::EraseLine) if self.session.answered => self.display.push("\r\x1b[K".into()),
-            Frame::Command(signal @ (Command::Break | Command::InterruptProcess)) if self.session.answered => {
+            Frame::Command(Command::EraseCharacter) if self.session.answered => {
+                self.display.push("\x08 \x08".into())
+            }
+            Frame::Command(Command::EraseLine) if self.session.answered => {
+                self.display.push("\r\x1b[K".into())
+            }
+            Frame::Command(signal @ (Command::Break | Command::InterruptProcess))
+                if self.session.answered =>
+            {
                 self.say(Word::Note, format!("the caller sent {signal}"));
             }
             Frame::Command(Command::AbortOutput) => {
                 // RFC 726, paragraph 6c3c; and RFC 854 answers any AO with a Synch.
-                self.session.options.rcte.iter_mut().for_each(|rcte| rcte.resynchronise());
+                self.session
+                    .options
+                    .rcte
+                    .iter_mut()
+                    .for_each(|rcte| rcte.resynchronise());
                 self.session.telnet.send_synch();
             }
             Frame::Negotiation(verb, option) if outcome == Outcome::Denied => {
                 self.report_denial(verb.side().other(), option)
             }
             Frame::Old(OldSignal::NoEcho)
-                if self.settings.echo == Echo::Remote && !self.is_on(Side::Him, TelnetOption::SGA) =>
+                if self.settings.echo == Echo::Remote
+                    && !self.is_on(Side::Him, TelnetOption::SGA) =>
             {
                 self.report_denial(Side::Him, TelnetOption::ECHO);
             }

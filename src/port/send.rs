@@ -37,7 +37,11 @@ pub(super) struct SendQueue {
 
 impl SendQueue {
     fn push(&mut self, item: Outgoing) {
-        self.size += if let Outgoing::Data(bytes) = &item { bytes.len() } else { 1 };
+        self.size += if let Outgoing::Data(bytes) = &item {
+            bytes.len()
+        } else {
+            1
+        };
         match (self.items.back_mut(), item) {
             (Some(Outgoing::Data(last)), Outgoing::Data(mut bytes)) => last.append(&mut bytes),
             (_, item) => self.items.push_back(item),
@@ -50,7 +54,9 @@ impl SendQueue {
     }
 
     fn take_up_to(&mut self, limit: usize) -> Vec<u8> {
-        let Some(Outgoing::Data(bytes)) = self.items.front_mut() else { return Vec::new() };
+        let Some(Outgoing::Data(bytes)) = self.items.front_mut() else {
+            return Vec::new();
+        };
         let taken: Vec<u8> = bytes.drain(..limit.min(bytes.len())).collect();
         if bytes.is_empty() {
             self.items.pop_front();
@@ -80,7 +86,10 @@ pub struct Parting {
 
 fn has_a_place_in_text(command: Command) -> bool {
     use Command::*;
-    matches!(command, EraseCharacter | EraseLine | EndOfFile | EndOfRecord | GoAhead)
+    matches!(
+        command,
+        EraseCharacter | EraseLine | EndOfFile | EndOfRecord | GoAhead
+    )
 }
 
 impl Port {
@@ -104,7 +113,11 @@ impl Port {
         self.session.options.serial.suspended = false;
         let unsent = std::iter::from_fn(|| self.poll_transmit()).collect();
         self.settings.rate.send = rate;
-        Parting { peer: self.name().into(), unsent, rate }
+        Parting {
+            peer: self.name().into(),
+            unsent,
+            rate,
+        }
     }
 
     /// Hands the core the next of the user's data, if it has nothing else to send.
@@ -119,12 +132,18 @@ impl Port {
             session.queue.pacer.spend(data.len(), rate, self.now);
             session.telnet.send_data(&data);
         }
-        while let Some(item) = session.queue.items.pop_front_if(|item| !matches!(item, Outgoing::Data(_))) {
+        while let Some(item) = session
+            .queue
+            .items
+            .pop_front_if(|item| !matches!(item, Outgoing::Data(_)))
+        {
             session.queue.size -= 1;
             match item {
                 Outgoing::Command(command) => session.telnet.send_command(command),
                 Outgoing::Extended(key) => {
-                    _ = session.telnet.send_subnegotiation(TelnetOption::EXTEND_ASCII, &key.encode())
+                    _ = session
+                        .telnet
+                        .send_subnegotiation(TelnetOption::EXTEND_ASCII, &key.encode())
                 }
                 Outgoing::Data(_) => {}
             }
@@ -133,7 +152,11 @@ impl Port {
     }
 
     pub(super) fn send_due(&self) -> Option<Instant> {
-        self.session.queue.pacer.busy_until(self.now).filter(|_| self.session.queue.size > 0)
+        self.session
+            .queue
+            .pacer
+            .busy_until(self.now)
+            .filter(|_| self.session.queue.size > 0)
     }
 
     pub fn can_queue(&self) -> bool {
@@ -151,16 +174,25 @@ impl Port {
 
     pub fn send_bytes(&mut self, bytes: &[u8]) {
         if self.is_open() && !bytes.is_empty() {
-            self.session.queue.push(Outgoing::Data(bytes.to_vec().into()));
+            self.session
+                .queue
+                .push(Outgoing::Data(bytes.to_vec().into()));
         }
     }
 
     /// Sends bytes so that all 256 values arrive, with BINARY or without it.
     pub fn send_transparently(&mut self, bytes: &[u8]) {
-        if self.is_on(Side::Us, TelnetOption::BINARY) || self.session.telnet.dialect() != Dialect::New {
+        if self.is_on(Side::Us, TelnetOption::BINARY)
+            || self.session.telnet.dialect() != Dialect::New
+        {
             return self.send_bytes(bytes);
         }
-        self.send_bytes(&bytes.split(|&byte| byte == b'\r').collect::<Vec<_>>().join(&b"\r\0"[..]));
+        self.send_bytes(
+            &bytes
+                .split(|&byte| byte == b'\r')
+                .collect::<Vec<_>>()
+                .join(&b"\r\0"[..]),
+        );
     }
 
     /// Sends text in which CR stands for Enter.
@@ -172,7 +204,10 @@ impl Port {
                 login.handle_enter(self.now);
             }
         }
-        if text.ends_with('\r') && self.echo_mode() == EchoMode::Half && !self.is_on(Side::Us, TelnetOption::SGA) {
+        if text.ends_with('\r')
+            && self.echo_mode() == EchoMode::Half
+            && !self.is_on(Side::Us, TelnetOption::SGA)
+        {
             self.session.queue.push(Outgoing::Command(Command::GoAhead));
             self.session.our_turn = false;
         }
@@ -195,14 +230,33 @@ impl Port {
     pub(super) fn encode(&self, text: &str) -> Vec<u8> {
         let mut text = text.replace('\r', self.enter());
         if !self.can_encode(&text) {
-            text = text.chars().map(|c| if self.can_encode(c.encode_utf8(&mut [0; 4])) { c } else { '?' }).collect();
+            text = text
+                .chars()
+                .map(|c| {
+                    if self.can_encode(c.encode_utf8(&mut [0; 4])) {
+                        c
+                    } else {
+                        '?'
+                    }
+                })
+                .collect();
         }
-        self.encoding().encode(&text).unwrap_or_default().into_owned()
+        self.encoding()
+            .encode(&text)
+            .unwrap_or_default()
+            .into_owned()
     }
 
     fn enter(&self) -> &'static str {
         let binary = self.is_on(Side::Us, TelnetOption::BINARY);
-        match (self.settings.enter, self.session.options.linemode.as_ref().map(|linemode| linemode.edits())) {
+        match (
+            self.settings.enter,
+            self.session
+                .options
+                .linemode
+                .as_ref()
+                .map(|linemode| linemode.edits()),
+        ) {
             // Under EDIT the host's terminal driver is off, and in BINARY its server does not translate either.
             (Enter::Auto, Some(true)) if binary => "\n",
             (Enter::Auto, _) if binary => "\r",
@@ -216,8 +270,17 @@ impl Port {
 
     /// The SEND family. A Synch follows IP and AO, so that they pass input that the host has not read.
     pub fn send_function(&mut self, command: Command) -> Result<(), Notice> {
-        if self.session.telnet.wire_form(&Frame::Command(command)).is_empty() {
-            let why = if self.session.telnet.dialect() == Dialect::Raw { "Plain TCP" } else { "Old Telnet" };
+        if self
+            .session
+            .telnet
+            .wire_form(&Frame::Command(command))
+            .is_empty()
+        {
+            let why = if self.session.telnet.dialect() == Dialect::Raw {
+                "Plain TCP"
+            } else {
+                "Old Telnet"
+            };
             return Err(Word::Cant.saying(format!("{why} has no {command}")));
         }
         let (is_abort, mut released) = (command == Command::AbortOutput, None);
@@ -244,7 +307,9 @@ impl Port {
     pub(super) fn send_trapped(&mut self, command: Command, special: Special) {
         self.signal(command, special.flush_input);
         if special.flush_output {
-            self.session.telnet.request(Side::Him, TelnetOption::TIMING_MARK, true, self.now);
+            self.session
+                .telnet
+                .request(Side::Him, TelnetOption::TIMING_MARK, true, self.now);
             self.discard_output();
         }
         self.handle_events();
@@ -269,7 +334,10 @@ impl Port {
         let unsent = self.session.queue.len();
         if unsent > 0 {
             self.drop_unsent();
-            self.say(Word::Note, format!("the Synch dropped {unsent} bytes that were still unsent"));
+            self.say(
+                Word::Note,
+                format!("the Synch dropped {unsent} bytes that were still unsent"),
+            );
         }
         if self.is_pasting() {
             self.cancel_paste();
@@ -294,7 +362,8 @@ impl Port {
     }
 
     pub(super) fn keepalive_due(&self) -> Option<Instant> {
-        let is_due_some_time = !self.settings.keepalive.is_zero() && self.session.telnet.backlog() == 0;
+        let is_due_some_time =
+            !self.settings.keepalive.is_zero() && self.session.telnet.backlog() == 0;
         is_due_some_time.then(|| self.session.last_sent + self.settings.keepalive)
     }
 

@@ -24,13 +24,20 @@ const LINE_SETTINGS: [Setting; 7] = [
 impl Port {
     pub(super) fn has_serial_settings(&self) -> bool {
         let it = &self.settings;
-        let line = [it.baud.is_some(), it.data_bits.is_some(), it.parity.is_some(), it.stop_bits.is_some()];
+        let line = [
+            it.baud.is_some(),
+            it.data_bits.is_some(),
+            it.parity.is_some(),
+            it.stop_bits.is_some(),
+        ];
         line.contains(&true) || it.flow_control.is_some() || it.dtr.is_some() || it.rts.is_some()
     }
 
     /// Sets what the user has set, and asks for the rest.
     pub(super) fn start_serial(&mut self) {
-        LINE_SETTINGS.into_iter().for_each(|setting| self.tell_line(setting));
+        LINE_SETTINGS
+            .into_iter()
+            .for_each(|setting| self.tell_line(setting));
         self.reply(TelnetOption::COM_PORT, &Message::watch_line().encode());
     }
 
@@ -44,7 +51,9 @@ impl Port {
     fn tell_line(&mut self, setting: Setting) {
         let it = &self.settings;
         let message = match setting {
-            Setting::Baud => Message::Baud(it.baud.map(|baud| baud.0).or(it.rate.display).unwrap_or(0)),
+            Setting::Baud => {
+                Message::Baud(it.baud.map(|baud| baud.0).or(it.rate.display).unwrap_or(0))
+            }
             Setting::Rate => Message::Baud(it.rate.display.unwrap_or(0)),
             Setting::DataBits => Message::DataBits(it.data_bits.map_or(0, |bits| bits.0 as u8)),
             Setting::Parity => Message::Parity(it.parity.map_or(0, |code| code.0)),
@@ -66,14 +75,21 @@ impl Port {
     }
 
     pub(super) fn end_serial_break_if_due(&mut self) {
-        if self.session.serial_break_ends.is_some_and(|end| end <= self.now) {
+        if self
+            .session
+            .serial_break_ends
+            .is_some_and(|end| end <= self.now)
+        {
             self.set_serial_break(false);
         }
     }
 
     fn set_serial_break(&mut self, on: bool) {
         self.session.serial_break_ends = on.then(|| self.now + BREAK_LENGTH);
-        self.reply(TelnetOption::COM_PORT, &Message::Signal(Signal::Break, Some(on)).encode());
+        self.reply(
+            TelnetOption::COM_PORT,
+            &Message::Signal(Signal::Break, Some(on)).encode(),
+        );
         self.handle_events();
     }
 }

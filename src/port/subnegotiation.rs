@@ -5,7 +5,9 @@ use std::time::Duration;
 use super::Port;
 use super::message::{Notice, Word};
 use crate::protocol::options::linemode::Linemode;
-use crate::protocol::options::{Payload, SEND, charset, comport, format, lflow, rcte, status, tspeed};
+use crate::protocol::options::{
+    Payload, SEND, charset, comport, format, lflow, rcte, status, tspeed,
+};
 use crate::protocol::{Frame, Outcome, QState, Side, TelnetOption as O};
 use crate::screen::encoding::Encoding;
 
@@ -24,14 +26,20 @@ impl Port {
             }
             (Side::Us, O::LINEMODE, false) => options.linemode = None,
             // RFC 1372: flow control is on from the moment that the option is.
-            (Side::Us, O::LFLOW, _) => options.flow.obey(if enabled { lflow::Order::On } else { lflow::Order::Off }),
+            (Side::Us, O::LFLOW, _) => options.flow.obey(if enabled {
+                lflow::Order::On
+            } else {
+                lflow::Order::Off
+            }),
             (Side::Us, O::COM_PORT, true) => self.start_serial(),
             (Side::Us, O::COM_PORT, false) => options.serial = Default::default(),
             (Side::Us, _, false) if format::is_member(option) => {
                 options.formatter.forget(option);
                 self.display.awaits_key = false;
             }
-            (Side::Him, O::STATUS, true) if options.status_due.is_some() => self.reply(option, &[SEND]),
+            (Side::Him, O::STATUS, true) if options.status_due.is_some() => {
+                self.reply(option, &[SEND])
+            }
             (Side::Him, O::RCTE, true) => options.rcte = Some(rcte::User::default()),
             (Side::Him, O::RCTE, false) => self.end_rcte(),
             _ => {}
@@ -46,7 +54,13 @@ impl Port {
 
     /// What was typed under RCTE goes out ahead of our DONT, so that the host knows it has been echoed here.
     fn end_rcte(&mut self) {
-        let unsent = self.session.options.rcte.take().map(|mut rcte| rcte.take_unsent()).unwrap_or_default();
+        let unsent = self
+            .session
+            .options
+            .rcte
+            .take()
+            .map(|mut rcte| rcte.take_unsent())
+            .unwrap_or_default();
         let mut bytes = self.session.queue.take_data();
         bytes.extend(self.encode(&unsent));
         self.session.telnet.send_data_before_negotiation(&bytes);
@@ -54,8 +68,13 @@ impl Port {
 
     pub(super) fn handle_subnegotiation(&mut self, option: O, bytes: Vec<u8>, outcome: Outcome) {
         let payload = Payload::parse(option, &bytes);
-        let is_agreed = |payload: &Payload| performer(payload).is_none_or(|side| self.is_on(side, option));
-        let outcome = if payload.as_ref().is_ok_and(|it| !is_agreed(it)) { Outcome::Unagreed } else { outcome };
+        let is_agreed =
+            |payload: &Payload| performer(payload).is_none_or(|side| self.is_on(side, option));
+        let outcome = if payload.as_ref().is_ok_and(|it| !is_agreed(it)) {
+            Outcome::Unagreed
+        } else {
+            outcome
+        };
         self.record_frame(Frame::Subnegotiation(option, bytes), Some(outcome));
         if let (Ok(payload), Outcome::Accepted) = (payload, outcome) {
             self.obey(option, payload);
@@ -66,10 +85,15 @@ impl Port {
         let utf8 = self.encoding().is_utf8();
         let (options, settings) = (&mut self.session.options, &self.settings);
         let reply = match payload {
-            Payload::Send if option == O::TTYPE => Some(options.terminal_types.answer(&settings.term.0, utf8)),
+            Payload::Send if option == O::TTYPE => {
+                Some(options.terminal_types.answer(&settings.term.0, utf8))
+            }
             Payload::Send if option == O::TSPEED => {
                 let speed = |rate: Option<u32>| rate.unwrap_or(tspeed::UNPACED);
-                Some(tspeed::encode(speed(settings.rate.send), speed(settings.rate.display)))
+                Some(tspeed::encode(
+                    speed(settings.rate.send),
+                    speed(settings.rate.display),
+                ))
             }
             Payload::Send => Some(status::Report::of(&self.session.telnet).encode()),
             Payload::Environ(request) if request.is_request => {
@@ -79,15 +103,25 @@ impl Port {
             }
             Payload::Format(suggestion) => options.formatter.accept(suggestion).map(Vec::from),
             Payload::Exopl(message) => options.extended.answer(message).map(Vec::from),
-            Payload::Linemode(message) => options.linemode.as_mut().and_then(|linemode| linemode.answer(message)),
-            Payload::Charset(charset::Message::Request(names)) => Some(self.choose_charset(names).encode()),
-            Payload::Charset(charset::Message::Table) => Some(charset::Message::TableRejected.encode()),
-            Payload::ComPort(comport::Message::Signature(text)) if text.is_empty() => {
-                Some(comport::Message::Signature(concat!("teletip ", env!("CARGO_PKG_VERSION")).into()).encode())
+            Payload::Linemode(message) => options
+                .linemode
+                .as_mut()
+                .and_then(|linemode| linemode.answer(message)),
+            Payload::Charset(charset::Message::Request(names)) => {
+                Some(self.choose_charset(names).encode())
             }
+            Payload::Charset(charset::Message::Table) => {
+                Some(charset::Message::TableRejected.encode())
+            }
+            Payload::ComPort(comport::Message::Signature(text)) if text.is_empty() => Some(
+                comport::Message::Signature(concat!("teletip ", env!("CARGO_PKG_VERSION")).into())
+                    .encode(),
+            ),
             other => return self.take_in(other),
         };
-        reply.into_iter().for_each(|reply| self.reply(option, &reply));
+        reply
+            .into_iter()
+            .for_each(|reply| self.reply(option, &reply));
         if option == O::LINEMODE {
             self.adjust_to_modes();
         }
@@ -107,8 +141,14 @@ impl Port {
                 options.status_due = None;
                 let differences = report.differences(&status::Report::of(&self.session.telnet));
                 match differences.is_empty() {
-                    true => self.say(Word::Status, "the host's view of every option agrees with ours"),
-                    false => self.say(Word::Status, format!("the host's view differs: {}", differences.join("; "))),
+                    true => self.say(
+                        Word::Status,
+                        "the host's view of every option agrees with ours",
+                    ),
+                    false => self.say(
+                        Word::Status,
+                        format!("the host's view differs: {}", differences.join("; ")),
+                    ),
                 }
             }
             Payload::Rcte(reset) => {
@@ -125,16 +165,28 @@ impl Port {
     /// The first of the host's names that we know, with ASCII last. An encoding that the user chose is the only one accepted.
     fn choose_charset(&mut self, mut names: Vec<String>) -> charset::Message {
         names.sort_by_key(|name| name.to_ascii_uppercase().ends_with("ASCII"));
-        let known = names.into_iter().filter_map(|name| Some((Encoding::from_label(&name)?, name)));
-        let mut usable = known.filter(|(encoding, _)| self.settings.encoding.is_none_or(|chosen| chosen == *encoding));
-        let Some((encoding, name)) = usable.next() else { return charset::Message::Rejected };
+        let known = names
+            .into_iter()
+            .filter_map(|name| Some((Encoding::from_label(&name)?, name)));
+        let mut usable = known.filter(|(encoding, _)| {
+            self.settings
+                .encoding
+                .is_none_or(|chosen| chosen == *encoding)
+        });
+        let Some((encoding, name)) = usable.next() else {
+            return charset::Message::Rejected;
+        };
         self.session.options.charset = Some(encoding);
         self.configure_screen();
         charset::Message::Accepted(name)
     }
 
     pub(super) fn user(&self) -> Option<&str> {
-        self.settings.user.0.as_deref().or_else(|| self.host.as_ref()?.address.user.as_deref())
+        self.settings
+            .user
+            .0
+            .as_deref()
+            .or_else(|| self.host.as_ref()?.address.user.as_deref())
     }
 
     /// The STATUS command.
@@ -151,21 +203,31 @@ impl Port {
 
     /// A refusal has had its own message.
     pub(super) fn give_up_status_if_due(&mut self) {
-        let is_overdue = self.session.options.status_due.take_if(|due| *due <= self.now).is_some();
+        let is_overdue = self
+            .session
+            .options
+            .status_due
+            .take_if(|due| *due <= self.now)
+            .is_some();
         if is_overdue && self.session.telnet.side(Side::Him, O::STATUS).state != QState::No {
             self.say(Word::Cant, "the host has sent no STATUS report");
         }
     }
 
     pub(super) fn report_size(&mut self) {
-        [O::NAWS, O::NAOL, O::NAOP].into_iter().for_each(|option| self.report_size_by(option));
+        [O::NAWS, O::NAOL, O::NAOP]
+            .into_iter()
+            .for_each(|option| self.report_size_by(option));
         self.handle_events();
     }
 
     fn report_size_by(&mut self, option: O) {
         if self.is_on(Side::Us, option) {
             let size = self.screen.size();
-            self.reply(option, &format::size_report(option, size).map_or_else(|| size.encode(), Vec::from));
+            self.reply(
+                option,
+                &format::size_report(option, size).map_or_else(|| size.encode(), Vec::from),
+            );
         }
     }
 
@@ -177,8 +239,14 @@ impl Port {
 /// The side on which an option must be on for the host to send this. `None` if either will do.
 fn performer(payload: &Payload) -> Option<Side> {
     match payload {
-        Payload::Send | Payload::Format(_) | Payload::Flow(_) | Payload::Linemode(_) => Some(Side::Us),
-        Payload::Environ(message) => Some(if message.is_request { Side::Us } else { Side::Him }),
+        Payload::Send | Payload::Format(_) | Payload::Flow(_) | Payload::Linemode(_) => {
+            Some(Side::Us)
+        }
+        Payload::Environ(message) => Some(if message.is_request {
+            Side::Us
+        } else {
+            Side::Him
+        }),
         Payload::TerminalType(_)
         | Payload::WindowSize(_)
         | Payload::Status(_)

@@ -53,9 +53,11 @@ impl Step {
     }
 
     pub fn text(&self) -> String {
-        printable(&self.frame().map_or(self.detail.clone(), |frame| format!("{frame} {}", self.detail)))
-            .trim_end()
-            .into()
+        printable(&self.frame().map_or(self.detail.clone(), |frame| {
+            format!("{frame} {}", self.detail)
+        }))
+        .trim_end()
+        .into()
     }
 
     pub fn remark(&self) -> &'static str {
@@ -70,10 +72,17 @@ impl Step {
     }
 
     pub fn hex(&self, telnet: &Telnet) -> String {
-        let wire = self.frame().map(|frame| telnet.wire_form(frame)).unwrap_or_default();
+        let wire = self
+            .frame()
+            .map(|frame| telnet.wire_form(frame))
+            .unwrap_or_default();
         let mut hex = String::with_capacity(3 * wire.len());
         for (index, byte) in wire.iter().enumerate() {
-            let gap = if self.abridged && index + 2 == wire.len() { "… " } else { "" };
+            let gap = if self.abridged && index + 2 == wire.len() {
+                "… "
+            } else {
+                ""
+            };
             let _ = write!(hex, "{gap}{byte:02x} ");
         }
         hex.pop();
@@ -81,14 +90,15 @@ impl Step {
     }
 
     fn abridge(&mut self) {
-        if let Kind::Received(Frame::Subnegotiation(_, bytes), _) | Kind::Sent(Frame::Subnegotiation(_, bytes)) =
-            &mut self.kind
+        if let Kind::Received(Frame::Subnegotiation(_, bytes), _)
+        | Kind::Sent(Frame::Subnegotiation(_, bytes)) = &mut self.kind
         {
             self.abridged |= bytes.len() > MAX_KEPT;
             bytes.truncate(MAX_KEPT);
             bytes.shrink_to_fit();
         }
-        self.detail.truncate(self.detail.floor_char_boundary(MAX_KEPT));
+        self.detail
+            .truncate(self.detail.floor_char_boundary(MAX_KEPT));
         self.detail.shrink_to_fit();
     }
 }
@@ -123,7 +133,10 @@ impl Port {
         };
         self.record(kind, detail, is_wrong, abridged);
         if let Some((option, step)) = value_of.zip(self.timeline.steps.back()) {
-            self.session.options.values.insert(option, printable(&step.detail));
+            self.session
+                .options
+                .values
+                .insert(option, printable(&step.detail));
         }
     }
 
@@ -136,7 +149,13 @@ impl Port {
     }
 
     fn record(&mut self, kind: Kind, detail: String, is_wrong: bool, abridged: bool) {
-        let mut step = Step { time: self.now.duration_since(self.session.opened), kind, detail, is_wrong, abridged };
+        let mut step = Step {
+            time: self.now.duration_since(self.session.opened),
+            kind,
+            detail,
+            is_wrong,
+            abridged,
+        };
         if let Some(mut trace) = self.outbox.trace.take() {
             trace += &self.trace_line(&step);
             self.outbox.trace = Some(trace);

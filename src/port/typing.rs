@@ -64,14 +64,20 @@ impl Port {
 
     /// Keys that have been sent, and that the host is expected to echo.
     pub fn predicted(&self) -> String {
-        let predict = if self.session.prediction_paused.get() { Predict::Never } else { self.settings.predict };
+        let predict = if self.session.prediction_paused.get() {
+            Predict::Never
+        } else {
+            self.settings.predict
+        };
         self.session.predictor.visible(predict)
     }
 
     /// Whether the intercept character would start a command now, rather than be text.
     pub fn is_at_intercept_point(&self) -> bool {
         match self.connection {
-            Connection::Open => !(self.input.line_started || self.screen.is_alternate() || self.is_typing_secret()),
+            Connection::Open => {
+                !(self.input.line_started || self.screen.is_alternate() || self.is_typing_secret())
+            }
             _ if self.has_dropped() => !self.input.line_started,
             _ => true,
         }
@@ -79,9 +85,13 @@ impl Port {
 
     /// Keys are then refused, since they may be the rest of a password.
     pub(super) fn has_dropped(&self) -> bool {
-        let is_between_calls = matches!(self.connection, Connection::Listening | Connection::Closed);
+        let is_between_calls =
+            matches!(self.connection, Connection::Listening | Connection::Closed);
         (is_between_calls && self.input.after_drop)
-            || matches!(self.connection, Connection::Dropped | Connection::Suspended(_))
+            || matches!(
+                self.connection,
+                Connection::Dropped | Connection::Suspended(_)
+            )
     }
 
     /// Notes that something is being typed or pasted on this line.
@@ -89,7 +99,8 @@ impl Port {
         self.screen.follow();
         if self.is_open() {
             self.input.at_secret_prompt = self.is_typing_secret();
-            self.input.concealed |= self.input.at_secret_prompt && self.echo_mode() != EchoMode::Local;
+            self.input.concealed |=
+                self.input.at_secret_prompt && self.echo_mode() != EchoMode::Local;
             if let Some(login) = &mut self.session.login {
                 login.handle_typing(self.now);
             }
@@ -121,7 +132,10 @@ impl Port {
 
     fn take_key(&mut self, key: Key) {
         let cancels = matches!(key.character(), Some('\x1b' | '\x03'));
-        if self.is_open() && self.sink != Sink::Stream && (self.is_pasting() || self.progress.is_some()) {
+        if self.is_open()
+            && self.sink != Sink::Stream
+            && (self.is_pasting() || self.progress.is_some())
+        {
             if !cancels {
                 return self.type_after_paste(key);
             }
@@ -131,7 +145,9 @@ impl Port {
                 return;
             }
         }
-        let Some(key) = self.spell_as_2741(key) else { return };
+        let Some(key) = self.spell_as_2741(key) else {
+            return;
+        };
         let (was_started, text) = (self.input.line_started, self.text_of(key));
         self.begin_input();
         let connection = self.connection;
@@ -163,12 +179,15 @@ impl Port {
             self.outbox.bell |= meant.is_none();
             return meant;
         }
-        self.input.after_2741_quote = self.settings.device_code == DeviceCode::Ibm2741 && key.character() == Some('"');
+        self.input.after_2741_quote =
+            self.settings.device_code == DeviceCode::Ibm2741 && key.character() == Some('"');
         (!self.input.after_2741_quote).then_some(key)
     }
 
     fn special(&self, key: Key) -> Option<Special> {
-        let byte = key.character().filter(|c| c.is_ascii() && !self.input.literal_next)? as u8;
+        let byte = key
+            .character()
+            .filter(|c| c.is_ascii() && !self.input.literal_next)? as u8;
         self.session.options.linemode.as_ref()?.special(byte)
     }
 
@@ -176,7 +195,9 @@ impl Port {
     fn is_flow_control(&mut self, key: Key) -> bool {
         self.display.awaits_key = false;
         let is = |function, usual| match &self.session.options.linemode {
-            Some(_) => self.special(key).is_some_and(|special| special.function == function),
+            Some(_) => self
+                .special(key)
+                .is_some_and(|special| special.function == function),
             None => key.character() == Some(usual) && self.transmit_mode() != TransmitMode::Message,
         };
         let (is_xoff, is_xon) = (is(Function::Xoff, '\x13'), is(Function::Xon, '\x11'));
@@ -184,7 +205,10 @@ impl Port {
     }
 
     fn type_at_host(&mut self, key: Key, text: &str) {
-        if self.special(key).is_some_and(|special| self.obey_special(special, text)) {
+        if self
+            .special(key)
+            .is_some_and(|special| self.obey_special(special, text))
+        {
             return;
         }
         match self.transmit_mode() {
@@ -229,23 +253,33 @@ impl Port {
 
     /// Under EXTEND-ASCII, Alt is the Meta bit, and Ctrl is the Control bit where ASCII has no code for it.
     fn extended(&self, key: Key) -> Option<extend_ascii::Character> {
-        let KeyCode::Char(c @ ' '..='~') = key.code else { return None };
-        let (control, meta) =
-            (key.modifiers.contains(KeyModifiers::CONTROL), key.modifiers.contains(KeyModifiers::ALT));
+        let KeyCode::Char(c @ ' '..='~') = key.code else {
+            return None;
+        };
+        let (control, meta) = (
+            key.modifiers.contains(KeyModifiers::CONTROL),
+            key.modifiers.contains(KeyModifiers::ALT),
+        );
         let needs_bits = meta || (control && key.printable().is_some());
         (needs_bits && self.is_on(Side::Us, TelnetOption::EXTEND_ASCII))
             .then(|| extend_ascii::Character::new(c as u8, control, meta))
     }
 
     fn predict(&mut self, key: Key) {
-        let guess = key.printable().filter(|_| self.echo_mode() == EchoMode::Remote && !self.input.at_secret_prompt);
-        self.session.predictor.handle_key(guess, &self.screen, self.now);
+        let guess = key
+            .printable()
+            .filter(|_| self.echo_mode() == EchoMode::Remote && !self.input.at_secret_prompt);
+        self.session
+            .predictor
+            .handle_key(guess, &self.screen, self.now);
     }
 
     pub(super) fn type_under_rcte(&mut self, text: &str) {
         let mut released = Released::default();
         match &mut self.session.options.rcte {
-            Some(rcte) if rcte.room() >= text.len() => text.chars().for_each(|c| rcte.handle_key(c, &mut released)),
+            Some(rcte) if rcte.room() >= text.len() => {
+                text.chars().for_each(|c| rcte.handle_key(c, &mut released))
+            }
             _ => self.ring(),
         }
         self.release_rcte(released);
@@ -267,13 +301,20 @@ impl Port {
         if self.echo_mode() != EchoMode::Local || (text.starts_with('\x1b') && text.len() > 1) {
             return;
         }
-        let is_literal = self.session.options.linemode.as_ref().is_some_and(|linemode| linemode.echoes_literally());
+        let is_literal = self
+            .session
+            .options
+            .linemode
+            .as_ref()
+            .is_some_and(|linemode| linemode.echoes_literally());
         let mut shown = String::with_capacity(text.len());
         for c in text.chars() {
             match c {
                 '\r' | '\n' => shown.push_str("\r\n"),
                 '\x08' | '\x7f' => shown.push_str("\x08 \x08"),
-                '\0'..='\x1f' if c != '\t' && !is_literal => shown.extend(['^', char::from(c as u8 + 0x40)]),
+                '\0'..='\x1f' if c != '\t' && !is_literal => {
+                    shown.extend(['^', char::from(c as u8 + 0x40)])
+                }
                 _ => shown.push(c),
             }
         }
@@ -284,7 +325,13 @@ impl Port {
     pub fn transmit_now(&mut self) {
         if self.is_open() {
             let mut held = mem::take(&mut self.input.held);
-            held.extend(self.session.options.rcte.as_mut().map(|rcte| rcte.take_unsent()));
+            held.extend(
+                self.session
+                    .options
+                    .rcte
+                    .as_mut()
+                    .map(|rcte| rcte.take_unsent()),
+            );
             self.send_text(&held);
             self.send_line("");
             self.input.concealed = false;
@@ -323,10 +370,20 @@ impl Port {
 
     /// FLUSH. Returns whether there was anything to drop.
     pub fn flush_input(&mut self) -> bool {
-        let had_rcte_text = self.session.options.rcte.as_mut().is_some_and(|rcte| rcte.discard_unsent());
-        let had_any =
-            had_rcte_text || !self.input.held.is_empty() || !self.input.line.is_empty() || !self.is_all_sent();
-        self.input = Input { history: mem::take(&mut self.input.history), ..Input::default() };
+        let had_rcte_text = self
+            .session
+            .options
+            .rcte
+            .as_mut()
+            .is_some_and(|rcte| rcte.discard_unsent());
+        let had_any = had_rcte_text
+            || !self.input.held.is_empty()
+            || !self.input.line.is_empty()
+            || !self.is_all_sent();
+        self.input = Input {
+            history: mem::take(&mut self.input.history),
+            ..Input::default()
+        };
         self.session.queue.clear();
         self.outbox.requests.push_back(Request::CancelTransfer);
         had_any

@@ -49,7 +49,16 @@ const FAILURES: [&str; 16] = [
     "not",
 ];
 /// A line with one of these is a banner's warning, or counts the failures of the past.
-const OTHER_TIMES: [&str; 8] = ["will", "may", "if", "last", "since", "unauthorised", "unauthorized", "prohibited"];
+const OTHER_TIMES: [&str; 8] = [
+    "will",
+    "may",
+    "if",
+    "last",
+    "since",
+    "unauthorised",
+    "unauthorized",
+    "prohibited",
+];
 /// In the first line, these take the force out of a welcome.
 const DOUBTS: [&str; 5] = ["not", "no", "sorry", "already", "again"];
 const WELCOMES: [&str; 3] = ["welcome", "last login", "logged in"];
@@ -99,7 +108,9 @@ impl Record {
 }
 
 fn has_word(line: &str, words: &[&str]) -> bool {
-    line.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+    line.to_lowercase()
+        .split(|c: char| !c.is_alphabetic())
+        .any(|word| words.contains(&word))
 }
 
 fn is_refusal(line: &str) -> bool {
@@ -129,8 +140,13 @@ pub struct Hearing {
 impl Hearing {
     pub fn new(steps: &[LoginStep], now: Instant) -> Self {
         // A question such as "Code:" asks for a credential as well, whatever its words.
-        let is_question = |step: &&LoginStep| is_for_credential(step) || step.expect.trim_end().ends_with(':');
-        let questions = steps.iter().filter(is_question).map(|step| step.expect.trim_end().into()).collect();
+        let is_question =
+            |step: &&LoginStep| is_for_credential(step) || step.expect.trim_end().ends_with(':');
+        let questions = steps
+            .iter()
+            .filter(is_question)
+            .map(|step| step.expect.trim_end().into())
+            .collect();
         Self {
             questions,
             began: now,
@@ -160,14 +176,22 @@ impl Hearing {
 
         self.last_heard = now;
         self.text += text;
-        self.text.drain(..self.text.floor_char_boundary(self.text.len().saturating_sub(WINDOW)));
+        self.text.drain(
+            ..self
+                .text
+                .floor_char_boundary(self.text.len().saturating_sub(WINDOW)),
+        );
         self.has_prompted |= self.is_at_shell_prompt();
-        self.has_answered_line |= self.has_sent_line && text.contains('\n') && !text.trim().is_empty();
+        self.has_answered_line |=
+            self.has_sent_line && text.contains('\n') && !text.trim().is_empty();
     }
 
     /// Once the user takes over from a host that has given its answer, the rest says nothing of the steps.
     pub fn handle_typing(&mut self, now: Instant) {
-        if self.is_asked_again() || self.is_at_or_past_prompt() || (self.has_answered_line && !self.ends_in_refusal()) {
+        if self.is_asked_again()
+            || self.is_at_or_past_prompt()
+            || (self.has_answered_line && !self.ends_in_refusal())
+        {
             self.settled = Some(self.verdict(now));
         }
     }
@@ -183,14 +207,25 @@ impl Hearing {
 
     fn is_question(&self, line: &str) -> bool {
         let line = line.trim_end();
-        let last_word = line.strip_suffix([':', '>', '?']).and_then(|words| words.split_whitespace().next_back());
-        let is_usual = last_word.is_some_and(|word| CREDENTIAL_PROMPTS.iter().any(|it| it.eq_ignore_ascii_case(word)));
-        is_usual || self.questions.iter().any(|question| line.ends_with(question))
+        let last_word = line
+            .strip_suffix([':', '>', '?'])
+            .and_then(|words| words.split_whitespace().next_back());
+        let is_usual = last_word.is_some_and(|word| {
+            CREDENTIAL_PROMPTS
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(word))
+        });
+        is_usual
+            || self
+                .questions
+                .iter()
+                .any(|question| line.ends_with(question))
     }
 
     /// Whether the host wants again a name or a password. It may have gone on to say that it has waited too long.
     pub fn is_asked_again(&self) -> bool {
-        let has_given_up = !self.has_prompted && self.last_lines().any(|line| self.is_question(line));
+        let has_given_up =
+            !self.has_prompted && self.last_lines().any(|line| self.is_question(line));
         self.settled == Some(Verdict::Refused) || self.is_question(self.open_line()) || has_given_up
     }
 
@@ -207,12 +242,16 @@ impl Hearing {
 
     /// A menu's prompt counts too, unless it follows a refusal, as "Try again?" does.
     fn is_at_or_past_prompt(&self) -> bool {
-        let is_at_menu = self.open_line().trim_end().ends_with([':', '?', ']']) && !self.ends_in_refusal();
+        let is_at_menu =
+            self.open_line().trim_end().ends_with([':', '?', ']']) && !self.ends_in_refusal();
         (self.has_prompted || is_at_menu) && !self.is_asked_again()
     }
 
     fn last_lines(&self) -> impl Iterator<Item = &str> {
-        self.text.rsplit(['\r', '\n']).filter(|line| !line.trim().is_empty()).take(LAST_LINES)
+        self.text
+            .rsplit(['\r', '\n'])
+            .filter(|line| !line.trim().is_empty())
+            .take(LAST_LINES)
     }
 
     pub fn ends_in_refusal(&self) -> bool {
@@ -221,14 +260,17 @@ impl Hearing {
 
     /// Until when the host's answer may go on. `delay` is how long it may take to refuse, and to ask again.
     pub fn answer_ends(&self, delay: Duration) -> Instant {
-        let may_go_on = self.text.trim().is_empty() || (self.ends_in_refusal() && !self.is_asked_again());
+        let may_go_on =
+            self.text.trim().is_empty() || (self.ends_in_refusal() && !self.is_asked_again());
         (self.began + delay).min(self.last_heard + if may_go_on { delay } else { PAUSE })
     }
 
     /// As it stands if the connection ends now.
     pub fn verdict(&self, now: Instant) -> Verdict {
         let first_line = self.text.trim_start().lines().next().unwrap_or_default();
-        let is_welcome = WELCOMES.iter().any(|words| self.text.to_lowercase().contains(words));
+        let is_welcome = WELCOMES
+            .iter()
+            .any(|words| self.text.to_lowercase().contains(words));
         let has_lasted = now > self.began + PROBATION && !first_line.is_empty();
 
         if let Some(verdict) = self.settled {
@@ -237,7 +279,10 @@ impl Hearing {
             Verdict::Worked
         } else if self.is_asked_again() || self.ends_in_refusal() {
             Verdict::Refused
-        } else if self.has_answered_line || has_lasted || (is_welcome && !has_word(first_line, &DOUBTS)) {
+        } else if self.has_answered_line
+            || has_lasted
+            || (is_welcome && !has_word(first_line, &DOUBTS))
+        {
             Verdict::Worked
         } else {
             Verdict::Unknown

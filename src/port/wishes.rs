@@ -37,10 +37,15 @@ impl Port {
         use Wish::{Accept, Ask, Offer, Refuse};
         let settings = &self.settings;
         let only_if = |condition| if condition { Accept } else { Refuse };
-        let chosen = |choice: Option<bool>| choice.map_or(Accept, |on| if on { Ask } else { Refuse });
+        let chosen =
+            |choice: Option<bool>| choice.map_or(Accept, |on| if on { Ask } else { Refuse });
         let is_typed_at = self.sink != Sink::Stream;
-        let is_engaged =
-            |side| !matches!(self.session.telnet.side(side, O::ECHO).state, QState::No | QState::WantNo(_));
+        let is_engaged = |side| {
+            !matches!(
+                self.session.telnet.side(side, O::ECHO).state,
+                QState::No | QState::WantNo(_)
+            )
+        };
         let by_hand = self.session.wishes.by_hand.get(&(side, option)).copied();
         let wish = match (side, option) {
             // RFC 857: two ends that echo for each other would bounce one character for ever.
@@ -59,22 +64,37 @@ impl Port {
             (Us, O::COM_PORT) if self.has_serial_settings() => Ask,
             (Us, O::NEW_ENVIRON) if self.user().is_some() && self.opens_with_requests() => Offer,
             // The host would take each key, Backspace too, for part of an edited line.
-            (Us, O::LINEMODE) if !matches!(settings.transmit, Transmit::Auto | Transmit::Line | Transmit::Linefeed) => {
+            (Us, O::LINEMODE)
+                if !matches!(
+                    settings.transmit,
+                    Transmit::Auto | Transmit::Line | Transmit::Linefeed
+                ) =>
+            {
                 Refuse
             }
             (Us, O::LINEMODE | O::LFLOW) => only_if(is_typed_at),
             (Us, O::TTYPE | O::NAWS | O::TSPEED | O::NEW_ENVIRON | O::TIMING_MARK) => Accept,
             (Us, _) if format::is_member(option) => only_if(is_typed_at),
             (Him, O::MCCP2 | O::GMCP | O::MSSP) => Accept,
-            (_, O::STATUS | O::EOR | O::CHARSET | O::COM_PORT | O::EXTEND_ASCII | O::EXOPL) => Accept,
+            (_, O::STATUS | O::EOR | O::CHARSET | O::COM_PORT | O::EXTEND_ASCII | O::EXOPL) => {
+                Accept
+            }
             _ => Refuse,
         };
-        if wish == Accept && OPENING.contains(&(side, option)) && self.opens_with_requests() { Offer } else { wish }
+        if wish == Accept && OPENING.contains(&(side, option)) && self.opens_with_requests() {
+            Offer
+        } else {
+            wish
+        }
     }
 
     fn opens_with_requests(&self) -> bool {
-        let address = self.call_details().filter(|_| !self.session.answered).map(|dial| dial.address);
-        let is_expected = address.is_some_and(|it| it.negotiate || it.port.is_none_or(|port| port == TELNET_PORT));
+        let address = self
+            .call_details()
+            .filter(|_| !self.session.answered)
+            .map(|dial| dial.address);
+        let is_expected = address
+            .is_some_and(|it| it.negotiate || it.port.is_none_or(|port| port == TELNET_PORT));
         let negotiate = self.settings.negotiate;
         self.settings.protocol == Protocol::New
             && (negotiate == Negotiate::Active || (negotiate == Negotiate::Auto && is_expected))
@@ -84,29 +104,45 @@ impl Port {
     pub(super) fn apply_wishes(&mut self) {
         let dialect = match self.settings.protocol {
             _ if self.settings.negotiate == Negotiate::Off => Dialect::Raw,
-            Protocol::Old => Dialect::Old { serving: self.session.answered },
+            Protocol::Old => Dialect::Old {
+                serving: self.session.answered,
+            },
             Protocol::New => Dialect::New,
         };
         if self.session.telnet.dialect() != dialect {
             self.session.telnet.set_dialect(dialect);
             self.session.wishes = Wishes::default();
         }
-        let known = O::named().map(|(option, _)| option).flat_map(|option| Side::BOTH.map(|side| (side, option)));
-        OPENING.into_iter().chain(known).for_each(|(side, option)| self.apply_wish(side, option));
+        let known = O::named()
+            .map(|(option, _)| option)
+            .flat_map(|option| Side::BOTH.map(|side| (side, option)));
+        OPENING
+            .into_iter()
+            .chain(known)
+            .for_each(|(side, option)| self.apply_wish(side, option));
     }
 
     /// The wishes for ECHO depend on what is in force.
     pub(super) fn apply_echo_wishes(&mut self) {
-        Side::BOTH.into_iter().for_each(|side| self.apply_wish(side, O::ECHO));
+        Side::BOTH
+            .into_iter()
+            .for_each(|side| self.apply_wish(side, O::ECHO));
     }
 
     fn apply_wish(&mut self, side: Side, option: O) {
         let wish = self.wish(side, option);
         let before = self.session.wishes.applied.insert((side, option), wish);
         if before != Some(wish) {
-            self.session.telnet.policy_mut().set(side, option, wish != Wish::Refuse);
-            if wish != Wish::Accept && (wish != Wish::Offer || before.is_none() || option == O::ECHO) {
-                self.session.telnet.request(side, option, wish != Wish::Refuse, self.now);
+            self.session
+                .telnet
+                .policy_mut()
+                .set(side, option, wish != Wish::Refuse);
+            if wish != Wish::Accept
+                && (wish != Wish::Offer || before.is_none() || option == O::ECHO)
+            {
+                self.session
+                    .telnet
+                    .request(side, option, wish != Wish::Refuse, self.now);
             }
         }
     }
@@ -131,11 +167,15 @@ impl Port {
         self.require_open()?;
         match self.session.telnet.dialect() {
             Dialect::Raw => return Err(Word::Cant.saying("negotiate is off, so this is plain TCP")),
-            Dialect::Old { .. } if option != O::ECHO => return Err(Word::Cant.saying("Old Telnet has no options")),
+            Dialect::Old { .. } if option != O::ECHO => {
+                return Err(Word::Cant.saying("Old Telnet has no options"));
+            }
             _ => {}
         }
         if enable && option == O::ECHO && self.is_on(side.other(), option) {
-            return Err(Word::Cant.saying("both ends would echo for each other; turn the other end's ECHO off first"));
+            return Err(Word::Cant.saying(
+                "both ends would echo for each other; turn the other end's ECHO off first",
+            ));
         }
         if option == O::TIMING_MARK {
             self.session.telnet.request(side, option, enable, self.now);
@@ -157,14 +197,17 @@ impl Port {
         self.session.telnet.send_data(&queued);
         for &side in sides {
             if self.is_open() && self.wish(side, O::BINARY) == Wish::Accept {
-                self.session.telnet.request(side, O::BINARY, enable, self.now);
+                self.session
+                    .telnet
+                    .request(side, O::BINARY, enable, self.now);
             }
         }
         self.handle_events();
     }
 
     pub(super) fn report_denial(&mut self, side: Side, option: O) {
-        let is_a_companion = option == O::SGA && !self.session.wishes.by_hand.contains_key(&(side, option));
+        let is_a_companion =
+            option == O::SGA && !self.session.wishes.by_hand.contains_key(&(side, option));
         if self.wish(side, option) == Wish::Ask && !is_a_companion {
             let text = match (side, option) {
                 (Him, O::ECHO) => "the host refuses to echo, so echo stays local".into(),
@@ -181,6 +224,10 @@ impl Port {
     }
 
     pub fn require_open(&self) -> Result<(), Notice> {
-        if self.is_open() { Ok(()) } else { Err(Word::Cant.saying("there is no connection")) }
+        if self.is_open() {
+            Ok(())
+        } else {
+            Err(Word::Cant.saying("there is no connection"))
+        }
     }
 }

@@ -42,7 +42,9 @@ impl Decoder {
             let token = match self.state {
                 State::Data => self.data(input, binary),
                 // IAC SB IAC SE, whose IAC has been taken for EXOPL's number. No message of EXOPL starts so.
-                State::Sub(TelnetOption::EXOPL) if byte == SE && self.payload.is_empty() && !self.overlong => {
+                State::Sub(TelnetOption::EXOPL)
+                    if byte == SE && self.payload.is_empty() && !self.overlong =>
+                {
                     (*input, self.state) = (&input[1..], State::Data);
                     Some(Token::Fault(Fault::NoOption))
                 }
@@ -64,7 +66,14 @@ impl Decoder {
     }
 
     fn data<'a>(&mut self, input: &mut &'a [u8], binary: bool) -> Option<Token<'a>> {
-        let is_padding = |at: usize| !binary && if at == 0 { self.after_cr } else { input[at - 1] == b'\r' };
+        let is_padding = |at: usize| {
+            !binary
+                && if at == 0 {
+                    self.after_cr
+                } else {
+                    input[at - 1] == b'\r'
+                }
+        };
         let mut from = 0;
         let end = loop {
             match memchr::memchr2(IAC, 0, &input[from..]).map(|offset| from + offset) {
@@ -88,7 +97,9 @@ impl Decoder {
 
     fn step(&mut self, byte: u8) -> Option<Token<'static>> {
         match (mem::take(&mut self.state), byte) {
-            (State::Option(verb), _) => return Some(Token::Frame(Frame::Negotiation(verb, TelnetOption(byte)))),
+            (State::Option(verb), _) => {
+                return Some(Token::Frame(Frame::Negotiation(verb, TelnetOption(byte))));
+            }
             (State::SubOption, _) => {
                 (self.payload, self.overlong) = (Vec::new(), false);
                 self.state = State::Sub(TelnetOption(byte));
@@ -100,7 +111,8 @@ impl Decoder {
             }
             (State::SubIac(option), _) => {
                 let payload = mem::take(&mut self.payload);
-                return (!self.overlong).then_some(Token::Frame(Frame::Subnegotiation(option, payload)));
+                return (!self.overlong)
+                    .then_some(Token::Frame(Frame::Subnegotiation(option, payload)));
             }
             (_, IAC) => {
                 self.after_cr = false;

@@ -58,13 +58,21 @@ impl Command {
     ];
 
     pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        Self::NAMED.iter().map(|&(command, _)| command).find(|&command| command as u8 == byte)
+        Self::NAMED
+            .iter()
+            .map(|&(command, _)| command)
+            .find(|&command| command as u8 == byte)
     }
 }
 
 impl fmt::Display for Command {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(Self::NAMED.iter().find(|(command, _)| command == self).map_or("", |(_, name)| name))
+        f.pad(
+            Self::NAMED
+                .iter()
+                .find(|(command, _)| command == self)
+                .map_or("", |(_, name)| name),
+        )
     }
 }
 
@@ -103,7 +111,9 @@ pub enum Verb {
 
 impl Verb {
     pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Will, Self::Wont, Self::Do, Self::Dont].into_iter().find(|&verb| verb as u8 == byte)
+        [Self::Will, Self::Wont, Self::Do, Self::Dont]
+            .into_iter()
+            .find(|&verb| verb as u8 == byte)
     }
 
     /// The verb by which we speak for or against an option on `side`.
@@ -118,7 +128,11 @@ impl Verb {
 
     /// The side that the verb is about, as its sender sees it.
     pub(crate) fn side(self) -> Side {
-        if matches!(self, Self::Will | Self::Wont) { Side::Us } else { Side::Him }
+        if matches!(self, Self::Will | Self::Wont) {
+            Side::Us
+        } else {
+            Side::Him
+        }
     }
 
     pub(crate) fn enables(self) -> bool {

@@ -10,7 +10,8 @@ use super::old::{self, DataType};
 use super::output::Output;
 use super::synch::Synch;
 use super::{
-    Command, Event, Frame, OldSignal, OptionSide, Outcome, Policy, QState, Side, TelnetOption, Transmit, Verb,
+    Command, Event, Frame, OldSignal, OptionSide, Outcome, Policy, QState, Side, TelnetOption,
+    Transmit, Verb,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,7 +44,10 @@ pub struct Telnet {
 impl Telnet {
     /// An endpoint with every option off.
     pub fn new(policy: Policy) -> Self {
-        Self { policy, ..Self::default() }
+        Self {
+            policy,
+            ..Self::default()
+        }
     }
 
     /// The policy for requests yet to come.
@@ -90,13 +94,22 @@ impl Telnet {
     pub fn request(&mut self, side: Side, option: TelnetOption, enable: bool, now: Instant) {
         match self.dialect {
             Dialect::New => {
-                if let Some(verb) = self.table.ask((Verb::about(side, enable), option), now, &mut self.events) {
+                if let Some(verb) =
+                    self.table
+                        .ask((Verb::about(side, enable), option), now, &mut self.events)
+                {
                     self.send_frame(Frame::Negotiation(verb, option));
                 }
             }
-            Dialect::Old { serving } if option == TelnetOption::ECHO && serving == (side == Side::Us) => {
+            Dialect::Old { serving }
+                if option == TelnetOption::ECHO && serving == (side == Side::Us) =>
+            {
                 if enable || !serving || self.is_enabled(side, option) {
-                    self.send_frame(Frame::Old(if enable { OldSignal::Echo } else { OldSignal::NoEcho }));
+                    self.send_frame(Frame::Old(if enable {
+                        OldSignal::Echo
+                    } else {
+                        OldSignal::NoEcho
+                    }));
                 }
                 if serving || !enable {
                     self.force(side, option, enable);
@@ -173,7 +186,9 @@ impl Telnet {
         match frame {
             Frame::Negotiation(verb, option) => {
                 let mut steps = VecDeque::new();
-                let reply = self.table.receive((verb, option), &self.policy, now, &mut steps);
+                let reply = self
+                    .table
+                    .receive((verb, option), &self.policy, now, &mut steps);
                 self.events.extend(steps.pop_front());
                 if let Some(reply) = reply {
                     self.send_frame(Frame::Negotiation(reply, option));
@@ -181,28 +196,40 @@ impl Telnet {
                 self.events.append(&mut steps);
             }
             Frame::Subnegotiation(option, _) if !self.is_agreed(option) => {
-                self.events.push_back(Event::Received(frame, Outcome::Unagreed));
+                self.events
+                    .push_back(Event::Received(frame, Outcome::Unagreed));
             }
-            Frame::Old(signal @ (OldSignal::Echo | OldSignal::NoEcho | OldSignal::HideYourInput)) => {
+            Frame::Old(
+                signal @ (OldSignal::Echo | OldSignal::NoEcho | OldSignal::HideYourInput),
+            ) => {
                 self.handle_old_echo(signal);
             }
             _ => {
                 if frame == Frame::Command(Command::DataMark) {
                     self.synch.handle_data_mark();
                 }
-                self.events.push_back(Event::Received(frame, Outcome::Accepted));
+                self.events
+                    .push_back(Event::Received(frame, Outcome::Accepted));
             }
         }
     }
 
     /// Shows the old echo signals as the options that replaced them: hidden input is ECHO without SGA.
     fn handle_old_echo(&mut self, signal: OldSignal) {
-        let (echo, hide) = (signal == OldSignal::Echo, signal == OldSignal::HideYourInput);
-        self.events.push_back(Event::Received(Frame::Old(signal), Outcome::Accepted));
+        let (echo, hide) = (
+            signal == OldSignal::Echo,
+            signal == OldSignal::HideYourInput,
+        );
+        self.events
+            .push_back(Event::Received(Frame::Old(signal), Outcome::Accepted));
         if self.dialect == (Dialect::Old { serving: true }) && !hide {
             let agree = echo && self.policy.accepts(Side::Us, TelnetOption::ECHO);
             self.force(Side::Us, TelnetOption::ECHO, agree);
-            self.send_frame(Frame::Old(if agree { OldSignal::Echo } else { OldSignal::NoEcho }));
+            self.send_frame(Frame::Old(if agree {
+                OldSignal::Echo
+            } else {
+                OldSignal::NoEcho
+            }));
         }
         if self.dialect == (Dialect::Old { serving: false }) || !echo {
             self.force(Side::Him, TelnetOption::ECHO, echo || hide);
@@ -211,11 +238,18 @@ impl Telnet {
     }
 
     fn force(&mut self, side: Side, option: TelnetOption, enabled: bool) {
-        self.table.enter(side, option, if enabled { QState::Yes } else { QState::No }, &mut self.events);
+        self.table.enter(
+            side,
+            option,
+            if enabled { QState::Yes } else { QState::No },
+            &mut self.events,
+        );
     }
 
     fn is_agreed(&self, option: TelnetOption) -> bool {
-        Side::BOTH.into_iter().any(|side| self.is_enabled(side, option))
+        Side::BOTH
+            .into_iter()
+            .any(|side| self.is_enabled(side, option))
     }
 
     /// Returns whether the dialect has such a frame.
@@ -254,7 +288,9 @@ impl Telnet {
     pub(crate) fn set_dialect(&mut self, dialect: Dialect) {
         if mem::replace(&mut self.dialect, dialect) != dialect {
             for option in self.table.seen().collect::<Vec<_>>() {
-                Side::BOTH.into_iter().for_each(|side| self.force(side, option, false));
+                Side::BOTH
+                    .into_iter()
+                    .for_each(|side| self.force(side, option, false));
             }
             (self.decoder, self.old_decoder, self.table) = Default::default();
         }

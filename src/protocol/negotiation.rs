@@ -63,7 +63,10 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn get(&self, side: Side, option: TelnetOption) -> OptionSide {
-        self.entries.get(&option).map(|entry| entry.sides[side as usize]).unwrap_or_default()
+        self.entries
+            .get(&option)
+            .map(|entry| entry.sides[side as usize])
+            .unwrap_or_default()
     }
 
     pub fn seen(&self) -> impl Iterator<Item = TelnetOption> {
@@ -86,11 +89,21 @@ impl Table {
         let (state, say, outcome) = if option == TelnetOption::TIMING_MARK {
             self.timing_mark(verb)
         } else {
-            self.get(side, option).state.receive(verb.enables(), policy.accepts(side, option))
+            self.get(side, option)
+                .state
+                .receive(verb.enables(), policy.accepts(side, option))
         };
         events.push_back(Event::Received(Frame::Negotiation(verb, option), outcome));
-        if let Some(at) = self.waiting.iter().position(|&(_, asked, about)| (asked.side(), about) == (side, option)) {
-            events.extend(self.waiting.remove(at).map(|(then, ..)| Event::RoundTrip(now.duration_since(then))));
+        if let Some(at) = self
+            .waiting
+            .iter()
+            .position(|&(_, asked, about)| (asked.side(), about) == (side, option))
+        {
+            events.extend(
+                self.waiting
+                    .remove(at)
+                    .map(|(then, ..)| Event::RoundTrip(now.duration_since(then))),
+            );
         }
         if option != TelnetOption::TIMING_MARK && self.loops(option, now) {
             events.push_back(Event::Fault(Fault::Loop(option)));
@@ -125,14 +138,21 @@ impl Table {
             (QState::No, (verb == Verb::Do).then_some(true))
         } else if entry.unanswered {
             // Nothing queues behind a request that has timed out.
-            let want = if verb.enables() { QState::WantYes } else { QState::WantNo };
+            let want = if verb.enables() {
+                QState::WantYes
+            } else {
+                QState::WantNo
+            };
             (want(Queue::Empty), Some(verb.enables()))
         } else {
             entry.state.ask(verb.enables())
         };
         if say.is_some() {
-            *self.side_mut(side, option) =
-                OptionSide { asker: Some(Side::Us), state: entry.state, ..Default::default() };
+            *self.side_mut(side, option) = OptionSide {
+                asker: Some(Side::Us),
+                state: entry.state,
+                ..Default::default()
+            };
             self.waiting.push_back((now, verb, option));
         }
         if say.is_some() || state != entry.state {
@@ -142,11 +162,21 @@ impl Table {
     }
 
     /// Puts one side in `state` with no exchange.
-    pub fn enter(&mut self, side: Side, option: TelnetOption, state: QState, events: &mut VecDeque<Event>) {
+    pub fn enter(
+        &mut self,
+        side: Side,
+        option: TelnetOption,
+        state: QState,
+        events: &mut VecDeque<Event>,
+    ) {
         let entry = self.side_mut(side, option);
         let enabled = state == QState::Yes;
         if enabled != (entry.state == QState::Yes) {
-            events.push_back(Event::Changed { side, option, enabled });
+            events.push_back(Event::Changed {
+                side,
+                option,
+                enabled,
+            });
         }
         entry.state = state;
     }
@@ -167,13 +197,17 @@ impl Table {
 
     fn loops(&mut self, option: TelnetOption, now: Instant) -> bool {
         let burst = &mut self.entries.entry(option).or_default().burst;
-        let earlier = burst.filter(|&(last, _)| now.duration_since(last) < LOOP_PAUSE).map_or(0, |(_, steps)| steps);
+        let earlier = burst
+            .filter(|&(last, _)| now.duration_since(last) < LOOP_PAUSE)
+            .map_or(0, |(_, steps)| steps);
         *burst = Some((now, earlier.saturating_add(1)));
         earlier == LOOP_STEPS
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.waiting.front().map(|&(then, ..)| then + ANSWER_TIMEOUT)
+        self.waiting
+            .front()
+            .map(|&(then, ..)| then + ANSWER_TIMEOUT)
     }
 
     pub fn handle_timeout(&mut self, now: Instant, events: &mut VecDeque<Event>) {

@@ -90,7 +90,9 @@ impl Decoder {
             if let Some(line) = &mut self.command {
                 *input = &input[1..];
                 if byte == b'\n' {
-                    return Some(Token::Frame(Frame::Old(OldSignal::TipCommand(self.command.take()?))));
+                    return Some(Token::Frame(Frame::Old(OldSignal::TipCommand(
+                        self.command.take()?,
+                    ))));
                 } else if line.len() == MAX_TIP_COMMAND {
                     self.command = None;
                     return Some(Token::Fault(Fault::UnknownCommand(TIP_COMMAND)));
@@ -100,8 +102,11 @@ impl Decoder {
                 continue;
             }
             let ascii = self.data_type == DataType::Ascii;
-            let end =
-                input.iter().skip(1).position(|&byte| is_signal(byte) || byte == 0).map_or(input.len(), |at| at + 1);
+            let end = input
+                .iter()
+                .skip(1)
+                .position(|&byte| is_signal(byte) || byte == 0)
+                .map_or(input.len(), |at| at + 1);
             if mem::take(&mut self.after_cr) && ascii && byte == 0 {
                 *input = &input[1..];
                 continue;
@@ -137,5 +142,10 @@ pub(crate) fn encode_frame(frame: &Frame, wire: &mut Vec<u8>) {
         wire.push(TIP_COMMAND);
         wire.extend(line.bytes().chain(*b"\r\n"));
     }
-    wire.extend(SIGNALS.iter().find(|(_, known)| known == frame).map(|(code, _)| code));
+    wire.extend(
+        SIGNALS
+            .iter()
+            .find(|(_, known)| known == frame)
+            .map(|(code, _)| code),
+    );
 }

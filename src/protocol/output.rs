@@ -49,8 +49,14 @@ impl Output {
 
     pub fn pop(&mut self) -> Option<Transmit> {
         match self.urgent.pop_front() {
-            Some(bytes) => Some(Transmit { bytes, urgent: true }),
-            None => (!self.tail.is_empty()).then(|| Transmit { bytes: self.take_tail(), urgent: false }),
+            Some(bytes) => Some(Transmit {
+                bytes,
+                urgent: true,
+            }),
+            None => (!self.tail.is_empty()).then(|| Transmit {
+                bytes: self.take_tail(),
+                urgent: false,
+            }),
         }
     }
 }

@@ -102,7 +102,9 @@ const LONG_NAMES: [(TelnetOption, &str); 9] = [
 impl TelnetOption {
     pub(crate) fn named() -> impl Iterator<Item = (Self, &'static str)> {
         let explained = EXPLAINED.iter().map(|&(code, name, _)| (code, name));
-        explained.chain(NAMED_ONLY.iter().copied()).map(|(code, name)| (Self(code), name))
+        explained
+            .chain(NAMED_ONLY.iter().copied())
+            .map(|(code, name)| (Self(code), name))
     }
 
     /// Reads a number, or a name in any case.
@@ -118,7 +120,10 @@ impl TelnetOption {
     }
 
     pub(crate) fn purpose(self) -> Option<&'static str> {
-        EXPLAINED.iter().find(|(code, ..)| *code == self.0).map(|&(.., purpose)| purpose)
+        EXPLAINED
+            .iter()
+            .find(|(code, ..)| *code == self.0)
+            .map(|&(.., purpose)| purpose)
     }
 }
 

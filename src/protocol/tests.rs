@@ -18,7 +18,9 @@ fn feed(telnet: &mut Telnet, mut input: &[u8], now: Instant) -> (Vec<u8>, Vec<Ev
 }
 
 fn sent(telnet: &mut Telnet) -> Vec<u8> {
-    std::iter::from_fn(|| telnet.poll_transmit()).flat_map(|transmit| transmit.bytes).collect()
+    std::iter::from_fn(|| telnet.poll_transmit())
+        .flat_map(|transmit| transmit.bytes)
+        .collect()
 }
 
 fn in_dialect(dialect: Dialect) -> Telnet {
@@ -34,23 +36,81 @@ fn every_state_and_input_of_the_q_method() {
     let (yes, no) = (Some(true), Some(false));
     // From RFC 1143, section 7. Columns: WILL (agreed), WILL (not agreed), WONT, ask to enable, ask to disable.
     let table = [
-        (No, [(Yes, yes), (No, no), (No, None), (WantYes(Empty), yes), (No, None)]),
-        (Yes, [(Yes, None), (Yes, None), (No, no), (Yes, None), (WantNo(Empty), no)]),
-        (WantNo(Empty), [(No, None), (No, None), (No, None), (WantNo(Opposite), None), (WantNo(Empty), None)]),
+        (
+            No,
+            [
+                (Yes, yes),
+                (No, no),
+                (No, None),
+                (WantYes(Empty), yes),
+                (No, None),
+            ],
+        ),
+        (
+            Yes,
+            [
+                (Yes, None),
+                (Yes, None),
+                (No, no),
+                (Yes, None),
+                (WantNo(Empty), no),
+            ],
+        ),
+        (
+            WantNo(Empty),
+            [
+                (No, None),
+                (No, None),
+                (No, None),
+                (WantNo(Opposite), None),
+                (WantNo(Empty), None),
+            ],
+        ),
         (
             WantNo(Opposite),
-            [(Yes, None), (Yes, None), (WantYes(Empty), yes), (WantNo(Opposite), None), (WantNo(Empty), None)],
+            [
+                (Yes, None),
+                (Yes, None),
+                (WantYes(Empty), yes),
+                (WantNo(Opposite), None),
+                (WantNo(Empty), None),
+            ],
         ),
-        (WantYes(Empty), [(Yes, None), (Yes, None), (No, None), (WantYes(Empty), None), (WantYes(Opposite), None)]),
+        (
+            WantYes(Empty),
+            [
+                (Yes, None),
+                (Yes, None),
+                (No, None),
+                (WantYes(Empty), None),
+                (WantYes(Opposite), None),
+            ],
+        ),
         (
             WantYes(Opposite),
-            [(WantNo(Empty), no), (WantNo(Empty), no), (No, None), (WantYes(Empty), None), (WantYes(Opposite), None)],
+            [
+                (WantNo(Empty), no),
+                (WantNo(Empty), no),
+                (No, None),
+                (WantYes(Empty), None),
+                (WantYes(Opposite), None),
+            ],
         ),
     ];
     for (state, expected) in table {
-        let receive = |enable, agree| (state.receive(enable, agree).0, state.receive(enable, agree).1);
-        let found =
-            [receive(true, true), receive(true, false), receive(false, true), state.ask(true), state.ask(false)];
+        let receive = |enable, agree| {
+            (
+                state.receive(enable, agree).0,
+                state.receive(enable, agree).1,
+            )
+        };
+        let found = [
+            receive(true, true),
+            receive(true, false),
+            receive(false, true),
+            state.ask(true),
+            state.ask(false),
+        ];
         assert_eq!(found, expected, "{state:?}");
         assert_eq!(receive(false, false), receive(false, true));
     }
@@ -66,22 +126,39 @@ fn refusals_and_repeats_are_events_and_dont_gets_no_wont() {
         Event::Sent(frame(Verb::Wont)),
         Event::Received(frame(Verb::Dont), Outcome::Repeat),
     ];
-    assert_eq!((events, sent(&mut telnet)), (expected.to_vec(), b"\xff\xfc\x96".to_vec()));
+    assert_eq!(
+        (events, sent(&mut telnet)),
+        (expected.to_vec(), b"\xff\xfc\x96".to_vec())
+    );
 }
 
 #[test]
 fn cr_nul_is_cr_except_in_binary() {
     let mut telnet = Telnet::new(Policy::default().accepting(Side::Him, TelnetOption::BINARY));
-    assert_eq!(feed(&mut telnet, b"a\r\0\0b\r\xff\xf1\0c\xff\xfb\0\r\0", Instant::now()).0, b"a\r\0b\rc\r\0");
+    assert_eq!(
+        feed(
+            &mut telnet,
+            b"a\r\0\0b\r\xff\xf1\0c\xff\xfb\0\r\0",
+            Instant::now()
+        )
+        .0,
+        b"a\r\0b\rc\r\0"
+    );
     sent(&mut telnet);
-    [&b"a\rb\r"[..], b"\n\r", b"\xff"].iter().for_each(|text| telnet.send_text(text));
+    [&b"a\rb\r"[..], b"\n\r", b"\xff"]
+        .iter()
+        .for_each(|text| telnet.send_text(text));
     assert_eq!(sent(&mut telnet), b"a\r\0b\r\n\r\0\xff\xff");
 }
 
 #[test]
 fn broken_subnegotiations_never_become_text() {
-    let endless =
-        [b"\xff\xfa\x18", &vec![b'x'; MAX_SUBNEGOTIATION + 9][..], b"\xff\xf0a\xff\xfa\x18x\xff\xf1b"].concat();
+    let endless = [
+        b"\xff\xfa\x18",
+        &vec![b'x'; MAX_SUBNEGOTIATION + 9][..],
+        b"\xff\xf0a\xff\xfa\x18x\xff\xf1b",
+    ]
+    .concat();
     let (text, events) = feed(&mut Telnet::default(), &endless, Instant::now());
     let expected = [
         Event::Fault(Fault::Overlong(TelnetOption::TTYPE)),
@@ -94,7 +171,10 @@ fn broken_subnegotiations_never_become_text() {
 #[test]
 fn exopl_is_read_with_its_number_single_or_doubled() {
     let frame = Frame::Subnegotiation(TelnetOption::EXOPL, vec![253, 9]);
-    for wire in [&b"\xff\xfa\xff\xfd\x09\xff\xf0"[..], b"\xff\xfa\xff\xff\xfd\x09\xff\xf0"] {
+    for wire in [
+        &b"\xff\xfa\xff\xfd\x09\xff\xf0"[..],
+        b"\xff\xfa\xff\xff\xfd\x09\xff\xf0",
+    ] {
         assert_eq!(
             feed(&mut Telnet::default(), wire, Instant::now()).1,
             [Event::Received(frame.clone(), Outcome::Unagreed)]
@@ -106,14 +186,20 @@ fn exopl_is_read_with_its_number_single_or_doubled() {
 fn a_synch_drops_text_up_to_the_last_mark_or_a_time_out() {
     let (mut telnet, now) = (Telnet::default(), Instant::now());
     telnet.handle_urgent(true, now);
-    assert_eq!(feed(&mut telnet, b"stale\xff\xf2stale\xff\xfd\x96\xff", now).0, b"");
+    assert_eq!(
+        feed(&mut telnet, b"stale\xff\xf2stale\xff\xfd\x96\xff", now).0,
+        b""
+    );
     telnet.handle_urgent(false, now);
     assert_eq!(feed(&mut telnet, b"\xf2fresh", now).0, b"fresh");
     assert_eq!(sent(&mut telnet), b"\xff\xfc\x96");
     telnet.handle_urgent(true, now);
     telnet.handle_urgent(false, now);
     assert_eq!(feed(&mut telnet, b"stale", now).0, b"");
-    assert_eq!(feed(&mut telnet, b"later", now + Duration::from_secs(2)).0, b"later");
+    assert_eq!(
+        feed(&mut telnet, b"later", now + Duration::from_secs(2)).0,
+        b"later"
+    );
 }
 
 #[test]
@@ -123,7 +209,10 @@ fn an_unanswered_request_times_out_and_blocks_nothing() {
     telnet.request(Side::Him, ECHO, true, now);
     let due = telnet.poll_timeout().unwrap();
     telnet.handle_timeout(due);
-    assert_eq!(feed(&mut telnet, b"", due).1.last(), Some(&Event::Fault(Fault::Unanswered(Verb::Do, ECHO))));
+    assert_eq!(
+        feed(&mut telnet, b"", due).1.last(),
+        Some(&Event::Fault(Fault::Unanswered(Verb::Do, ECHO)))
+    );
     assert_eq!(telnet.poll_timeout(), None);
     telnet.request(Side::Him, ECHO, true, due);
     feed(&mut telnet, b"\xff\xfb\x01", due);
@@ -134,9 +223,16 @@ fn an_unanswered_request_times_out_and_blocks_nothing() {
 #[test]
 fn a_loop_is_named_once_and_every_timing_mark_is_answered() {
     let mut telnet = Telnet::default();
-    let (_, events) = feed(&mut telnet, &b"\xff\xfd\x01\xff\xfd\x06".repeat(50), Instant::now());
+    let (_, events) = feed(
+        &mut telnet,
+        &b"\xff\xfd\x01\xff\xfd\x06".repeat(50),
+        Instant::now(),
+    );
     assert_eq!(
-        events.iter().filter(|event| matches!(event, Event::Fault(_))).collect::<Vec<_>>(),
+        events
+            .iter()
+            .filter(|event| matches!(event, Event::Fault(_)))
+            .collect::<Vec<_>>(),
         [&Event::Fault(Fault::Loop(ECHO))]
     );
     assert_eq!(sent(&mut telnet), b"\xff\xfc\x01\xff\xfb\x06".repeat(50));
@@ -147,27 +243,49 @@ fn old_telnet_raises_the_same_events() {
     let (mut telnet, now) = (in_dialect(Dialect::Old { serving: false }), Instant::now());
     let (text, events) = feed(&mut telnet, b"a\r\x82\0b\x85\x87T E 5\r\nc", now);
     assert_eq!(text, b"a\rbc");
-    assert!(events.contains(&Event::Changed { side: Side::Him, option: ECHO, enabled: true }));
-    assert!(events.contains(&Event::Received(Frame::Old(OldSignal::TipCommand("T E 5".into())), Outcome::Accepted)));
+    assert!(events.contains(&Event::Changed {
+        side: Side::Him,
+        option: ECHO,
+        enabled: true
+    }));
+    assert!(events.contains(&Event::Received(
+        Frame::Old(OldSignal::TipCommand("T E 5".into())),
+        Outcome::Accepted
+    )));
     telnet.send_command(Command::Break);
     telnet.send_command(Command::AreYouThere);
     telnet.request(Side::Him, ECHO, true, now);
     telnet.send_synch();
-    assert_eq!(telnet.poll_transmit(), Some(Transmit { bytes: vec![129, 132, 128], urgent: true }));
-    assert_eq!(feed(&mut telnet, b"\xa2\x81\xa0\x81\xa1\xa0\x81", now).0, b"\x81\xa0\x81");
+    assert_eq!(
+        telnet.poll_transmit(),
+        Some(Transmit {
+            bytes: vec![129, 132, 128],
+            urgent: true
+        })
+    );
+    assert_eq!(
+        feed(&mut telnet, b"\xa2\x81\xa0\x81\xa1\xa0\x81", now).0,
+        b"\x81\xa0\x81"
+    );
 }
 
 fn telnet_bytes() -> impl Strategy<Value = Vec<u8>> {
-    let likely = prop::sample::select(vec![255, 255, 255, 250, 240, 251, 253, 254, 241, 135, 13, 10, 0, 1]);
+    let likely = prop::sample::select(vec![
+        255, 255, 255, 250, 240, 251, 253, 254, 241, 135, 13, 10, 0, 1,
+    ]);
     prop::collection::vec(prop_oneof![3 => likely, 1 => any::<u8>()], 0..80)
 }
 
 fn frames() -> impl Strategy<Value = Frame> {
     prop_oneof![
-        prop::sample::select(Command::NAMED.to_vec()).prop_map(|(command, _)| Frame::Command(command)),
-        (251..255u8, any::<u8>())
-            .prop_map(|(verb, n)| Frame::Negotiation(Verb::from_byte(verb).unwrap(), TelnetOption(n))),
-        (any::<u8>(), telnet_bytes()).prop_map(|(n, payload)| Frame::Subnegotiation(TelnetOption(n), payload)),
+        prop::sample::select(Command::NAMED.to_vec())
+            .prop_map(|(command, _)| Frame::Command(command)),
+        (251..255u8, any::<u8>()).prop_map(|(verb, n)| Frame::Negotiation(
+            Verb::from_byte(verb).unwrap(),
+            TelnetOption(n)
+        )),
+        (any::<u8>(), telnet_bytes())
+            .prop_map(|(n, payload)| Frame::Subnegotiation(TelnetOption(n), payload)),
     ]
 }
 

@@ -24,9 +24,23 @@ pub fn pattern(port: &Port) -> Option<String> {
         Some(host) if host.name.contains(':') => &host.address.host,
         _ => port.name(),
     };
-    let safe: String = host.chars().map(|c| if c.is_alphanumeric() || "-._".contains(c) { c } else { '_' }).collect();
-    let tcp_port = port.host.as_ref().map_or(0, |host| host.address.port_or_default());
-    let filled = pattern.replace("{host}", safe.trim_start_matches('.')).replace("{port}", &tcp_port.to_string());
+    let safe: String = host
+        .chars()
+        .map(|c| {
+            if c.is_alphanumeric() || "-._".contains(c) {
+                c
+            } else {
+                '_'
+            }
+        })
+        .collect();
+    let tcp_port = port
+        .host
+        .as_ref()
+        .map_or(0, |host| host.address.port_or_default());
+    let filled = pattern
+        .replace("{host}", safe.trim_start_matches('.'))
+        .replace("{port}", &tcp_port.to_string());
     (has_peer || filled == *pattern).then(|| filled.replace("{date}", &now("%F")))
 }
 
@@ -37,18 +51,31 @@ impl Log {
             paths::make_folder_for(&path);
         }
         let outlet = Outlet::open(&path)?;
-        Ok(Self { pattern, outlet, has_times: false, is_mid_line: false, transcript: Transcript::default() })
+        Ok(Self {
+            pattern,
+            outlet,
+            has_times: false,
+            is_mid_line: false,
+            transcript: Transcript::default(),
+        })
     }
 
     pub fn write(&mut self, text: &str, columns: usize) {
         let stamp = stamp(self.has_times && !text.is_empty());
-        self.transcript.feed(text, columns, |part| push(&mut self.outlet, &mut self.is_mid_line, &stamp, part));
+        self.transcript.feed(text, columns, |part| {
+            push(&mut self.outlet, &mut self.is_mid_line, &stamp, part)
+        });
     }
 
     /// Writes the last line, which has no end yet.
     pub fn finish_line(&mut self) {
         if let Some(part) = self.transcript.take_unfinished() {
-            push(&mut self.outlet, &mut self.is_mid_line, &stamp(self.has_times), &part);
+            push(
+                &mut self.outlet,
+                &mut self.is_mid_line,
+                &stamp(self.has_times),
+                &part,
+            );
         }
     }
 
@@ -71,5 +98,9 @@ fn now(form: &str) -> String {
 }
 
 fn stamp(with_time: bool) -> String {
-    if with_time { now("[%F %T] ") } else { String::new() }
+    if with_time {
+        now("[%F %T] ")
+    } else {
+        String::new()
+    }
 }

@@ -32,7 +32,12 @@ impl Outlet {
     /// What is written starts on a line of its own. An error names the file.
     pub fn open(path: &Path) -> Result<Self, String> {
         let file = paths::open_to_append(path).map_err(|error| paths::fault(path, &error))?;
-        let mut outlet = Self { path: path.into(), file, backlog: VecDeque::new(), stuck_since: None };
+        let mut outlet = Self {
+            path: path.into(),
+            file,
+            backlog: VecDeque::new(),
+            stuck_since: None,
+        };
         if outlet.is_regular() && ends_in_mid_line(path).unwrap_or(false) {
             outlet.push("\n");
         }
@@ -48,13 +53,21 @@ impl Outlet {
     }
 
     pub fn is_deleted(&self) -> bool {
-        self.file.metadata().is_ok_and(|file| file.is_file() && is_deleted(&file))
+        self.file
+            .metadata()
+            .is_ok_and(|file| file.is_file() && is_deleted(&file))
     }
 
     /// Opens the name again if the file has been deleted or moved away. Returns whether it did.
     pub fn follow_name(&mut self) -> Result<bool, String> {
-        let Some(ours) = self.file.metadata().ok().filter(|file| file.is_file()) else { return Ok(false) };
-        if self.path.metadata().is_ok_and(|named| is_same_file(&ours, &named)) {
+        let Some(ours) = self.file.metadata().ok().filter(|file| file.is_file()) else {
+            return Ok(false);
+        };
+        if self
+            .path
+            .metadata()
+            .is_ok_and(|named| is_same_file(&ours, &named))
+        {
             return Ok(false);
         }
         paths::make_folder_for(&self.path);
@@ -87,10 +100,16 @@ impl Outlet {
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    let delivery =
-                        Delivery::Pending { bytes: self.backlog.len(), since: *self.stuck_since.get_or_insert(now) };
+                    let delivery = Delivery::Pending {
+                        bytes: self.backlog.len(),
+                        since: *self.stuck_since.get_or_insert(now),
+                    };
                     if delivery.has_stalled(now) {
-                        return Err(format!("{}: nothing has read it for {} s", self.path.display(), STALL.as_secs()));
+                        return Err(format!(
+                            "{}: nothing has read it for {} s",
+                            self.path.display(),
+                            STALL.as_secs()
+                        ));
                     }
                     return Ok(delivery);
                 }
@@ -112,5 +131,10 @@ fn a_pipe_is_waited_for_until_its_reader_has_stalled() {
 
     reader.read_exact(&mut [0; 8192]).unwrap();
     assert!(outlet.flush(now + STALL).unwrap().bytes() < before);
-    assert!(outlet.flush(now + STALL * 2).unwrap_err().contains("nothing has read it for 30 s"));
+    assert!(
+        outlet
+            .flush(now + STALL * 2)
+            .unwrap_err()
+            .contains("nothing has read it for 30 s")
+    );
 }

@@ -72,7 +72,13 @@ impl Player {
             if self.next.is_none() {
                 self.next = self.cast.next_piece()?;
             }
-            let Some(piece) = self.next.as_ref().filter(|piece| piece.time <= self.position) else { return Ok(false) };
+            let Some(piece) = self
+                .next
+                .as_ref()
+                .filter(|piece| piece.time <= self.position)
+            else {
+                return Ok(false);
+            };
             if budget == 0 {
                 return Ok(true);
             }
@@ -80,7 +86,8 @@ impl Player {
             match &piece.change {
                 Change::Resize(size) => {
                     self.screen.resize(*size);
-                    budget = budget.saturating_sub(usize::from(size.columns) * usize::from(size.rows));
+                    budget =
+                        budget.saturating_sub(usize::from(size.columns) * usize::from(size.rows));
                 }
                 Change::Output(text) => {
                     self.shown += self.screen.feed(&text[self.shown..], false, &mut budget);
@@ -101,7 +108,11 @@ impl Player {
     /// The real time until the next event, or the next second on the clock.
     pub fn next_change(&self) -> Option<Duration> {
         let time = self.next.as_ref().filter(|_| !self.is_paused)?.time;
-        Some(time.saturating_sub(self.position).min(Duration::from_secs(1)).div_f64(self.speed))
+        Some(
+            time.saturating_sub(self.position)
+                .min(Duration::from_secs(1))
+                .div_f64(self.speed),
+        )
     }
 }
 
@@ -124,5 +135,8 @@ fn it_plays_pauses_and_seeks_both_ways() {
     player.seek(second);
     assert_eq!(after(&mut player, second), "a");
     player.seek(Duration::MAX);
-    assert_eq!((after(&mut player, second), player.has_ended()), ("abc".into(), true));
+    assert_eq!(
+        (after(&mut player, second), player.has_ended()),
+        ("abc".into(), true)
+    );
 }

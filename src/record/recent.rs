@@ -10,10 +10,14 @@ const MAX_FILE: u64 = 64 << 10;
 
 pub fn load() -> Vec<String> {
     let mut bytes = Vec::new();
-    let file = paths::data_dir().and_then(|folder| paths::open_to_read(&folder.join(FILE_NAME)).ok());
+    let file =
+        paths::data_dir().and_then(|folder| paths::open_to_read(&folder.join(FILE_NAME)).ok());
     let _ = file.map(|file| file.take(MAX_FILE).read_to_end(&mut bytes));
     let text = encoding_rs::UTF_8.decode(&bytes).0;
-    text.lines().map(|line| printable(line).trim().to_owned()).filter(|host| !host.is_empty()).collect()
+    text.lines()
+        .map(|line| printable(line).trim().to_owned())
+        .filter(|host| !host.is_empty())
+        .collect()
 }
 
 /// By a rename, so that two programs at once cannot leave half a list.

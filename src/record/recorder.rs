@@ -19,10 +19,17 @@ pub struct Recorder {
 impl Recorder {
     /// An earlier recording is kept, and this one takes the next free name.
     pub fn create(path: &Path, size: WindowSize, term: &str, now: Instant) -> Result<Self, String> {
-        let is_free = |path: &PathBuf| path.metadata().map_or(true, |it| it.len() == 0 || !it.is_file());
+        let is_free = |path: &PathBuf| {
+            path.metadata()
+                .map_or(true, |it| it.len() == 0 || !it.is_file())
+        };
         let free = paths::numbered(path).find(is_free);
         let path = free.ok_or_else(|| format!("{}: every name is taken", path.display()))?;
-        let mut recorder = Self { outlet: Outlet::open(&path)?, began: now, size };
+        let mut recorder = Self {
+            outlet: Outlet::open(&path)?,
+            began: now,
+            size,
+        };
 
         let time = jiff::Timestamp::now().as_second();
         recorder.line(&json!({"version": 2, "width": size.columns, "height": size.rows, "timestamp": time, "env": {"TERM": term}}));
@@ -47,7 +54,10 @@ impl Recorder {
     /// A recording that is moved goes on where it is, since a new file would lack its start.
     pub fn flush(&mut self, now: Instant) -> Result<Delivery, String> {
         if self.outlet.backlog() > 0 && self.outlet.is_deleted() {
-            return Err(format!("{}: it has been deleted", self.outlet.path().display()));
+            return Err(format!(
+                "{}: it has been deleted",
+                self.outlet.path().display()
+            ));
         }
         self.outlet.flush(now)
     }
@@ -62,15 +72,37 @@ mod tests {
 
     #[test]
     fn a_recording_reads_back_and_never_replaces_another() {
-        let (folder, now, size) = (tempfile::tempdir().unwrap(), Instant::now(), WindowSize::default());
-        let (path, wider) = (folder.path().join("a.cast"), WindowSize { columns: 100, rows: 30 });
+        let (folder, now, size) = (
+            tempfile::tempdir().unwrap(),
+            Instant::now(),
+            WindowSize::default(),
+        );
+        let (path, wider) = (
+            folder.path().join("a.cast"),
+            WindowSize {
+                columns: 100,
+                rows: 30,
+            },
+        );
         let mut recorder = Recorder::create(&path, size, "vt100", now).unwrap();
         recorder.write("\"é\"\x1b[m\r\n", wider, now + Duration::from_millis(1500));
         recorder.flush(now).unwrap();
-        assert_eq!(Recorder::create(&path, size, "vt100", now).unwrap().outlet.path(), folder.path().join("a.1.cast"));
-        let changes = [Change::Resize(wider), Change::Output("\"é\"\x1b[m\r\n".into())];
+        assert_eq!(
+            Recorder::create(&path, size, "vt100", now)
+                .unwrap()
+                .outlet
+                .path(),
+            folder.path().join("a.1.cast")
+        );
+        let changes = [
+            Change::Resize(wider),
+            Change::Output("\"é\"\x1b[m\r\n".into()),
+        ];
         let mut cast = Cast::open(&path).unwrap();
         assert_eq!(cast.size, size);
-        assert_eq!(cast.changes(), changes.map(|it| (Duration::from_millis(1500), it)));
+        assert_eq!(
+            cast.changes(),
+            changes.map(|it| (Duration::from_millis(1500), it))
+        );
     }
 }

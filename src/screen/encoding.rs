@@ -51,7 +51,9 @@ impl Encoding {
             return Some(Self::Cp437);
         }
         let label = if label == "latin-1" { "latin1" } else { &label };
-        encoding_rs::Encoding::for_label(label.as_bytes()).filter(|it| it.is_ascii_compatible()).map(Self::Whatwg)
+        encoding_rs::Encoding::for_label(label.as_bytes())
+            .filter(|it| it.is_ascii_compatible())
+            .map(Self::Whatwg)
     }
 
     pub fn is_utf8(self) -> bool {
@@ -65,10 +67,20 @@ impl Encoding {
                 let (bytes, _, unmappable) = encoding.encode(text);
                 (!unmappable).then_some(bytes)
             }
-            Self::Cp437 => oem_cp::encode_string_checked(text, &ENCODING_TABLE_CP437).map(Cow::Owned),
+            Self::Cp437 => {
+                oem_cp::encode_string_checked(text, &ENCODING_TABLE_CP437).map(Cow::Owned)
+            }
             Self::Ebcdic => {
-                let code = |c: char| EBCDIC.iter().position(|&latin1| char::from(latin1) == c).map(|code| code as u8);
-                text.chars().map(code).collect::<Option<_>>().map(Cow::Owned)
+                let code = |c: char| {
+                    EBCDIC
+                        .iter()
+                        .position(|&latin1| char::from(latin1) == c)
+                        .map(|code| code as u8)
+                };
+                text.chars()
+                    .map(code)
+                    .collect::<Option<_>>()
+                    .map(Cow::Owned)
             }
         }
     }
@@ -93,7 +105,11 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn new(encoding: Encoding) -> Self {
-        Self { encoding, partial: None, bad_characters: 0 }
+        Self {
+            encoding,
+            partial: None,
+            bad_characters: 0,
+        }
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -103,7 +119,9 @@ impl Decoder {
     pub fn decode(&mut self, bytes: &[u8], out: &mut String) {
         match self.encoding {
             Encoding::Whatwg(encoding) => {
-                let decoder = self.partial.get_or_insert_with(|| encoding.new_decoder_without_bom_handling());
+                let decoder = self
+                    .partial
+                    .get_or_insert_with(|| encoding.new_decoder_without_bom_handling());
                 let start = out.len();
                 out.reserve(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
                 let (result, _, replaced) = decoder.decode_to_string(bytes, out, false);
@@ -115,12 +133,20 @@ impl Decoder {
                 }
             }
             Encoding::Cp437 => {
-                out.extend(bytes.iter().map(|&byte| oem_cp::decode_char_complete_table(byte, &DECODING_TABLE_CP437)));
+                out.extend(
+                    bytes.iter().map(|&byte| {
+                        oem_cp::decode_char_complete_table(byte, &DECODING_TABLE_CP437)
+                    }),
+                );
             }
-            Encoding::Ebcdic => bytes.iter().for_each(|&byte| match char::from(EBCDIC[usize::from(byte)]) {
-                '\u{85}' => out.push_str("\r\n"),
-                c => out.push(c),
-            }),
+            Encoding::Ebcdic => {
+                bytes
+                    .iter()
+                    .for_each(|&byte| match char::from(EBCDIC[usize::from(byte)]) {
+                        '\u{85}' => out.push_str("\r\n"),
+                        c => out.push(c),
+                    })
+            }
         }
     }
 

@@ -41,7 +41,13 @@ impl<'a> Sequence<'a> {
 /// A sequence's first parameter as a count, which is 1 if absent or zero.
 pub fn count(parameters: &str) -> usize {
     let digits = parameters.bytes().take_while(u8::is_ascii_digit);
-    digits.fold(0, |count: usize, digit| count.saturating_mul(10).saturating_add((digit - b'0').into())).max(1)
+    digits
+        .fold(0, |count: usize, digit| {
+            count
+                .saturating_mul(10)
+                .saturating_add((digit - b'0').into())
+        })
+        .max(1)
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -85,7 +91,11 @@ impl Guard {
             match (self.state, c) {
                 (State::Osc, '\x07' | ESC) => {
                     let title = self.title();
-                    self.begin(if c == ESC { State::Escape } else { State::Ground });
+                    self.begin(if c == ESC {
+                        State::Escape
+                    } else {
+                        State::Ground
+                    });
                     if title.is_some() {
                         return title.map(Piece::Title);
                     }
@@ -105,7 +115,9 @@ impl Guard {
                     return Some(Piece::Char(c));
                 }
                 (State::Escape, ']') if self.length == 0 => self.begin(State::Osc),
-                (State::Escape, 'P' | 'X' | '^' | '_') if self.length == 0 => self.begin(State::OtherString),
+                (State::Escape, 'P' | 'X' | '^' | '_') if self.length == 0 => {
+                    self.begin(State::OtherString)
+                }
                 (State::Escape, '[') if self.length == 0 => {
                     self.keep(c);
                     self.state = State::Csi;
@@ -142,7 +154,9 @@ impl Guard {
 
     fn title(&mut self) -> Option<String> {
         let string = mem::take(&mut self.kept);
-        let title = string.strip_prefix("0;").or_else(|| string.strip_prefix("2;"))?;
+        let title = string
+            .strip_prefix("0;")
+            .or_else(|| string.strip_prefix("2;"))?;
         Some(super::text::printable(title).trim().to_owned())
     }
 }
@@ -152,12 +166,21 @@ impl Guard {
 pub fn printable_prefix(bytes: &[u8]) -> usize {
     const ONES: u64 = u64::from_ne_bytes([1; 8]);
     let (words, rest) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().map(|word| u64::from_le_bytes(*word)).enumerate() {
+    for (index, word) in words
+        .iter()
+        .map(|word| u64::from_le_bytes(*word))
+        .enumerate()
+    {
         // A byte's high bit is set if it is below a space or above a tilde. Carries only spoil the bytes after it.
-        let unprintable = (word.wrapping_sub(ONES * 0x20) | word.wrapping_add(ONES) | word) & (ONES * 0x80);
+        let unprintable =
+            (word.wrapping_sub(ONES * 0x20) | word.wrapping_add(ONES) | word) & (ONES * 0x80);
         if unprintable != 0 {
             return 8 * index + unprintable.trailing_zeros() as usize / 8;
         }
     }
-    8 * words.len() + rest.iter().take_while(|byte| (b' '..=b'~').contains(byte)).count()
+    8 * words.len()
+        + rest
+            .iter()
+            .take_while(|byte| (b' '..=b'~').contains(byte))
+            .count()
 }

@@ -28,8 +28,11 @@ const NAMES: [(&str, KeyCode); 18] = [
     ("Return", KeyCode::Enter),
     ("Escape", KeyCode::Esc),
 ];
-const MODIFIERS: [(&str, KeyModifiers); 3] =
-    [("Ctrl", KeyModifiers::CONTROL), ("Alt", KeyModifiers::ALT), ("Shift", KeyModifiers::SHIFT)];
+const MODIFIERS: [(&str, KeyModifiers); 3] = [
+    ("Ctrl", KeyModifiers::CONTROL),
+    ("Alt", KeyModifiers::ALT),
+    ("Shift", KeyModifiers::SHIFT),
+];
 
 /// A key in one spelling, so that equal keys compare equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,18 +43,22 @@ pub struct Key {
 
 impl Key {
     /// F1 to F20 as `ESC [ n ~`. An xterm sends letters for the first four.
-    pub const FUNCTION_NUMBERS: [u8; 20] =
-        [11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24, 25, 26, 28, 29, 31, 32, 33, 34];
+    pub const FUNCTION_NUMBERS: [u8; 20] = [
+        11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24, 25, 26, 28, 29, 31, 32, 33, 34,
+    ];
 
     pub fn new(code: KeyCode, modifiers: KeyModifiers) -> Self {
-        let mut modifiers = modifiers & (KeyModifiers::CONTROL | KeyModifiers::ALT | KeyModifiers::SHIFT);
+        let mut modifiers =
+            modifiers & (KeyModifiers::CONTROL | KeyModifiers::ALT | KeyModifiers::SHIFT);
         let shifted = modifiers.contains(KeyModifiers::SHIFT);
         let code = match code {
             // crossterm names the codes 28 to 31 after the digit keys that also send them.
             KeyCode::Char(c @ '4'..='7') if modifiers.contains(KeyModifiers::CONTROL) => {
                 KeyCode::Char(char::from(c as u8 - b'4' + b'\\'))
             }
-            KeyCode::Char(c) if modifiers.contains(KeyModifiers::CONTROL) => KeyCode::Char(c.to_ascii_lowercase()),
+            KeyCode::Char(c) if modifiers.contains(KeyModifiers::CONTROL) => {
+                KeyCode::Char(c.to_ascii_lowercase())
+            }
             KeyCode::Char(c) if shifted => KeyCode::Char(c.to_ascii_uppercase()),
             KeyCode::Tab if shifted => KeyCode::BackTab,
             other => other,
@@ -74,7 +81,10 @@ impl Key {
             '\x1b' => Self::plain(KeyCode::Esc),
             '\x7f' => Self::plain(KeyCode::Backspace),
             '\0' => Self::new(KeyCode::Char(' '), KeyModifiers::CONTROL),
-            '\x01'..='\x1f' => Self::new(KeyCode::Char(char::from(c as u8 + 0x40)), KeyModifiers::CONTROL),
+            '\x01'..='\x1f' => Self::new(
+                KeyCode::Char(char::from(c as u8 + 0x40)),
+                KeyModifiers::CONTROL,
+            ),
             _ => Self::plain(KeyCode::Char(c)),
         }
     }
@@ -85,7 +95,9 @@ impl Key {
         match self.code {
             _ if self.modifiers.contains(KeyModifiers::ALT) => None,
             KeyCode::Char(' ') if control => Some('\0'),
-            KeyCode::Char(c @ ('@'..='_' | 'a'..='z')) if control => Some(char::from(c as u8 & 0x1f)),
+            KeyCode::Char(c @ ('@'..='_' | 'a'..='z')) if control => {
+                Some(char::from(c as u8 & 0x1f))
+            }
             KeyCode::Char(c) => Some(c),
             KeyCode::Enter => Some('\r'),
             KeyCode::Tab => Some('\t'),
@@ -101,19 +113,40 @@ impl Key {
 
     /// What the key sends to the host that `screen` shows. Empty for a key that an xterm does not send.
     pub fn encode(self, screen: &Screen) -> String {
-        let without_alt = Self { modifiers: self.modifiers - KeyModifiers::ALT, ..self };
+        let without_alt = Self {
+            modifiers: self.modifiers - KeyModifiers::ALT,
+            ..self
+        };
         if let Some(c) = without_alt.character() {
-            return if without_alt == self { c.into() } else { format!("\x1b{c}") };
+            return if without_alt == self {
+                c.into()
+            } else {
+                format!("\x1b{c}")
+            };
         }
-        let weights = [(KeyModifiers::SHIFT, 1), (KeyModifiers::ALT, 2), (KeyModifiers::CONTROL, 4)];
-        let held: u8 = weights.iter().filter(|(it, _)| self.modifiers.contains(*it)).map(|(_, weight)| weight).sum();
+        let weights = [
+            (KeyModifiers::SHIFT, 1),
+            (KeyModifiers::ALT, 2),
+            (KeyModifiers::CONTROL, 4),
+        ];
+        let held: u8 = weights
+            .iter()
+            .filter(|(it, _)| self.modifiers.contains(*it))
+            .map(|(_, weight)| weight)
+            .sum();
         let letter = |letter: char, application: bool| match held {
             0 if application => format!("\x1bO{letter}"),
             0 => format!("\x1b[{letter}"),
             _ => format!("\x1b[1;{}{letter}", held + 1),
         };
         let cursor = |last| letter(last, screen.mode().contains(TermMode::APP_CURSOR));
-        let number = |n: u8| if held == 0 { format!("\x1b[{n}~") } else { format!("\x1b[{n};{}~", held + 1) };
+        let number = |n: u8| {
+            if held == 0 {
+                format!("\x1b[{n}~")
+            } else {
+                format!("\x1b[{n};{}~", held + 1)
+            }
+        };
         match self.code {
             KeyCode::Up => cursor('A'),
             KeyCode::Down => cursor('B'),
@@ -144,22 +177,35 @@ impl FromStr for Key {
             (modifiers, rest) = (KeyModifiers::CONTROL, after);
         }
         while let Some((word, after)) = rest.split_once(['-', '+'])
-            && let Some((_, modifier)) = MODIFIERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))
+            && let Some((_, modifier)) = MODIFIERS
+                .iter()
+                .find(|(name, _)| name.eq_ignore_ascii_case(word))
         {
             (modifiers, rest) = (modifiers | *modifier, after);
         }
-        let named = NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(rest)).map(|&(_, code)| code);
-        let function = rest.strip_prefix(['f', 'F']).and_then(|n| n.parse().ok()).filter(|n| (1..=24).contains(n));
+        let named = NAMES
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(rest))
+            .map(|&(_, code)| code);
+        let function = rest
+            .strip_prefix(['f', 'F'])
+            .and_then(|n| n.parse().ok())
+            .filter(|n| (1..=24).contains(n));
         match (rest.parse::<char>(), named.or(function.map(KeyCode::F))) {
             (Ok(c), _) if c.is_control() => Ok(Self::typing(c)),
             (Ok(c), _) if modifiers.is_empty() => Ok(Self::typing(c)),
             (Ok(c), _) => {
                 // A terminal sends Ctrl-i as Tab, Ctrl-m as Enter and Ctrl-[ as Esc.
                 let key = Self::new(KeyCode::Char(c.to_ascii_lowercase()), modifiers);
-                Ok(key.character().filter(|c| c.is_control()).map_or(key, Self::typing))
+                Ok(key
+                    .character()
+                    .filter(|c| c.is_control())
+                    .map_or(key, Self::typing))
             }
             (_, Some(code)) => Ok(Self::new(code, modifiers)),
-            _ => Err(format!("'{text}' is not a key; keys are written like f5, ctrl-t, alt-x or shift-pageup")),
+            _ => Err(format!(
+                "'{text}' is not a key; keys are written like f5, ctrl-t, alt-x or shift-pageup"
+            )),
         }
     }
 }

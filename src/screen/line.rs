@@ -50,7 +50,11 @@ pub struct Point {
 
 /// Cells taken, counted a character at a time as the emulator does.
 pub fn width(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.chars().filter_map(UnicodeWidthChar::width).sum() }
+    if text.is_ascii() {
+        text.len()
+    } else {
+        text.chars().filter_map(UnicodeWidthChar::width).sum()
+    }
 }
 
 /// One character with its combining marks.
@@ -73,19 +77,32 @@ pub struct Line {
 impl Line {
     /// Refills this line, keeping its allocations.
     pub(super) fn copy_row(&mut self, row: &[Cell], bold_is_bright: bool) {
-        const SHOWS_ON_A_BLANK: Flags = Flags::INVERSE.union(Flags::ALL_UNDERLINES).union(Flags::STRIKEOUT);
+        const SHOWS_ON_A_BLANK: Flags = Flags::INVERSE
+            .union(Flags::ALL_UNDERLINES)
+            .union(Flags::STRIKEOUT);
         self.clear();
-        self.wrapped = row.last().is_some_and(|cell| cell.flags.contains(Flags::WRAPLINE));
+        self.wrapped = row
+            .last()
+            .is_some_and(|cell| cell.flags.contains(Flags::WRAPLINE));
         let is_blank = |cell: &Cell| {
             cell.c == ' '
                 && cell.bg == NO_BACKGROUND
-                && !cell.flags.intersects(SHOWS_ON_A_BLANK | Flags::WIDE_CHAR_SPACER)
+                && !cell
+                    .flags
+                    .intersects(SHOWS_ON_A_BLANK | Flags::WIDE_CHAR_SPACER)
                 && cell.extra.is_none()
         };
-        let used =
-            if self.wrapped { row.len() } else { row.len() - row.iter().rev().take_while(|c| is_blank(c)).count() };
+        let used = if self.wrapped {
+            row.len()
+        } else {
+            row.len() - row.iter().rev().take_while(|c| is_blank(c)).count()
+        };
         self.text.reserve_exact(used);
-        let mut pen = (CellColor::Named(NamedColor::Foreground), NO_BACKGROUND, Flags::empty());
+        let mut pen = (
+            CellColor::Named(NamedColor::Foreground),
+            NO_BACKGROUND,
+            Flags::empty(),
+        );
         let mut cells = row[..used].iter();
         while let Some(cell) = cells.next() {
             if (cell.fg, cell.bg, cell.flags) != pen {
@@ -100,7 +117,11 @@ impl Line {
                 self.text.push(cell.c.max(' '));
             } else if cell.c.width() != Some(2) {
                 self.text.push(cell.c);
-            } else if cells.as_slice().first().is_some_and(|next| next.flags.contains(Flags::WIDE_CHAR_SPACER)) {
+            } else if cells
+                .as_slice()
+                .first()
+                .is_some_and(|next| next.flags.contains(Flags::WIDE_CHAR_SPACER))
+            {
                 self.text.push(cell.c);
                 cells.next();
             } else {
@@ -118,10 +139,16 @@ impl Line {
         row.fill(Cell::default());
         let mut end = 0;
         for glyph in self.glyphs() {
-            let Some([cell, spacer @ ..]) = row.get_mut(glyph.column..glyph.column + glyph.width) else { continue };
+            let Some([cell, spacer @ ..]) = row.get_mut(glyph.column..glyph.column + glyph.width)
+            else {
+                continue;
+            };
             *cell = pen(glyph.style);
             if let Some(spacer) = spacer.first_mut() {
-                *spacer = Cell { flags: cell.flags | Flags::WIDE_CHAR_SPACER, ..cell.clone() };
+                *spacer = Cell {
+                    flags: cell.flags | Flags::WIDE_CHAR_SPACER,
+                    ..cell.clone()
+                };
                 cell.flags |= Flags::WIDE_CHAR;
             }
             let mut chars = glyph.text.chars();
@@ -151,7 +178,9 @@ impl Line {
 
     /// Drops the blanks at the end that show nothing, as copying a row does.
     pub(super) fn trim_blanks(&mut self) {
-        const SHOWS_ON_A_BLANK: Modifier = Modifier::REVERSED.union(Modifier::UNDERLINED).union(Modifier::CROSSED_OUT);
+        const SHOWS_ON_A_BLANK: Modifier = Modifier::REVERSED
+            .union(Modifier::UNDERLINED)
+            .union(Modifier::CROSSED_OUT);
         while self.text.ends_with(' ') {
             let (start, style) = self.runs.last().copied().unwrap_or_default();
             if style.bg.is_some() || style.add_modifier.intersects(SHOWS_ON_A_BLANK) {
@@ -188,11 +217,18 @@ impl Line {
             let rest = &self.text[at..];
             let mut chars = rest.char_indices();
             let width = chars.next()?.1.width().unwrap_or(1);
-            let length = chars.find(|(_, c)| c.width() != Some(0)).map_or(rest.len(), |(offset, _)| offset);
+            let length = chars
+                .find(|(_, c)| c.width() != Some(0))
+                .map_or(rest.len(), |(offset, _)| offset);
             while let Some(&(_, next)) = runs.next_if(|&&(start, _)| start as usize <= at) {
                 style = next;
             }
-            let glyph = Glyph { column, width, text: &rest[..length], style };
+            let glyph = Glyph {
+                column,
+                width,
+                text: &rest[..length],
+                style,
+            };
             (at, column) = (at + length, column + width);
             Some(glyph)
         })
@@ -200,10 +236,24 @@ impl Line {
 
     /// Columns outside which the two lines look the same.
     pub fn changes_from(&self, old: &Self) -> Range<usize> {
-        let same_text = self.text.bytes().zip(old.text.bytes()).take_while(|(new, old)| new == old).count();
-        let same_runs = self.runs.iter().zip(&old.runs).take_while(|(new, old)| new == old).count();
-        let restyled = [self, old].into_iter().filter_map(|line| line.runs.get(same_runs));
-        let same = restyled.map(|&(start, _)| start as usize).fold(same_text, usize::min);
+        let same_text = self
+            .text
+            .bytes()
+            .zip(old.text.bytes())
+            .take_while(|(new, old)| new == old)
+            .count();
+        let same_runs = self
+            .runs
+            .iter()
+            .zip(&old.runs)
+            .take_while(|(new, old)| new == old)
+            .count();
+        let restyled = [self, old]
+            .into_iter()
+            .filter_map(|line| line.runs.get(same_runs));
+        let same = restyled
+            .map(|&(start, _)| start as usize)
+            .fold(same_text, usize::min);
         // A combining mark changes the character before it, which may be wide.
         let start = width(&self.text[..self.text.floor_char_boundary(same)]).saturating_sub(2);
         start..width(&self.text).max(width(&old.text))
@@ -211,8 +261,12 @@ impl Line {
 
     /// The text of the glyphs that start in `columns`.
     pub fn slice(&self, columns: Range<usize>) -> &str {
-        let offset =
-            |column| self.glyphs().take_while(|glyph| glyph.column < column).map(|glyph| glyph.text.len()).sum();
+        let offset = |column| {
+            self.glyphs()
+                .take_while(|glyph| glyph.column < column)
+                .map(|glyph| glyph.text.len())
+                .sum()
+        };
         &self.text[offset(columns.start)..offset(columns.end.max(columns.start))]
     }
 }
@@ -234,16 +288,26 @@ fn pen(style: Style) -> Cell {
         Some(Color::Indexed(index)) => CellColor::Indexed(index),
         _ => usual,
     };
-    let flags = MODIFIERS.iter().filter(|(_, modifier)| style.add_modifier.contains(*modifier)).map(|&(flag, _)| flag);
+    let flags = MODIFIERS
+        .iter()
+        .filter(|(_, modifier)| style.add_modifier.contains(*modifier))
+        .map(|&(flag, _)| flag);
     let blank = Cell::default();
-    Cell { fg: color(style.fg, blank.fg), bg: color(style.bg, blank.bg), flags: flags.collect(), ..blank }
+    Cell {
+        fg: color(style.fg, blank.fg),
+        bg: color(style.bg, blank.bg),
+        flags: flags.collect(),
+        ..blank
+    }
 }
 
 fn style(cell: &Cell, bold_is_bright: bool) -> Style {
     let color = |color| match color {
         CellColor::Spec(rgb) => Some(Color::Rgb(rgb.r, rgb.g, rgb.b)),
         CellColor::Indexed(index) => Some(Color::Indexed(index)),
-        CellColor::Named(name) => (name <= NamedColor::BrightWhite).then_some(Color::Indexed(name as u8)),
+        CellColor::Named(name) => {
+            (name <= NamedColor::BrightWhite).then_some(Color::Indexed(name as u8))
+        }
     };
     let fg = match cell.fg {
         CellColor::Named(name) if bold_is_bright && cell.flags.contains(Flags::BOLD) => {
@@ -251,7 +315,19 @@ fn style(cell: &Cell, bold_is_bright: bool) -> Style {
         }
         other => other,
     };
-    let known = if cell.flags.is_empty() { &[][..] } else { &MODIFIERS };
-    let modifiers = known.iter().filter(|(flag, _)| cell.flags.intersects(*flag)).map(|&(_, modifier)| modifier);
-    Style { fg: color(fg), bg: color(cell.bg), add_modifier: modifiers.collect(), ..Style::new() }
+    let known = if cell.flags.is_empty() {
+        &[][..]
+    } else {
+        &MODIFIERS
+    };
+    let modifiers = known
+        .iter()
+        .filter(|(flag, _)| cell.flags.intersects(*flag))
+        .map(|&(_, modifier)| modifier);
+    Style {
+        fg: color(fg),
+        bg: color(cell.bg),
+        add_modifier: modifiers.collect(),
+        ..Style::new()
+    }
 }

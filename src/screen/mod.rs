@@ -27,9 +27,15 @@ use line::{Line, LineNumber, Point};
 use scrollback::Scrollback;
 
 /// Larger than any display. It bounds the two grids at 24 MB.
-pub const MAX_SIZE: WindowSize = WindowSize { columns: 1000, rows: 500 };
+pub const MAX_SIZE: WindowSize = WindowSize {
+    columns: 1000,
+    rows: 500,
+};
 /// A wide character needs two columns.
-const MIN_SIZE: WindowSize = WindowSize { columns: 2, rows: 1 };
+const MIN_SIZE: WindowSize = WindowSize {
+    columns: 2,
+    rows: 1,
+};
 
 /// The bytes of jumped lines that cost as much as one cell.
 const JUMP_BYTES: usize = 2;
@@ -75,7 +81,10 @@ impl Screen {
         while (*budget > 0 || text.len() - rest.len() < owed)
             && let Some(piece) = self.guard.next(&mut rest)
         {
-            let (is_line_end, top) = (piece == Piece::Control('\n'), self.emulator.scrollback.end());
+            let (is_line_end, top) = (
+                piece == Piece::Control('\n'),
+                self.emulator.scrollback.end(),
+            );
             let cost = match piece {
                 Piece::Title(title) => {
                     self.title = title;
@@ -90,7 +99,8 @@ impl Screen {
             *budget = budget.saturating_sub(cost);
             let taken = text.len() - rest.len();
             if is_line_end && taken >= next_jump && self.live_top() > top && self.guard.is_idle() {
-                let affordable = &rest[..rest.floor_char_boundary(budget.saturating_mul(JUMP_BYTES))];
+                let affordable =
+                    &rest[..rest.floor_char_boundary(budget.saturating_mul(JUMP_BYTES))];
                 let lines = jump::simple_lines(affordable, self.size.columns.into(), implicit_cr);
                 let jumped = self.emulator.jump(lines);
                 rest = &rest[jumped..];
@@ -144,9 +154,12 @@ impl Screen {
 
     /// The first rows of the host's own lines, from the cursor's upwards. Unlike rows, these outlast a change of width.
     fn line_starts(&self) -> impl Iterator<Item = LineNumber> {
-        let rows =
-            (0..=self.cursor().line.since(self.first_line()).unwrap_or(0)).rev().map(|row| self.first_line() + row);
-        rows.filter(|&row| row == self.first_line() || self.line(row - 1).is_none_or(|above| !above.wrapped))
+        let rows = (0..=self.cursor().line.since(self.first_line()).unwrap_or(0))
+            .rev()
+            .map(|row| self.first_line() + row);
+        rows.filter(|&row| {
+            row == self.first_line() || self.line(row - 1).is_none_or(|above| !above.wrapped)
+        })
     }
 
     /// How many of the host's lines lie below `row`, down to the cursor.
@@ -222,7 +235,9 @@ impl Screen {
 
     /// `None` while the host hides the cursor.
     pub fn cursor_style(&self) -> Option<CursorStyle> {
-        self.mode().contains(TermMode::SHOW_CURSOR).then(|| self.emulator.cursor_style())
+        self.mode()
+            .contains(TermMode::SHOW_CURSOR)
+            .then(|| self.emulator.cursor_style())
     }
 
     /// The cells left of the cursor, the nearest first.
@@ -232,7 +247,10 @@ impl Screen {
 
     pub fn text_before_cursor(&self) -> String {
         let cursor = self.cursor();
-        let mut text = self.line(cursor.line).map(|line| line.slice(0..cursor.column).to_owned()).unwrap_or_default();
+        let mut text = self
+            .line(cursor.line)
+            .map(|line| line.slice(0..cursor.column).to_owned())
+            .unwrap_or_default();
         let blanks = cursor.column.saturating_sub(line::width(&text));
         text.extend(std::iter::repeat_n(' ', blanks));
         text
@@ -259,7 +277,9 @@ impl Screen {
     pub fn view_top(&self, height: usize) -> LineNumber {
         match self.held_top {
             Some(top) => top.clamp(self.first_line(), self.last_line()),
-            None => self.live_top().max(self.cursor().line - height.saturating_sub(1)),
+            None => self
+                .live_top()
+                .max(self.cursor().line - height.saturating_sub(1)),
         }
     }
 

@@ -24,7 +24,9 @@ impl Screen {
             _ if !self.wants_mouse() => return None,
             MouseEventKind::Up(_) if !mode.contains(TermMode::SGR_MOUSE) => RELEASED,
             MouseEventKind::Down(button) | MouseEventKind::Up(button) => number(button),
-            MouseEventKind::Drag(button) if !mode.contains(TermMode::MOUSE_REPORT_CLICK) => MOTION + number(button),
+            MouseEventKind::Drag(button) if !mode.contains(TermMode::MOUSE_REPORT_CLICK) => {
+                MOTION + number(button)
+            }
             MouseEventKind::Moved if mode.contains(TermMode::MOUSE_MOTION) => MOTION + RELEASED,
             MouseEventKind::Drag(_) | MouseEventKind::Moved => return None,
             MouseEventKind::ScrollUp => 64,
@@ -32,12 +34,30 @@ impl Screen {
             MouseEventKind::ScrollLeft => 66,
             MouseEventKind::ScrollRight => 67,
         };
-        let weights = [(KeyModifiers::SHIFT, 4), (KeyModifiers::ALT, 8), (KeyModifiers::CONTROL, 16)];
-        let held: u16 = weights.iter().filter(|(it, _)| event.modifiers.contains(*it)).map(|(_, weight)| weight).sum();
-        let fields = [button + held, event.column.saturating_add(1), event.row.saturating_add(1)];
+        let weights = [
+            (KeyModifiers::SHIFT, 4),
+            (KeyModifiers::ALT, 8),
+            (KeyModifiers::CONTROL, 16),
+        ];
+        let held: u16 = weights
+            .iter()
+            .filter(|(it, _)| event.modifiers.contains(*it))
+            .map(|(_, weight)| weight)
+            .sum();
+        let fields = [
+            button + held,
+            event.column.saturating_add(1),
+            event.row.saturating_add(1),
+        ];
         if mode.contains(TermMode::SGR_MOUSE) {
-            let last = if matches!(event.kind, MouseEventKind::Up(_)) { 'm' } else { 'M' };
-            return Some(format!("\x1b[<{};{};{}{last}", fields[0], fields[1], fields[2]).into_bytes());
+            let last = if matches!(event.kind, MouseEventKind::Up(_)) {
+                'm'
+            } else {
+                'M'
+            };
+            return Some(
+                format!("\x1b[<{};{};{}{last}", fields[0], fields[1], fields[2]).into_bytes(),
+            );
         }
         let mut report = b"\x1b[M".to_vec();
         for field in fields.map(|field| u32::from(field) + 32) {

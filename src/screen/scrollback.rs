@@ -23,7 +23,14 @@ pub struct Scrollback {
 
 impl Scrollback {
     pub fn new(limit: usize) -> Self {
-        Self { lines: VecDeque::new(), start: LineNumber::default(), limit, slack: 0, bytes: 0, columns: None }
+        Self {
+            lines: VecDeque::new(),
+            start: LineNumber::default(),
+            limit,
+            slack: 0,
+            bytes: 0,
+            columns: None,
+        }
     }
 
     pub fn start(&self) -> LineNumber {
@@ -47,8 +54,11 @@ impl Scrollback {
 
     /// Adds the line that `fill` makes. When full, it is given the oldest to reuse, so a flood does not allocate.
     pub fn push_with(&mut self, fill: impl FnOnce(&mut Line)) {
-        let mut line =
-            if self.lines.len() >= self.limit + self.slack { self.pop().unwrap_or_default() } else { Line::default() };
+        let mut line = if self.lines.len() >= self.limit + self.slack {
+            self.pop().unwrap_or_default()
+        } else {
+            Line::default()
+        };
         fill(&mut line);
         self.bytes += line.heap_size();
         self.lines.push_back(line);
@@ -58,14 +68,22 @@ impl Scrollback {
     /// The oldest of them first. Up to `extra` more are taken to reach the start of a wrapped line.
     pub fn take_newest(&mut self, count: usize, extra: usize) -> VecDeque<Line> {
         let start = self.lines.len().saturating_sub(count);
-        let continued = self.lines.range(..start).rev().take(extra).take_while(|line| line.wrapped).count();
+        let continued = self
+            .lines
+            .range(..start)
+            .rev()
+            .take(extra)
+            .take_while(|line| line.wrapped)
+            .count();
         let taken = self.lines.split_off(start - continued);
         self.bytes -= taken.iter().map(Line::heap_size).sum::<usize>();
         taken
     }
 
     fn trim(&mut self) {
-        while self.lines.len() > self.limit + self.slack || self.bytes > self.limit.saturating_mul(BYTES_PER_LINE) {
+        while self.lines.len() > self.limit + self.slack
+            || self.bytes > self.limit.saturating_mul(BYTES_PER_LINE)
+        {
             self.pop();
         }
     }
@@ -116,6 +134,11 @@ impl Scrollback {
             self.lines.push_back(row);
         }
         self.bytes = self.lines.iter().map(Line::heap_size).sum();
-        self.slack = self.lines.iter().filter(|line| line.wrapped).count().min(self.limit.saturating_mul(MAX_SLACK));
+        self.slack = self
+            .lines
+            .iter()
+            .filter(|line| line.wrapped)
+            .count()
+            .min(self.limit.saturating_mul(MAX_SLACK));
     }
 }

@@ -38,7 +38,13 @@ impl Screen {
     /// All of the line that row `number` is part of.
     pub fn whole_line(&self, number: LineNumber) -> Range<Point> {
         let rows = self.joined_rows(number);
-        Point { line: rows.start, column: 0 }..Point { line: rows.end - 1, column: usize::MAX }
+        Point {
+            line: rows.start,
+            column: 0,
+        }..Point {
+            line: rows.end - 1,
+            column: usize::MAX,
+        }
     }
 
     fn wraps_far(&self, row: LineNumber) -> bool {
@@ -58,7 +64,10 @@ impl Screen {
                 (row, measured, column) = (row + 1, start, 0);
             }
             column += line::width(&text[std::mem::replace(&mut measured, offset)..offset]);
-            Point { line: rows.start + row, column }
+            Point {
+                line: rows.start + row,
+                column,
+            }
         };
         regex
             .find_iter(&text)
@@ -86,12 +95,14 @@ impl Screen {
             let rows = self.joined_rows(next);
             let mut found = self.matches_in_rows(regex, &rows).into_iter();
             let (nearest, further) = match direction {
-                Direction::Older => {
-                    (found.rfind(|it| it.start < from), (rows.start > self.first_line()).then(|| rows.start - 1))
-                }
-                Direction::Newer => {
-                    (found.find(|it| it.start > from), (rows.end <= self.last_line()).then_some(rows.end))
-                }
+                Direction::Older => (
+                    found.rfind(|it| it.start < from),
+                    (rows.start > self.first_line()).then(|| rows.start - 1),
+                ),
+                Direction::Newer => (
+                    found.find(|it| it.start > from),
+                    (rows.end <= self.last_line()).then_some(rows.end),
+                ),
             };
             if nearest.is_some() {
                 return nearest;
@@ -107,9 +118,19 @@ impl Screen {
         while number <= range.end.line
             && let Some(line) = self.line(number)
         {
-            let start = if number == range.start.line { range.start.column } else { 0 };
+            let start = if number == range.start.line {
+                range.start.column
+            } else {
+                0
+            };
             let is_last = number == range.end.line;
-            let part = line.slice(start..if is_last { range.end.column } else { usize::MAX });
+            let part = line.slice(
+                start..if is_last {
+                    range.end.column
+                } else {
+                    usize::MAX
+                },
+            );
             if line.wrapped || is_last {
                 text += part;
             } else {

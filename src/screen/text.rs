@@ -4,8 +4,11 @@ use super::guard::{Guard, Piece};
 
 /// Makes `text` safe to show on one line: controls and direction overrides become spaces.
 pub fn printable(text: &str) -> String {
-    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|c| if is_unsafe(c) { ' ' } else { c }).collect()
+    let is_unsafe =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| if is_unsafe(c) { ' ' } else { c })
+        .collect()
 }
 
 /// `text` with a CR before each LF that has none.
@@ -38,21 +41,28 @@ impl Stripper {
 
     fn filter(&mut self, mut text: &str, for_terminal: bool, out: &mut String) {
         let is_harmless = |(parameters, last): (&str, char)| {
-            "mKCDGP@".contains(last) && parameters.len() < 64 && parameters.bytes().all(|b| (b'0'..=b';').contains(&b))
+            "mKCDGP@".contains(last)
+                && parameters.len() < 64
+                && parameters.bytes().all(|b| (b'0'..=b';').contains(&b))
         };
         while let Some(piece) = self.guard.next(&mut text) {
             let was_mid_line = self.is_mid_line;
             let ends_line = piece == Piece::Control('\n')
                 || matches!(piece, Piece::Sequence(it) if it.csi().is_some_and(changes_row));
-            self.is_mid_line = matches!(piece, Piece::Ascii(_) | Piece::Char(_)) || (was_mid_line && !ends_line);
+            self.is_mid_line =
+                matches!(piece, Piece::Ascii(_) | Piece::Char(_)) || (was_mid_line && !ends_line);
             match piece {
                 Piece::Ascii(run) => out.push_str(run),
                 Piece::Char(c) | Piece::Control(c @ ('\t' | '\n' | '\r')) => out.push(c),
                 Piece::Control(c @ ('\x07' | '\x08')) if for_terminal => out.push(c),
-                Piece::Sequence(sequence) if for_terminal && sequence.csi().is_some_and(is_harmless) => {
+                Piece::Sequence(sequence)
+                    if for_terminal && sequence.csi().is_some_and(is_harmless) =>
+                {
                     out.push_str(sequence.0);
                 }
-                Piece::Sequence(_) if for_terminal && ends_line && was_mid_line => out.push_str("\r\n"),
+                Piece::Sequence(_) if for_terminal && ends_line && was_mid_line => {
+                    out.push_str("\r\n")
+                }
                 _ => {}
             }
         }

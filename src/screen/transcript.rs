@@ -31,7 +31,9 @@ impl Transcript {
         while let Some(piece) = self.guard.next(&mut text) {
             let charset = self.charsets[usize::from(self.is_shifted)];
             match piece {
-                Piece::Ascii(run) if self.inserts => line.edit(&run.len().to_string(), '@', columns),
+                Piece::Ascii(run) if self.inserts => {
+                    line.edit(&run.len().to_string(), '@', columns)
+                }
                 Piece::Char(c) if self.inserts && c.width() > Some(0) => {
                     line.edit(&c.width().unwrap_or(1).to_string(), '@', columns)
                 }
@@ -48,15 +50,22 @@ impl Transcript {
                 Piece::Control(shift @ ('\x0e' | '\x0f')) => self.is_shifted = shift == '\x0e',
                 Piece::Sequence(sequence) => match (sequence.csi(), &sequence.0.as_bytes()[1..]) {
                     (Some((count, 'A')), _)
-                        if line.change_row(-(guard::count(count).min(MAX_LINE) as isize), columns) => {}
+                        if line
+                            .change_row(-(guard::count(count).min(MAX_LINE) as isize), columns) => {
+                    }
                     (Some(("4", last @ ('h' | 'l'))), _) => self.inserts = last == 'h',
-                    (Some(csi), _) if changes_row(csi) && !line.cells.is_empty() => finished(&line.take()),
+                    (Some(csi), _) if changes_row(csi) && !line.cells.is_empty() => {
+                        finished(&line.take())
+                    }
                     (Some((parameters, last)), _) => line.edit(parameters, last, columns),
                     (_, &[set @ (b'(' | b')'), name]) => {
-                        let drawing = (name == b'0').then_some(StandardCharset::SpecialCharacterAndLineDrawing);
+                        let drawing = (name == b'0')
+                            .then_some(StandardCharset::SpecialCharacterAndLineDrawing);
                         self.charsets[usize::from(set == b')')] = drawing.unwrap_or_default();
                     }
-                    (_, b"c") => (self.charsets, self.is_shifted, self.inserts) = Default::default(),
+                    (_, b"c") => {
+                        (self.charsets, self.is_shifted, self.inserts) = Default::default()
+                    }
                     (_, b"D" | b"E") => finished(&line.take()),
                     (_, b"7") => line.saved_column = Some(line.column),
                     (_, b"8") => line.go_to(line.saved_column.unwrap_or(line.column)),
@@ -121,7 +130,10 @@ impl OpenLine {
 
     fn add_mark(&mut self, mark: char) {
         let (count, before) = (self.marks.len() as u16, self.column.min(self.cells.len()));
-        if let Some(Cell::Char(_, place)) = self.cells[..before].iter_mut().rfind(|cell| **cell != Cell::Spacer) {
+        if let Some(Cell::Char(_, place)) = self.cells[..before]
+            .iter_mut()
+            .rfind(|cell| **cell != Cell::Spacer)
+        {
             *place = [if place[1] == count { place[0] } else { count }, count + 1];
             self.marks.push(mark);
         }
@@ -138,15 +150,21 @@ impl OpenLine {
     /// Moves among the rows of a wrapped line, as a shell does to edit it. Returns false if the line has no such row.
     fn change_row(&mut self, rows: isize, columns: usize) -> bool {
         let here = self.row_start(columns);
-        let has_text_from = |&start: &usize| self.cells.iter().skip(start).any(|&cell| cell != BLANK);
-        let there = here.checked_add_signed(rows * columns as isize).filter(has_text_from);
-        there.map(|start| self.go_to(start + (self.column - here).min(columns - 1))).is_some()
+        let has_text_from =
+            |&start: &usize| self.cells.iter().skip(start).any(|&cell| cell != BLANK);
+        let there = here
+            .checked_add_signed(rows * columns as isize)
+            .filter(has_text_from);
+        there
+            .map(|start| self.go_to(start + (self.column - here).min(columns - 1)))
+            .is_some()
     }
 
     fn edit(&mut self, parameters: &str, last: char, columns: usize) {
         let count = guard::count(parameters).min(MAX_SIZE.columns.into());
         let row_start = self.row_start(columns);
-        let [row, at, end] = [row_start, self.column, self.column + count].map(|it| it.min(self.cells.len()));
+        let [row, at, end] =
+            [row_start, self.column, self.column + count].map(|it| it.min(self.cells.len()));
         let row_end = row_start + columns;
         let has_row_below = row_end < self.cells.len();
         match (last, parameters) {
@@ -168,7 +186,12 @@ impl OpenLine {
             ('X', _) => self.cells[at..end].fill(BLANK),
             ('P', _) => drop(self.cells.drain(at..end)),
             ('@', _) => drop(self.cells.splice(at..at, std::iter::repeat_n(BLANK, count))),
-            ('b', _) => self.last_written.into_iter().cycle().take(count.min(columns)).for_each(|c| self.put(c)),
+            ('b', _) => self
+                .last_written
+                .into_iter()
+                .cycle()
+                .take(count.min(columns))
+                .for_each(|c| self.put(c)),
             _ => {}
         }
     }
@@ -196,7 +219,11 @@ impl OpenLine {
         self.cells.resize(self.cells.len().max(self.column), BLANK);
         // Half of the cells go, unless it is marks piled on a few of them that fill the line.
         let whole_rows = self.cells.len() / 2 / columns * columns;
-        let taken = if self.cells.len() < MAX_LINE / 16 { self.cells.len() } else { whole_rows.max(columns) };
+        let taken = if self.cells.len() < MAX_LINE / 16 {
+            self.cells.len()
+        } else {
+            whole_rows.max(columns)
+        };
 
         let text = self.text_of(&self.cells[..taken]);
         self.cells.drain(..taken);
@@ -208,7 +235,8 @@ impl OpenLine {
         for cell in &mut self.cells {
             if let Cell::Char(_, place) = cell {
                 let start = self.marks.len() as u16;
-                self.marks.extend(&old_marks[place[0].into()..place[1].into()]);
+                self.marks
+                    .extend(&old_marks[place[0].into()..place[1].into()]);
                 *place = [start, self.marks.len() as u16];
             }
         }
@@ -219,7 +247,11 @@ impl OpenLine {
 #[test]
 fn a_line_of_any_length_stays_whole_in_bounded_memory() {
     for word in ["0123456789 ", "語x", "e\u{301}"] {
-        let (line, mut transcript, mut log) = (word.repeat(40_000) + ".", Transcript::default(), String::new());
+        let (line, mut transcript, mut log) = (
+            word.repeat(40_000) + ".",
+            Transcript::default(),
+            String::new(),
+        );
         transcript.feed(&format!("{line}!\x08 \x08"), 80, |part| log += part);
         assert!(transcript.line.cells.len() + transcript.line.marks.len() < MAX_LINE);
         log.extend(transcript.take_unfinished());
@@ -234,14 +266,20 @@ fn lines_are_as_they_appeared() {
         ("--More--\r\x1b[Kup", "up"),
         ("日本\x08\x08語", "日語"),
         ("日本\x08x\ry", "y  x"),
-        ("e\u{301}\u{323}語\u{301}o\u{308}\x08u", "e\u{301}\u{323}語\u{301}u"),
+        (
+            "e\u{301}\u{323}語\u{301}o\u{308}\x08u",
+            "e\u{301}\u{323}語\u{301}u",
+        ),
         ("\x1b(0lqk\x1b(Bq\x1b)0\x0ex\x0fx", "┌─┐q│x"),
         ("-\x1b[4b", "-----"),
         ("0123456789 \rabc", "0123456789abc"),
         ("0123456789\rx", "x123456789"),
         ("0123456789abc\r\x1b[m\rx", "0123456789xbc"),
         ("0123456789abc\x1b[A\r\x1b[@x\r\n9abc", "x0123456789abc"),
-        ("0123456789abc\x1b[A\r\x1b[P\x1b[9Ca\r\nbc\x1b[K", "123456789abc"),
+        (
+            "0123456789abc\x1b[A\r\x1b[P\x1b[9Ca\r\nbc\x1b[K",
+            "123456789abc",
+        ),
         ("0123456789abc\x1b[A\rls\x1b[K\r\n\x1b[K\x1b[A\x1b[2C", "ls"),
         ("0123456789a\x08 \x08\x08 \x08", "012345678"),
         ("junk\r\x1b[Jok", "ok"),
@@ -249,7 +287,9 @@ fn lines_are_as_they_appeared() {
         ("abc\x1b[4h\x08\x08X", "aXbc"),
     ] {
         let mut lines = Vec::new();
-        Transcript::default().feed(&format!("{text}\r\n"), 10, |line| lines.push(line.to_owned()));
+        Transcript::default().feed(&format!("{text}\r\n"), 10, |line| {
+            lines.push(line.to_owned())
+        });
         assert_eq!(lines, [format!("{line}\n")], "{text:?}");
     }
 }

@@ -84,7 +84,12 @@ pub async fn serve(
         why = take_turns(|context| caller.turn(context, Instant::now())) => why,
         _ = stop => caller.farewell("the server is stopping"),
     };
-    let Caller { mut link, mut conversation, program, .. } = caller;
+    let Caller {
+        mut link,
+        mut conversation,
+        program,
+        ..
+    } = caller;
     poll_fn(|context| Poll::Ready(link.send(context, || conversation.poll_transmit()))).await;
     if why == TIMED_OUT {
         link.reset_on_close();
@@ -92,7 +97,9 @@ pub async fn serve(
     if let Some(program) = program {
         program.end().await;
     }
-    (why, async move { link.close(|| conversation.poll_transmit()).await })
+    (why, async move {
+        link.close(|| conversation.poll_transmit()).await
+    })
 }
 
 fn refusal(why: &str) -> String {
@@ -108,7 +115,9 @@ pub async fn turn_away(mut link: Link, why: &str) {
 
 /// The same with no wait, for when the socket cannot be kept open. A new socket always has room for one line.
 pub fn turn_away_at_once(socket: TcpStream, why: &str) {
-    let Ok(mut socket) = socket.into_std() else { return };
+    let Ok(mut socket) = socket.into_std() else {
+        return;
+    };
     let _ = socket.write(refusal(why).as_bytes());
 
     // A close with input unread is a reset, which might destroy that line.
@@ -117,7 +126,9 @@ pub fn turn_away_at_once(socket: TcpStream, why: &str) {
 
 impl Caller<'_> {
     fn farewell(&mut self, why: &str) -> String {
-        self.conversation.telnet.send_text(format!("\r\n[teletip: {why}]\r\n").as_bytes());
+        self.conversation
+            .telnet
+            .send_text(format!("\r\n[teletip: {why}]\r\n").as_bytes());
         why.into()
     }
 
@@ -128,13 +139,17 @@ impl Caller<'_> {
     fn turn(&mut self, context: &mut Context<'_>, now: Instant) -> Pace<String> {
         let mut moved = self.read_caller(context, now);
         if self.program.is_none()
-            && (self.conversation.is_introduced() || now >= self.start_time() || self.hung_up.is_some())
+            && (self.conversation.is_introduced()
+                || now >= self.start_time()
+                || self.hung_up.is_some())
         {
             if self.hung_up.is_some() && self.control.waiting_keys() == 0 {
                 return Pace::Done("the caller hung up".into());
             }
             if let Err(error) = self.start_program() {
-                return Pace::Done(self.farewell(&format!("the program did not start: {}", cause(&error))));
+                return Pace::Done(
+                    self.farewell(&format!("the program did not start: {}", cause(&error))),
+                );
             }
             self.control.handle_output(&[], now);
             moved = true;
@@ -142,23 +157,29 @@ impl Caller<'_> {
         if self.program.is_some() {
             moved |= self.read_program(context, now);
             let mode = self.mode();
-            self.control.advance(&mut self.conversation.telnet, mode, now);
+            self.control
+                .advance(&mut self.conversation.telnet, mode, now);
             moved |= self.write_program(context);
         }
         if self.has_ended {
             self.control.release_output(&mut self.conversation.telnet);
         }
-        moved |= self.link.send(context, || self.conversation.poll_transmit());
+        moved |= self
+            .link
+            .send(context, || self.conversation.poll_transmit());
         self.probe(context, now);
         self.last_traffic = if moved { now } else { self.last_traffic };
-        let idle_time = (!self.idle_timeout.is_zero()).then(|| self.last_traffic + self.idle_timeout);
+        let idle_time =
+            (!self.idle_timeout.is_zero()).then(|| self.last_traffic + self.idle_timeout);
         let hang_up_time = self.hung_up.map(|since| match self.link.is_reset() {
             Some(true) | None => self.quiet_time(since),
             Some(false) => self.last_traffic + HALF_CLOSED,
         });
         match () {
             _ if self.has_ended && self.is_all_sent() => Pace::Done("the program ended".into()),
-            _ if hang_up_time.is_some_and(|time| now >= time) => Pace::Done("the caller hung up".into()),
+            _ if hang_up_time.is_some_and(|time| now >= time) => {
+                Pace::Done("the caller hung up".into())
+            }
             _ if idle_time.is_some_and(|time| now >= time) => Pace::Done(self.farewell(TIMED_OUT)),
             _ if moved => Pace::Again,
             _ => {
@@ -166,9 +187,18 @@ impl Caller<'_> {
                     Some(_) => self.control.deadline(&self.conversation.telnet, now),
                     None => Some(self.start_time()),
                 };
-                let exit_time = self.exited.filter(|_| !self.has_ended).map(|since| self.quiet_time(since));
-                let look = (!self.has_room_for_keys() || self.hung_up.is_some()).then(|| now + URGENT_LOOK);
-                Pace::Wait([own, idle_time, hang_up_time, exit_time, look].into_iter().flatten().min())
+                let exit_time = self
+                    .exited
+                    .filter(|_| !self.has_ended)
+                    .map(|since| self.quiet_time(since));
+                let look = (!self.has_room_for_keys() || self.hung_up.is_some())
+                    .then(|| now + URGENT_LOOK);
+                Pace::Wait(
+                    [own, idle_time, hang_up_time, exit_time, look]
+                        .into_iter()
+                        .flatten()
+                        .min(),
+                )
             }
         }
     }
@@ -181,12 +211,16 @@ impl Caller<'_> {
         } else if now >= self.last_probe + PROBE_INTERVAL && self.is_all_sent() {
             self.last_probe = now;
             self.conversation.telnet.send_command(Command::Nop);
-            self.link.send(context, || self.conversation.poll_transmit());
+            self.link
+                .send(context, || self.conversation.poll_transmit());
         }
     }
 
     fn start_time(&self) -> Instant {
-        let answers = self.conversation.telnet.is_enabled(Side::Him, TelnetOption::TTYPE);
+        let answers = self
+            .conversation
+            .telnet
+            .is_enabled(Side::Him, TelnetOption::TTYPE);
         self.began + if answers { SLOW_GREETING } else { GREETING }
     }
 
@@ -207,30 +241,44 @@ impl Caller<'_> {
             self.control.discard_keys();
         }
         // More than output alone can queue, so that an interrupt is heard during a flood.
-        if self.hung_up.is_some() || !self.has_room_for_keys() || self.conversation.telnet.backlog() > 16 * BUFFER {
+        if self.hung_up.is_some()
+            || !self.has_room_for_keys()
+            || self.conversation.telnet.backlog() > 16 * BUFFER
+        {
             return false;
         }
         let mut buffer = [0; BUFFER];
-        let Poll::Ready(result) = self.link.poll_read(context, &mut buffer) else { return false };
+        let Poll::Ready(result) = self.link.poll_read(context, &mut buffer) else {
+            return false;
+        };
         let Some(received) = result.ok().filter(|received| received.length > 0) else {
             self.hung_up = Some(now);
             self.conversation.telnet.send_command(Command::Nop);
             return true;
         };
         self.conversation.telnet.handle_urgent(received.urgent, now);
-        let (mut input, size, mode) = (&buffer[..received.length], self.conversation.size, self.mode());
+        let (mut input, size, mode) = (
+            &buffer[..received.length],
+            self.conversation.size,
+            self.mode(),
+        );
         while !input.is_empty() {
             match self.conversation.hear(&mut input, now) {
                 Some(Heard::Keys(keys)) => self.take_keys(&keys, mode, now),
                 Some(Heard::Command(command)) if is_break(command) => {
-                    self.control.handle_command(&mut self.conversation.telnet, mode, now);
+                    self.control
+                        .handle_command(&mut self.conversation.telnet, mode, now);
                     self.obey(command, context);
                 }
-                _ => self.control.handle_negotiation(&mut self.conversation.telnet, mode, now),
+                _ => self
+                    .control
+                    .handle_negotiation(&mut self.conversation.telnet, mode, now),
             }
         }
-        if let Some((program, size)) =
-            self.program.as_ref().zip(self.conversation.size.filter(|&new| Some(new) != size))
+        if let Some((program, size)) = self
+            .program
+            .as_ref()
+            .zip(self.conversation.size.filter(|&new| Some(new) != size))
         {
             program.resize(size);
         }
@@ -240,7 +288,10 @@ impl Caller<'_> {
     fn obey(&mut self, command: Command, context: &mut Context<'_>) {
         self.write_program(context);
         match (command, &mut self.program) {
-            (Command::AreYouThere, _) => self.conversation.telnet.send_text(b"\r\n[teletip: yes]\r\n"),
+            (Command::AreYouThere, _) => self
+                .conversation
+                .telnet
+                .send_text(b"\r\n[teletip: yes]\r\n"),
             (Command::AbortOutput, program) => {
                 if let Some(program) = program {
                     let _ = program.poll_read(context, &mut [0; BUFFER]);
@@ -248,26 +299,44 @@ impl Caller<'_> {
                 self.control.discard_output();
                 self.conversation.telnet.send_synch();
             }
-            (Command::InterruptProcess | Command::Break, Some(program)) if !self.control.for_program.is_empty() => {
+            (Command::InterruptProcess | Command::Break, Some(program))
+                if !self.control.for_program.is_empty() =>
+            {
                 self.control.discard_keys();
                 program.interrupt();
             }
-            (_, program) => self.control.for_program.extend(Program::key_for(program.as_ref(), command)),
+            (_, program) => self
+                .control
+                .for_program
+                .extend(Program::key_for(program.as_ref(), command)),
         }
     }
 
     fn caller_echoes(&self) -> bool {
-        self.conversation.telnet.side(Side::Us, TelnetOption::ECHO).state == QState::No && !self.control.is_engaged()
+        self.conversation
+            .telnet
+            .side(Side::Us, TelnetOption::ECHO)
+            .state
+            == QState::No
+            && !self.control.is_engaged()
     }
 
     fn start_program(&mut self) -> std::io::Result<()> {
         let echoes = !self.caller_echoes();
-        self.program = Some(Program::start(self.words, &self.conversation.term(), self.conversation.size, echoes)?);
+        self.program = Some(Program::start(
+            self.words,
+            &self.conversation.term(),
+            self.conversation.size,
+            echoes,
+        )?);
         self.second_echo = echoes.then(SecondEcho::default);
         if !echoes {
             // To turn the echo on later might show a password.
             for option in [TelnetOption::ECHO, TelnetOption::RCTE] {
-                self.conversation.telnet.policy_mut().set(Side::Us, option, false);
+                self.conversation
+                    .telnet
+                    .policy_mut()
+                    .set(Side::Us, option, false);
             }
         }
         Ok(())
@@ -276,21 +345,29 @@ impl Caller<'_> {
     fn take_keys(&mut self, keys: &[u8], mode: Mode, now: Instant) {
         // A program that does not read lines may echo for itself.
         if self.caller_echoes() && (mode.echoes || !mode.reads_lines) {
-            self.second_echo.iter_mut().for_each(|echo| echo.expect(keys, now));
+            self.second_echo
+                .iter_mut()
+                .for_each(|echo| echo.expect(keys, now));
         }
         self.control.handle_keys(keys, mode, now);
     }
 
     fn write_program(&mut self, context: &mut Context<'_>) -> bool {
         let keys = &mut self.control.for_program;
-        let Some(program) = self.program.as_mut().filter(|_| !keys.is_empty()) else { return false };
-        let Poll::Ready(result) = program.poll_write(context, keys) else { return false };
+        let Some(program) = self.program.as_mut().filter(|_| !keys.is_empty()) else {
+            return false;
+        };
+        let Poll::Ready(result) = program.poll_write(context, keys) else {
+            return false;
+        };
         keys.drain(..result.unwrap_or(keys.len()));
         true
     }
 
     fn read_program(&mut self, context: &mut Context<'_>, now: Instant) -> bool {
-        let Some(program) = self.program.as_mut().filter(|_| !self.has_ended) else { return false };
+        let Some(program) = self.program.as_mut().filter(|_| !self.has_ended) else {
+            return false;
+        };
         // Something that the program left behind may keep the terminal open.
         if self.exited.is_none() && pin!(program.child.wait()).poll(context).is_ready() {
             self.exited = Some(now);
@@ -301,11 +378,18 @@ impl Caller<'_> {
         }
         let mut buffer = [0; BUFFER];
         match program.poll_read(context, &mut buffer) {
-            Poll::Pending if self.exited.is_none_or(|since| now < self.quiet_time(since)) => return false,
+            Poll::Pending if self.exited.is_none_or(|since| now < self.quiet_time(since)) => {
+                return false;
+            }
             Poll::Ready(Ok(length @ 1..)) if self.read_since_exit < MAX_AFTER_EXIT => {
                 self.read_since_exit += self.exited.map_or(0, |_| length);
                 let output = &buffer[..length];
-                self.control.handle_output(self.second_echo.as_mut().map_or(output, |it| it.remove(output, now)), now);
+                self.control.handle_output(
+                    self.second_echo
+                        .as_mut()
+                        .map_or(output, |it| it.remove(output, now)),
+                    now,
+                );
             }
             _ => self.has_ended = true,
         }

@@ -25,15 +25,26 @@ impl Capacity {
         let max_callers = u64::from(max_callers);
         let unavailable = limits::open_files() + RESERVE;
         let wanted = unavailable + max_callers * FILES_PER_PROGRAM + wanted_sockets(max_callers);
-        Self::within(limits::raise_open_files(wanted).saturating_sub(unavailable), max_callers)
+        Self::within(
+            limits::raise_open_files(wanted).saturating_sub(unavailable),
+            max_callers,
+        )
     }
 
     /// One caller is always tried, and is told if the program cannot start.
     fn within(files: u64, max_callers: u64) -> Self {
         let waiting = MAX_WAITING.min(files / 16);
-        let programs = ((files - waiting) / (FILES_PER_PROGRAM + 1)).min(max_callers).max(1);
-        let sockets = files.saturating_sub(programs * FILES_PER_PROGRAM).min(wanted_sockets(max_callers)).max(1);
-        Self { programs: programs as usize, sockets: sockets as usize }
+        let programs = ((files - waiting) / (FILES_PER_PROGRAM + 1))
+            .min(max_callers)
+            .max(1);
+        let sockets = files
+            .saturating_sub(programs * FILES_PER_PROGRAM)
+            .min(wanted_sockets(max_callers))
+            .max(1);
+        Self {
+            programs: programs as usize,
+            sockets: sockets as usize,
+        }
     }
 }
 
@@ -44,12 +55,33 @@ fn wanted_sockets(max_callers: u64) -> u64 {
 
 #[test]
 fn as_many_callers_as_fit_are_served() {
-    assert_eq!(Capacity::within(u64::MAX, 256), Capacity { programs: 256, sockets: 544 });
-    assert_eq!(Capacity::within(234, 256), Capacity { programs: 73, sockets: 88 });
-    assert_eq!(Capacity::within(0, 256), Capacity { programs: 1, sockets: 1 });
+    assert_eq!(
+        Capacity::within(u64::MAX, 256),
+        Capacity {
+            programs: 256,
+            sockets: 544
+        }
+    );
+    assert_eq!(
+        Capacity::within(234, 256),
+        Capacity {
+            programs: 73,
+            sockets: 88
+        }
+    );
+    assert_eq!(
+        Capacity::within(0, 256),
+        Capacity {
+            programs: 1,
+            sockets: 1
+        }
+    );
 
     for files in 4..2000 {
         let Capacity { programs, sockets } = Capacity::within(files, 256);
-        assert!(programs <= sockets && programs as u64 * FILES_PER_PROGRAM + sockets as u64 <= files, "{files}");
+        assert!(
+            programs <= sockets && programs as u64 * FILES_PER_PROGRAM + sockets as u64 <= files,
+            "{files}"
+        );
     }
 }

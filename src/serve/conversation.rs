@@ -5,7 +5,9 @@ use std::time::Instant;
 use crate::protocol::Side::{Him, Us};
 use crate::protocol::options::naws::WindowSize;
 use crate::protocol::options::{Payload, SEND, ttype};
-use crate::protocol::{Command, Event, Frame, Outcome, Policy, QState, Side, Telnet, TelnetOption as O, Transmit};
+use crate::protocol::{
+    Command, Event, Frame, Outcome, Policy, QState, Side, Telnet, TelnetOption as O, Transmit,
+};
 
 const OPENING: [(Side, O); 4] = [(Us, O::ECHO), (Us, O::SGA), (Him, O::TTYPE), (Him, O::NAWS)];
 
@@ -28,10 +30,22 @@ impl Conversation {
     pub fn new(accepts_rcte: bool, now: Instant) -> Self {
         let others = [(Him, O::SGA), (Us, O::BINARY), (Him, O::BINARY)];
         let accept = |policy: Policy, (side, option)| policy.accepting(side, option);
-        let mut telnet = Telnet::new(OPENING.into_iter().chain(others).fold(Policy::default(), accept));
+        let mut telnet = Telnet::new(
+            OPENING
+                .into_iter()
+                .chain(others)
+                .fold(Policy::default(), accept),
+        );
         telnet.policy_mut().set(Us, O::RCTE, accepts_rcte);
-        OPENING.into_iter().for_each(|(side, option)| telnet.request(side, option, true, now));
-        Self { telnet, size: None, terminal: None, after_cr: false }
+        OPENING
+            .into_iter()
+            .for_each(|(side, option)| telnet.request(side, option, true, now));
+        Self {
+            telnet,
+            size: None,
+            terminal: None,
+            after_cr: false,
+        }
     }
 
     /// Whether the caller has given, or refused, its terminal's type and size.
@@ -42,7 +56,11 @@ impl Conversation {
 
     /// The caller's terminal type, if it is fit to be a TERM.
     pub fn term(&self) -> String {
-        self.terminal.as_deref().filter(|name| ttype::is_valid_name(name)).unwrap_or("dumb").to_ascii_lowercase()
+        self.terminal
+            .as_deref()
+            .filter(|name| ttype::is_valid_name(name))
+            .unwrap_or("dumb")
+            .to_ascii_lowercase()
     }
 
     /// Takes one run of keys, or one frame, off the front of `input`.
@@ -53,7 +71,9 @@ impl Conversation {
         let mut heard = (!data.is_empty()).then(|| Heard::Keys(self.keys(data)));
         while let Some(event) = self.telnet.poll_event() {
             match event {
-                Event::Received(Frame::Command(command), _) => heard = Some(Heard::Command(command)),
+                Event::Received(Frame::Command(command), _) => {
+                    heard = Some(Heard::Command(command))
+                }
                 Event::Received(Frame::Subnegotiation(option, bytes), Outcome::Accepted) => {
                     match Payload::parse(option, &bytes) {
                         Ok(Payload::WindowSize(size)) => self.size = Some(size),
@@ -62,7 +82,11 @@ impl Conversation {
                         _ => {}
                     }
                 }
-                Event::Changed { side: Him, option: O::TTYPE, enabled: true } => {
+                Event::Changed {
+                    side: Him,
+                    option: O::TTYPE,
+                    enabled: true,
+                } => {
                     self.telnet.send_subnegotiation(O::TTYPE, &[SEND]);
                 }
                 _ => {}

@@ -27,10 +27,18 @@ pub struct Program {
 
 impl Program {
     /// `term` is all that comes from the caller.
-    pub fn start(words: &[OsString], term: &str, size: Option<WindowSize>, echoes: bool) -> io::Result<Self> {
+    pub fn start(
+        words: &[OsString],
+        term: &str,
+        size: Option<WindowSize>,
+        echoes: bool,
+    ) -> io::Result<Self> {
         let (name, arguments) = words.split_first().ok_or(io::ErrorKind::InvalidInput)?;
         let (terminal, other_end) = pty_process::open().map_err(io::Error::other)?;
-        #[allow(deprecated, reason = "it is unsound if the descriptor is closed, and this one is owned")]
+        #[allow(
+            deprecated,
+            reason = "it is unsound if the descriptor is closed, and this one is owned"
+        )]
         let terminal = AsyncFd::new(OwnedFd::from(terminal))?;
         resize(&terminal, size.unwrap_or_default());
         // So that Backspace erases a whole character.
@@ -38,19 +46,35 @@ impl Program {
         modes.input_modes |= InputModes::IUTF8;
         modes.local_modes.set(LocalModes::ECHO, echoes);
         termios::tcsetattr(&other_end, OptionalActions::Now, &modes)?;
-        let command = pty_process::Command::new(name).args(arguments).env("TERM", term).kill_on_drop(true);
-        let child = command.env_remove("LINES").env_remove("COLUMNS").spawn(other_end).map_err(io::Error::other)?;
+        let command = pty_process::Command::new(name)
+            .args(arguments)
+            .env("TERM", term)
+            .kill_on_drop(true);
+        let child = command
+            .env_remove("LINES")
+            .env_remove("COLUMNS")
+            .spawn(other_end)
+            .map_err(io::Error::other)?;
         let group = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?));
         if let Some(leader) = group {
             limits::restore_for(leader);
         }
-        Ok(Self { terminal, child, group })
+        Ok(Self {
+            terminal,
+            child,
+            group,
+        })
     }
 
-    pub fn poll_read(&self, context: &mut Context<'_>, buffer: &mut [u8]) -> Poll<io::Result<usize>> {
+    pub fn poll_read(
+        &self,
+        context: &mut Context<'_>,
+        buffer: &mut [u8],
+    ) -> Poll<io::Result<usize>> {
         loop {
             let readiness = ready!(self.terminal.poll_read_ready(context))?;
-            if let Some(result) = outcome(readiness, rustix::io::read(&self.terminal, &mut *buffer)) {
+            if let Some(result) = outcome(readiness, rustix::io::read(&self.terminal, &mut *buffer))
+            {
                 return Poll::Ready(result);
             }
         }
@@ -70,12 +94,18 @@ impl Program {
     }
 
     pub fn mode(&self) -> Mode {
-        let Ok(modes) = termios::tcgetattr(&self.terminal) else { return Mode::default() };
+        let Ok(modes) = termios::tcgetattr(&self.terminal) else {
+            return Mode::default();
+        };
         // As with `stty erase '#' kill @`. A caller that gathered lines would take those for text.
-        let edits_by_text =
-            [Code::VERASE, Code::VKILL].iter().any(|&code| modes.special_codes[code].is_ascii_graphic());
+        let edits_by_text = [Code::VERASE, Code::VKILL]
+            .iter()
+            .any(|&code| modes.special_codes[code].is_ascii_graphic());
         let has = |mode| modes.local_modes.contains(mode);
-        Mode { reads_lines: has(LocalModes::ICANON) && !edits_by_text, echoes: has(LocalModes::ECHO) }
+        Mode {
+            reads_lines: has(LocalModes::ICANON) && !edits_by_text,
+            echoes: has(LocalModes::ECHO),
+        }
     }
 
     /// The key that does what `command` asks: the terminal's own, or the usual one before there is a terminal.
@@ -91,21 +121,31 @@ impl Program {
         };
         let modes = program.and_then(|program| termios::tcgetattr(&program.terminal).ok());
         // A key that is turned off is 0 on Linux and 255 on macOS.
-        Some(modes.map_or(usual, |modes| modes.special_codes[code])).filter(|key| ![0, 255].contains(key))
+        Some(modes.map_or(usual, |modes| modes.special_codes[code]))
+            .filter(|key| ![0, 255].contains(key))
     }
 
     /// For when the terminal takes no keys, since the program is not reading.
     pub fn interrupt(&self) {
-        let _ = termios::tcgetpgrp(&self.terminal).and_then(|group| kill_process_group(group, Signal::INT));
+        let _ = termios::tcgetpgrp(&self.terminal)
+            .and_then(|group| kill_process_group(group, Signal::INT));
     }
 
     /// Hangs up the terminal, kills what ignores that, and reaps the program.
     pub async fn end(mut self) {
         let groups = [termios::tcgetpgrp(&self.terminal).ok(), self.group];
-        let signal = |signal| groups.into_iter().flatten().for_each(|group| _ = kill_process_group(group, signal));
+        let signal = |signal| {
+            groups
+                .into_iter()
+                .flatten()
+                .for_each(|group| _ = kill_process_group(group, signal))
+        };
         signal(Signal::HUP);
         drop(self.terminal);
-        if tokio::time::timeout(GRACE, self.child.wait()).await.is_err() {
+        if tokio::time::timeout(GRACE, self.child.wait())
+            .await
+            .is_err()
+        {
             signal(Signal::KILL);
             let _ = self.child.wait().await;
         }
@@ -131,5 +171,13 @@ fn resize(terminal: &AsyncFd<OwnedFd>, size: WindowSize) {
     let or = |given, usual| if given == 0 { usual } else { given };
     let usual = WindowSize::default();
     let (ws_row, ws_col) = (or(size.rows, usual.rows), or(size.columns, usual.columns));
-    let _ = termios::tcsetwinsize(terminal, termios::Winsize { ws_row, ws_col, ws_xpixel: 0, ws_ypixel: 0 });
+    let _ = termios::tcsetwinsize(
+        terminal,
+        termios::Winsize {
+            ws_row,
+            ws_col,
+            ws_xpixel: 0,
+            ws_ypixel: 0,
+        },
+    );
 }

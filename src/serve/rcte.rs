@@ -84,8 +84,10 @@ impl EchoControl {
 
     pub fn handle_keys(&mut self, keys: &[u8], mode: Mode, now: Instant) {
         self.last_traffic = now;
-        self.is_stopped =
-            keys.iter().rfind(|key| [XON, XOFF].contains(key)).map_or(self.is_stopped, |&key| key == XOFF);
+        self.is_stopped = keys
+            .iter()
+            .rfind(|key| [XON, XOFF].contains(key))
+            .map_or(self.is_stopped, |&key| key == XOFF);
         self.type_ahead.extend(keys);
         self.pass_keys(mode, now);
     }
@@ -153,7 +155,13 @@ impl EchoControl {
             self.settling_since.get_or_insert(now);
             if Classes::CONTROLS.contains(key.into()) {
                 self.reset = None;
-            } else if prints && if mode.reads_lines { mode.echoes } else { !self.has_overprinted } {
+            } else if prints
+                && if mode.reads_lines {
+                    mode.echoes
+                } else {
+                    !self.has_overprinted
+                }
+            {
                 // As on any terminal, a shell may show again, after its prompt, what was typed before that.
                 self.printed.push(key);
             }
@@ -164,7 +172,8 @@ impl EchoControl {
     }
 
     fn settled_at(&self) -> Option<Instant> {
-        self.settling_since.map(|since| (self.last_traffic.max(since) + SETTLE).min(since + LONGEST_SETTLE))
+        self.settling_since
+            .map(|since| (self.last_traffic.max(since) + SETTLE).min(since + LONGEST_SETTLE))
     }
 
     /// Sends the output that is due, and whatever the program's mode calls for.
@@ -184,7 +193,8 @@ impl EchoControl {
             self.pass_keys(mode, now);
         } else if !self.type_ahead.is_empty() {
             self.pass_keys(mode, now);
-        } else if self.could_offer(telnet) && mode.reads_lines && now >= self.last_traffic + STEADY {
+        } else if self.could_offer(telnet) && mode.reads_lines && now >= self.last_traffic + STEADY
+        {
             telnet.request(Us, O::RCTE, true, now);
             self.handle_negotiation(telnet, mode, now);
         }
@@ -210,8 +220,10 @@ impl EchoControl {
 
     pub fn deadline(&self, telnet: &Telnet, now: Instant) -> Option<Instant> {
         let quiet = now.duration_since(self.last_traffic);
-        let look = (self.state == QState::Yes).then(|| now + (quiet / 8).clamp(SHORTEST_LOOK, LONGEST_LOOK));
-        let offer = (self.could_offer(telnet) && quiet < STEADY).then(|| self.last_traffic + STEADY);
+        let look = (self.state == QState::Yes)
+            .then(|| now + (quiet / 8).clamp(SHORTEST_LOOK, LONGEST_LOOK));
+        let offer =
+            (self.could_offer(telnet) && quiet < STEADY).then(|| self.last_traffic + STEADY);
         self.settled_at().or(look).or(offer)
     }
 }

@@ -20,7 +20,8 @@ impl SecondEcho {
     pub fn expect(&mut self, keys: &[u8], now: Instant) {
         self.keys.retain(|&(_, due)| now < due);
         let room = MAX_KEYS - self.keys.len();
-        self.keys.extend(keys.iter().take(room).map(|&key| (key, now + PATIENCE)));
+        self.keys
+            .extend(keys.iter().take(room).map(|&key| (key, now + PATIENCE)));
     }
 
     /// The output, less the echo that it starts with.
@@ -30,7 +31,9 @@ impl SecondEcho {
         {
             let rest = match key {
                 b'\r' | b'\n' => output.strip_prefix(b"\r\n"),
-                0x08 | 0x7f => output.strip_prefix(b"\x08 \x08").or(output.strip_prefix(b"\x08\x1b[K")),
+                0x08 | 0x7f => output
+                    .strip_prefix(b"\x08 \x08")
+                    .or(output.strip_prefix(b"\x08\x1b[K")),
                 ..b' ' => None,
                 _ => output.strip_prefix(&[key]),
             };

@@ -38,23 +38,33 @@ pub struct Server {
 
 /// A closed standard error must not stop the server.
 fn report(text: &str) {
-    let _ =
-        std::io::stderr().write_all(format!("{} {text}\n", jiff::ZonedDateTime::now().strftime("%F %T")).as_bytes());
+    let _ = std::io::stderr()
+        .write_all(format!("{} {text}\n", jiff::ZonedDateTime::now().strftime("%F %T")).as_bytes());
 }
 
 fn is_runnable(name: &Path) -> bool {
-    let can_run = |path: &Path| path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok();
+    let can_run = |path: &Path| {
+        path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok()
+    };
     if name.components().count() > 1 {
         return can_run(name);
     }
-    std::env::var_os("PATH").is_none_or(|path| std::env::split_paths(&path).any(|folder| can_run(&folder.join(name))))
+    std::env::var_os("PATH")
+        .is_none_or(|path| std::env::split_paths(&path).any(|folder| can_run(&folder.join(name))))
 }
 
 impl Server {
     /// `words` are the program and its arguments.
     pub fn new(words: Vec<OsString>, settings: ServeSettings) -> Result<Self, String> {
-        if let Some(name) = words.first().map(Path::new).filter(|name| !is_runnable(name)) {
-            return Err(format!("{} is not a program that can be run", name.display()));
+        if let Some(name) = words
+            .first()
+            .map(Path::new)
+            .filter(|name| !is_runnable(name))
+        {
+            return Err(format!(
+                "{} is not a program that can be run",
+                name.display()
+            ));
         }
         let tls = match (&settings.cert.0, &settings.key.0) {
             (Some(cert), key) => Some(tls::server(cert, key.as_ref().unwrap_or(cert))?),
@@ -62,7 +72,13 @@ impl Server {
             (None, None) => None,
         };
         let capacity = Capacity::obtain(settings.max_callers.0);
-        Ok(Self { words, settings, tls, capacity, room: Semaphore::new(capacity.programs) })
+        Ok(Self {
+            words,
+            settings,
+            tls,
+            capacity,
+            room: Semaphore::new(capacity.programs),
+        })
     }
 
     /// Serves until `stop`, and then ends every call.
@@ -70,12 +86,20 @@ impl Server {
         let (listener, address) = net::bind(address).map_err(|notice| notice.to_string())?;
         report(&format!("LISTENING on {address}"));
         if !address.ip().is_loopback() {
-            let exposure = if self.tls.is_some() { "" } else { ", and all that is typed travels unencrypted" };
-            report(&format!("WARNING anyone who can reach this address runs the program as you{exposure}"));
+            let exposure = if self.tls.is_some() {
+                ""
+            } else {
+                ", and all that is typed travels unencrypted"
+            };
+            report(&format!(
+                "WARNING anyone who can reach this address runs the program as you{exposure}"
+            ));
         }
         if self.is_short_of_files() {
             let callers = self.capacity.programs;
-            report(&format!("WARNING the limit on open files leaves room for {callers} callers; see ulimit -Hn"));
+            report(&format!(
+                "WARNING the limit on open files leaves room for {callers} callers; see ulimit -Hn"
+            ));
         }
         let (server, mut calls, mut stop) = (Arc::new(self), JoinSet::new(), std::pin::pin!(stop));
         let (stopping, stopped) = watch::channel(());
@@ -103,7 +127,11 @@ impl Server {
     }
 
     fn report_refusal(&self, from: SocketAddr) {
-        let limit = if self.is_short_of_files() { "the limit on open files" } else { "max_callers" };
+        let limit = if self.is_short_of_files() {
+            "the limit on open files"
+        } else {
+            "max_callers"
+        };
         report(&format!("REFUSED {from}: {limit} is reached"));
     }
 
@@ -116,14 +144,24 @@ impl Server {
         }
     }
 
-    async fn answer(self: Arc<Self>, socket: TcpStream, from: SocketAddr, mut stopped: watch::Receiver<()>) {
+    async fn answer(
+        self: Arc<Self>,
+        socket: TcpStream,
+        from: SocketAddr,
+        mut stopped: watch::Receiver<()>,
+    ) {
         let place = timeout(WAIT_FOR_ROOM, self.room.acquire()).await;
         let link = match &self.tls {
             None => Link::tcp(socket),
             Some(tls) => {
-                match timeout(HANDSHAKE_TIMEOUT, tls.accept(socket)).await.unwrap_or_else(|late| Err(late.into())) {
+                match timeout(HANDSHAKE_TIMEOUT, tls.accept(socket))
+                    .await
+                    .unwrap_or_else(|late| Err(late.into()))
+                {
                     Ok(stream) => Link::stream(stream),
-                    Err(error) => return report(&format!("CONNECTION ERROR {from}: TLS: {}", cause(&error))),
+                    Err(error) => {
+                        return report(&format!("CONNECTION ERROR {from}: TLS: {}", cause(&error)));
+                    }
                 }
             }
         };
@@ -134,7 +172,11 @@ impl Server {
         report(&format!("OPEN {from}"));
         let mut stop = stopped.clone();
         let (why, closing) = caller::serve(link, &self.words, &self.settings, stop.changed()).await;
-        let linger = if why == caller::TIMED_OUT { LINGER_AFTER_TIMEOUT } else { LINGER };
+        let linger = if why == caller::TIMED_OUT {
+            LINGER_AFTER_TIMEOUT
+        } else {
+            LINGER
+        };
         drop(place);
         report(&format!("CLOSED {from}: {why}"));
         tokio::select! {

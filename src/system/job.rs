@@ -45,7 +45,11 @@ mod unix {
         }
 
         pub fn apply(&self) -> io::Result<()> {
-            Ok(termios::tcsetattr(io::stdin(), OptionalActions::Now, &self.0)?)
+            Ok(termios::tcsetattr(
+                io::stdin(),
+                OptionalActions::Now,
+                &self.0,
+            )?)
         }
     }
 

@@ -22,7 +22,16 @@ pub fn raise_open_files(wanted: u64) -> u64 {
     let soft = old.current.unwrap_or(u64::MAX);
     let hard = old.maximum.unwrap_or(u64::MAX);
 
-    let set = |limit| setrlimit(Resource::Nofile, Rlimit { current: Some(limit), ..old }).is_ok();
+    let set = |limit| {
+        setrlimit(
+            Resource::Nofile,
+            Rlimit {
+                current: Some(limit),
+                ..old
+            },
+        )
+        .is_ok()
+    };
     let raised = raise(soft, wanted.min(hard), set);
     if raised > soft {
         ORIGINAL.get_or_init(|| old);
@@ -75,7 +84,9 @@ pub fn open_files() -> u64 {
 pub fn restore_for(program: rustix::process::Pid) {
     use rustix::process::prlimit;
 
-    let Some(&original) = ORIGINAL.get() else { return };
+    let Some(&original) = ORIGINAL.get() else {
+        return;
+    };
     let inherited = getrlimit(Resource::Nofile);
 
     // A program that has already chosen a limit of its own gets that back.
@@ -92,9 +103,12 @@ pub fn restore_for(_: rustix::process::Pid) {}
 #[cfg(unix)]
 #[test]
 fn the_limit_rises_as_far_as_the_system_allows_and_never_falls() {
-    for (soft, wanted, ceiling, expected) in
-        [(256, 4096, 10_240, 4096), (256, 500_000, 10_240, 10_240), (256, 4096, 0, 256), (8192, 4096, 10_240, 8192)]
-    {
+    for (soft, wanted, ceiling, expected) in [
+        (256, 4096, 10_240, 4096),
+        (256, 500_000, 10_240, 10_240),
+        (256, 4096, 0, 256),
+        (8192, 4096, 10_240, 8192),
+    ] {
         let mut in_force = soft;
         let set = |limit| {
             if limit <= ceiling {

@@ -36,14 +36,19 @@ mod unix {
     #[cfg(target_os = "linux")]
     fn ignores_hang_up() -> bool {
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+        let mask = status
+            .lines()
+            .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
         mask.is_some_and(|mask| mask & 1 << (SIGHUP - 1) != 0)
     }
 
     /// A child inherits what is ignored, and so survives its own hang-up.
     #[cfg(not(target_os = "linux"))]
     fn ignores_hang_up() -> bool {
-        std::process::Command::new("/bin/sh").args(["-c", "kill -HUP $$"]).status().is_ok_and(|status| status.success())
+        std::process::Command::new("/bin/sh")
+            .args(["-c", "kill -HUP $$"])
+            .status()
+            .is_ok_and(|status| status.success())
     }
 
     /// The flag is set by the handler itself, so it can be read with no turn of the event loop. The stream wakes that.
@@ -79,7 +84,11 @@ mod unix {
         fn watch(&mut self, number: i32, meaning: Caught) -> io::Result<()> {
             let has_come = Arc::new(AtomicBool::new(false));
             signal_hook::flag::register(number, has_come.clone())?;
-            self.0.push(Watched { meaning, has_come, stream: signal(SignalKind::from_raw(number))? });
+            self.0.push(Watched {
+                meaning,
+                has_come,
+                stream: signal(SignalKind::from_raw(number))?,
+            });
             Ok(())
         }
 
@@ -96,7 +105,10 @@ mod unix {
         }
 
         pub fn take(&mut self) -> Option<Caught> {
-            self.0.iter().find(|watched| watched.has_come.swap(false, Ordering::Relaxed)).map(|watched| watched.meaning)
+            self.0
+                .iter()
+                .find(|watched| watched.has_come.swap(false, Ordering::Relaxed))
+                .map(|watched| watched.meaning)
         }
     }
 }

@@ -25,7 +25,11 @@ pub fn unacknowledged(socket: &TcpStream) -> usize {
         )
     };
 
-    if status == 0 { bytes.try_into().unwrap_or(0) } else { 0 }
+    if status == 0 {
+        bytes.try_into().unwrap_or(0)
+    } else {
+        0
+    }
 }
 
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]

@@ -61,7 +61,11 @@ pub fn byte_count(bytes: u64) -> String {
 
 fn progress(verb: &str, name: &str, done: u64, size: Option<u64>) -> String {
     match size.filter(|&size| size > 0) {
-        Some(size) => format!("{verb} {name}: {}% of {}", done.min(size) * 100 / size, byte_count(size)),
+        Some(size) => format!(
+            "{verb} {name}: {}% of {}",
+            done.min(size) * 100 / size,
+            byte_count(size)
+        ),
         None => format!("{verb} {name}: {}", byte_count(done)),
     }
 }

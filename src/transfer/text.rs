@@ -19,7 +19,8 @@ const CHUNK: usize = 16 << 10;
 pub fn whole_characters(bytes: &[u8]) -> usize {
     let tail = bytes.len().saturating_sub(3);
     let is_cut = |&start: &usize| {
-        str::from_utf8(&bytes[start..]).is_err_and(|it| it.valid_up_to() == 0 && it.error_len().is_none())
+        str::from_utf8(&bytes[start..])
+            .is_err_and(|it| it.valid_up_to() == 0 && it.error_len().is_none())
     };
     (tail..bytes.len()).find(is_cut).unwrap_or(bytes.len())
 }
@@ -60,7 +61,9 @@ impl TextFile {
 
     fn next_chunk(&mut self) -> io::Result<Vec<u8>> {
         let mut bytes = std::mem::take(&mut self.cut_character);
-        let length = self.file.as_ref().map_or(Ok(0), |file| file.take(CHUNK as u64).read_to_end(&mut bytes))?;
+        let length = self.file.as_ref().map_or(Ok(0), |file| {
+            file.take(CHUNK as u64).read_to_end(&mut bytes)
+        })?;
         if self.read == 0 {
             self.decoder = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding.new_decoder());
         }
@@ -80,9 +83,17 @@ impl TextFile {
 
 impl Transfer for TextFile {
     fn advance(&mut self, port: &mut Port, now: Instant) -> Step {
-        let name = self.path.file_name().unwrap_or_default().display().to_string();
+        let name = self
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .display()
+            .to_string();
         if self.has_left && self.delivery == Delivery::Complete && !self.is_cancelled {
-            port.say(Word::Done, format!("{name} is sent, {}", byte_count(self.read)));
+            port.say(
+                Word::Done,
+                format!("{name} is sent, {}", byte_count(self.read)),
+            );
             return Step::Finished;
         }
         if self.is_cancelled || !port.is_open() {
@@ -90,14 +101,19 @@ impl Transfer for TextFile {
             return Step::Finished;
         }
 
-        let sent = self.read.saturating_sub((port.streaming_backlog() + self.delivery.bytes()) as u64);
+        let sent = self
+            .read
+            .saturating_sub((port.streaming_backlog() + self.delivery.bytes()) as u64);
         if self.delivery.has_stalled(now) {
             port.cancel_paste();
             port.drop_unsent();
             let place = format!("at about {} of {}", byte_count(sent), byte_count(self.size));
             port.say(
                 Word::Lost,
-                format!("the rest of {name}: the host has taken nothing for {} s, {place}", STALL.as_secs()),
+                format!(
+                    "the rest of {name}: the host has taken nothing for {} s, {place}",
+                    STALL.as_secs()
+                ),
             );
             return Step::Finished;
         }
@@ -137,22 +153,35 @@ impl Transfer for TextFile {
 #[test]
 fn only_a_character_that_can_be_completed_is_held_back() {
     let euro = "a€".as_bytes();
-    assert_eq!([1, 2, 3, 4].map(|length| whole_characters(&euro[..length])), [1, 1, 1, 4]);
+    assert_eq!(
+        [1, 2, 3, 4].map(|length| whole_characters(&euro[..length])),
+        [1, 1, 1, 4]
+    );
     assert_eq!(whole_characters(b"a\xff"), 2);
 }
 
 #[test]
 fn a_file_is_done_only_once_the_host_has_taken_it() {
     for (wait, bytes_left, word) in [(29, 0, "DONE"), (30, 3, "LOST")] {
-        let (file, mut rig) = (tempfile::NamedTempFile::new().unwrap(), crate::testing::Rig::remote(""));
+        let (file, mut rig) = (
+            tempfile::NamedTempFile::new().unwrap(),
+            crate::testing::Rig::remote(""),
+        );
         std::fs::write(&file, "text\n").unwrap();
-        let (mut transfer, since) = (TextFile::open(file.path().into()).unwrap(), rig.workspace.now);
+        let (mut transfer, since) = (
+            TextFile::open(file.path().into()).unwrap(),
+            rig.workspace.now,
+        );
         transfer.handle_delivery(Delivery::Pending { bytes: 3, since }, since);
         while transfer.advance(rig.port(), since) == Step::Busy || !rig.sent().is_empty() {}
         assert_eq!(rig.said(), "");
 
         let now = since + std::time::Duration::from_secs(wait);
-        let delivery = if bytes_left == 0 { Delivery::Complete } else { Delivery::Pending { bytes: 3, since } };
+        let delivery = if bytes_left == 0 {
+            Delivery::Complete
+        } else {
+            Delivery::Pending { bytes: 3, since }
+        };
         transfer.handle_delivery(delivery, now);
         assert_eq!(transfer.advance(rig.port(), now), Step::Finished);
         assert!(rig.said().starts_with(word));

@@ -27,29 +27,55 @@ pub fn draw(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
         divider(buffer, area.x, area, theme);
     }
     let margin = if area.x > 0 { 2 } else { 1 };
-    let area = Rect { x: area.x + margin, width: area.width - margin, ..area };
+    let area = Rect {
+        x: area.x + margin,
+        width: area.width - margin,
+        ..area
+    };
     let mut lines = table(workspace, area);
     lines.extend(traffic(workspace, area.width.into()));
     let room = usize::from(area.height).saturating_sub(lines.len());
-    let steps = workspace.port().timeline.steps.iter().rev().skip(workspace.inspector.steps_back);
-    let mut recent: Vec<_> =
-        steps.flat_map(|step| step_lines(workspace, step, area.width).into_iter().rev()).take(room).collect();
+    let steps = workspace
+        .port()
+        .timeline
+        .steps
+        .iter()
+        .rev()
+        .skip(workspace.inspector.steps_back);
+    let mut recent: Vec<_> = steps
+        .flat_map(|step| step_lines(workspace, step, area.width).into_iter().rev())
+        .take(room)
+        .collect();
     recent.reverse();
-    lines.into_iter().chain(recent).zip(0..).for_each(|(line, row)| put(buffer, area, row, line));
+    lines
+        .into_iter()
+        .chain(recent)
+        .zip(0..)
+        .for_each(|(line, row)| put(buffer, area, row, line));
 }
 
 fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
     let (theme, port) = (&workspace.config.theme, workspace.port());
-    let (options, has_keys) = (inspector::options(port), matches!(workspace.overlay, Some(Overlay::Options)));
+    let (options, has_keys) = (
+        inspector::options(port),
+        matches!(workspace.overlay, Some(Overlay::Options)),
+    );
     let is_wide = area.width >= WIDE;
-    let widths: &[usize] = if is_wide { &[15, 9, 9, 7, 6] } else { &[13, 8, 8] };
+    let widths: &[usize] = if is_wide {
+        &[15, 9, 9, 7, 6]
+    } else {
+        &[13, 8, 8]
+    };
     let values = usize::from(area.width).saturating_sub(widths.iter().sum());
     let row = |cells: [(String, Style); 5], value: &str| -> Line<'static> {
-        let cells =
-            cells.into_iter().zip(widths).map(|((text, style), &columns)| Span::styled(fit(&text, columns), style));
+        let cells = cells
+            .into_iter()
+            .zip(widths)
+            .map(|((text, style), &columns)| Span::styled(fit(&text, columns), style));
         cells.chain([Span::raw(fit(value, values))]).collect()
     };
-    let heads = ["OPTION", "US", "HOST", "WANTED", "ASKED"].map(|head| (head.to_owned(), Style::new()));
+    let heads =
+        ["OPTION", "US", "HOST", "WANTED", "ASKED"].map(|head| (head.to_owned(), Style::new()));
     let mut lines = vec![row(heads, if is_wide { "VALUE" } else { "WANTED" }).style(theme.accent)];
     let selected = workspace.inspector.selected.min(options.len() - 1);
     let room = (usize::from(area.height).saturating_sub(4) / 2).max(1);
@@ -59,7 +85,9 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
     } else if hidden > 0 {
         // With too little room, what is on, or wrong, comes first.
         let is_dull = |&option: &TelnetOption| {
-            Side::BOTH.iter().all(|&side| !port.is_on(side, option) && !inspector::is_unmet(port, side, option))
+            Side::BOTH
+                .iter()
+                .all(|&side| !port.is_on(side, option) && !inspector::is_unmet(port, side, option))
         };
         shown.sort_by_key(is_dull);
     }
@@ -73,7 +101,10 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
             };
             (state_word(state).to_owned(), style)
         };
-        let (wanted, value) = (inspector::wanted_word(port, option), port.session.options.values.get(&option));
+        let (wanted, value) = (
+            inspector::wanted_word(port, option),
+            port.session.options.values.get(&option),
+        );
         let plain = |text: &str| (text.to_owned(), Style::new());
         let cells = [
             plain(&option.to_string()),
@@ -82,21 +113,37 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
             plain(wanted),
             plain(inspector::asker_word(port, option)),
         ];
-        let mut line = row(cells, value.map_or(if is_wide { "" } else { wanted }, String::as_str));
+        let mut line = row(
+            cells,
+            value.map_or(if is_wide { "" } else { wanted }, String::as_str),
+        );
         if has_keys && option == options[selected] {
-            line.spans.iter_mut().for_each(|span| span.style = theme.current);
+            line.spans
+                .iter_mut()
+                .for_each(|span| span.style = theme.current);
         }
         lines.push(line);
     }
     if has_keys {
         let option = options[selected];
-        let text =
-            format!("{option}: {}", option.purpose().unwrap_or("An option that teletip does not perform, and refuses"));
+        let text = format!(
+            "{option}: {}",
+            option
+                .purpose()
+                .unwrap_or("An option that teletip does not perform, and refuses")
+        );
         lines.extend(
-            textwrap::wrap(&text, usize::from(area.width)).into_iter().take(2).map(|part| Line::raw(part.into_owned())),
+            textwrap::wrap(&text, usize::from(area.width))
+                .into_iter()
+                .take(2)
+                .map(|part| Line::raw(part.into_owned())),
         );
     } else {
-        let more = if hidden > 0 { format!("{hidden} more; ") } else { String::new() };
+        let more = if hidden > 0 {
+            format!("{hidden} more; ")
+        } else {
+            String::new()
+        };
         let key = Span::styled(workspace.config.keymap.advice("inspect options"), theme.key);
         lines.push(Line::from(vec![
             Span::styled(more, theme.muted),
@@ -110,21 +157,38 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
 fn traffic(workspace: &Workspace, columns: usize) -> [Line<'static>; 2] {
     let (theme, port) = (&workspace.config.theme, workspace.port());
     let session = &port.session;
-    let unit = if columns >= usize::from(WIDE) { " in {} segments" } else { "/{} seg" };
-    let counted = |arrow, it: crate::port::Traffic| {
-        format!("{arrow} {}{}", byte_count(it.bytes), unit.replace("{}", &it.segments.to_string()))
+    let unit = if columns >= usize::from(WIDE) {
+        " in {} segments"
+    } else {
+        "/{} seg"
     };
-    let counts = format!("{}  {}", counted('←', session.traffic_in), counted('→', session.traffic_out));
+    let counted = |arrow, it: crate::port::Traffic| {
+        format!(
+            "{arrow} {}{}",
+            byte_count(it.bytes),
+            unit.replace("{}", &it.segments.to_string())
+        )
+    };
+    let counts = format!(
+        "{}  {}",
+        counted('←', session.traffic_in),
+        counted('→', session.traffic_out)
+    );
     let mut heading = Line::from(Span::styled("TIMELINE ", theme.accent));
+    heading.extend(session.round_trip().map(|time| {
+        Span::styled(
+            format!("round trip {:.1} ms ", time.as_secs_f64() * 1e3),
+            theme.muted,
+        )
+    }));
     heading.extend(
-        session
-            .round_trip()
-            .map(|time| Span::styled(format!("round trip {:.1} ms ", time.as_secs_f64() * 1e3), theme.muted)),
+        (port.timeline.problems > 0)
+            .then(|| Span::styled(format!("{} wrong ", port.timeline.problems), theme.error)),
     );
-    heading.extend(
-        (port.timeline.problems > 0).then(|| Span::styled(format!("{} wrong ", port.timeline.problems), theme.error)),
-    );
-    heading.push_span(Span::styled("─".repeat(columns.saturating_sub(heading.width())), theme.border));
+    heading.push_span(Span::styled(
+        "─".repeat(columns.saturating_sub(heading.width())),
+        theme.border,
+    ));
     [Line::styled(cut(&counts, columns), theme.muted), heading]
 }
 
@@ -139,11 +203,17 @@ fn step_lines(workspace: &Workspace, step: &Step, columns: u16) -> Vec<Line<'sta
     let style = if step.is_wrong { theme.error } else { style };
     let stamp = format!("{:.3} ", step.time.as_secs_f64());
     let room = usize::from(columns).saturating_sub(stamp.len() + 2).max(1);
-    let text = if step.remark().is_empty() { step.text() } else { format!("{} ({})", step.text(), step.remark()) };
+    let text = if step.remark().is_empty() {
+        step.text()
+    } else {
+        format!("{} ({})", step.text(), step.remark())
+    };
     let mut parts: Vec<Span<'_>> = match step.is_wrong || workspace.inspector.shows_hex {
-        true => {
-            textwrap::wrap(&text, room).into_iter().take(4).map(|part| Span::styled(part.into_owned(), style)).collect()
-        }
+        true => textwrap::wrap(&text, room)
+            .into_iter()
+            .take(4)
+            .map(|part| Span::styled(part.into_owned(), style))
+            .collect(),
         false => vec![Span::styled(cut(&text, room), style)],
     };
     let hex = step.hex(&workspace.port().session.telnet);
@@ -151,7 +221,10 @@ fn step_lines(workspace: &Workspace, step: &Step, columns: u16) -> Vec<Line<'sta
     let is_beside = beside >= hex.len().min(11) && !workspace.inspector.shows_hex;
     if workspace.inspector.shows_hex && !hex.is_empty() {
         parts.extend(
-            textwrap::wrap(&hex, room).into_iter().take(4).map(|part| Span::styled(part.into_owned(), theme.muted)),
+            textwrap::wrap(&hex, room)
+                .into_iter()
+                .take(4)
+                .map(|part| Span::styled(part.into_owned(), theme.muted)),
         );
     }
     let line = |(index, part): (usize, Span<'static>)| match index {

@@ -37,21 +37,42 @@ pub struct Cursor {
 
 impl Cursor {
     fn at(x: u16, y: u16) -> Self {
-        Self { at: Position::new(x, y), style: None }
+        Self {
+            at: Position::new(x, y),
+            style: None,
+        }
     }
 }
 
 /// Draws the bars and streams, and of the body only `body_rows`, which count from its top.
-pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer, body_rows: Range<u16>) -> Option<Cursor> {
+pub fn draw(
+    workspace: &Workspace,
+    layout: &Layout,
+    buffer: &mut Buffer,
+    body_rows: Range<u16>,
+) -> Option<Cursor> {
     let theme = &workspace.config.theme;
     let body = layout.body;
-    let rows = Rect { y: body.y + body_rows.start, height: body_rows.len() as u16, ..body };
-    for area in [layout.tab_bar, rows, layout.rule, layout.messages, layout.echo, layout.status] {
+    let rows = Rect {
+        y: body.y + body_rows.start,
+        height: body_rows.len() as u16,
+        ..body
+    };
+    for area in [
+        layout.tab_bar,
+        rows,
+        layout.rule,
+        layout.messages,
+        layout.echo,
+        layout.status,
+    ] {
         clear(buffer, area, theme.text);
     }
     let mut cursor = None;
     for (position, &(number, area)) in layout.panes.iter().enumerate() {
-        let Some(tab) = workspace.tab(number) else { continue };
+        let Some(tab) = workspace.tab(number) else {
+            continue;
+        };
         let is_front = number == workspace.port().number;
         if position > 0 {
             divider(buffer, area.x - 1, area, theme);
@@ -77,11 +98,23 @@ pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer, body_ro
 }
 
 /// Draws only `part` of a row of the tab in front, which must fill the body and have nothing over it.
-pub fn draw_part(workspace: &Workspace, body: Rect, buffer: &mut Buffer, part: Rect, line: &Row) -> Option<Cursor> {
+pub fn draw_part(
+    workspace: &Workspace,
+    body: Rect,
+    buffer: &mut Buffer,
+    part: Rect,
+    line: &Row,
+) -> Option<Cursor> {
     let (screen, theme) = (&workspace.port().screen, &workspace.config.theme);
     let view = pane::Viewport::new(screen, body);
     clear(buffer, part, theme.text);
-    view.draw_line(line, theme, buffer, part.y - body.y, (part.x - body.x).into());
+    view.draw_line(
+        line,
+        theme,
+        buffer,
+        part.y - body.y,
+        (part.x - body.x).into(),
+    );
     view.cursor(screen, screen.cursor())
 }
 
@@ -96,14 +129,31 @@ pub fn clear(buffer: &mut Buffer, area: Rect, style: Style) {
 }
 
 fn divider(buffer: &mut Buffer, x: u16, beside: Rect, theme: &Theme) {
-    (0..beside.height)
-        .for_each(|row| put(buffer, Rect { x, width: 1, ..beside }, row, Span::styled("│", theme.border)));
+    (0..beside.height).for_each(|row| {
+        put(
+            buffer,
+            Rect {
+                x,
+                width: 1,
+                ..beside
+            },
+            row,
+            Span::styled("│", theme.border),
+        )
+    });
 }
 
 /// Writes one line in a row of `area`, if it has that row.
 pub fn put<'a>(buffer: &mut Buffer, area: Rect, row: u16, line: impl Into<Line<'a>>) {
     if row < area.height {
-        line.into().render(Rect { y: area.y + row, height: 1, ..area }, buffer);
+        line.into().render(
+            Rect {
+                y: area.y + row,
+                height: 1,
+                ..area
+            },
+            buffer,
+        );
     }
 }
 
@@ -130,8 +180,10 @@ pub fn hints<'a>(theme: &Theme, pairs: &[(&str, &str)], columns: usize) -> Vec<S
     for (key, action) in pairs {
         used += width(key) + width(action) + 3;
         if used <= columns {
-            spans
-                .extend([Span::styled(format!(" {key} "), theme.key), Span::styled(format!("{action} "), theme.muted)]);
+            spans.extend([
+                Span::styled(format!(" {key} "), theme.key),
+                Span::styled(format!("{action} "), theme.muted),
+            ]);
         }
     }
     spans
@@ -148,5 +200,7 @@ fn severity_style(theme: &Theme, severity: Severity) -> Style {
 
 /// The first of `count` rows to show, so that `selected` is among the `room` that fit.
 fn window(selected: usize, count: usize, room: usize) -> usize {
-    selected.saturating_sub(room / 2).min(count.saturating_sub(room))
+    selected
+        .saturating_sub(room / 2)
+        .min(count.saturating_sub(room))
 }

@@ -26,13 +26,24 @@ pub struct Viewport {
 
 impl Viewport {
     pub fn new(screen: &Screen, area: Rect) -> Self {
-        Self { area, top: screen.view_top(area.height.into()) }
+        Self {
+            area,
+            top: screen.view_top(area.height.into()),
+        }
     }
 
     fn position(self, point: Point) -> Option<Position> {
-        let row = point.line.since(self.top).filter(|&row| row < usize::from(self.area.height))?;
-        let column = point.column.min(usize::from(self.area.width).checked_sub(1)?);
-        Some(Position::new(self.area.x + column as u16, self.area.y + row as u16))
+        let row = point
+            .line
+            .since(self.top)
+            .filter(|&row| row < usize::from(self.area.height))?;
+        let column = point
+            .column
+            .min(usize::from(self.area.width).checked_sub(1)?);
+        Some(Position::new(
+            self.area.x + column as u16,
+            self.area.y + row as u16,
+        ))
     }
 
     fn lines(self) -> Range<LineNumber> {
@@ -44,10 +55,23 @@ impl Viewport {
         for row in 0..self.area.height {
             let line = self.top + row.into();
             if (range.start.line..=range.end.line).contains(&line) {
-                let start = if line == range.start.line { range.start.column.min(columns) } else { 0 };
-                let end = if line == range.end.line { range.end.column.clamp(start, columns) } else { columns };
+                let start = if line == range.start.line {
+                    range.start.column.min(columns)
+                } else {
+                    0
+                };
+                let end = if line == range.end.line {
+                    range.end.column.clamp(start, columns)
+                } else {
+                    columns
+                };
                 buffer.set_style(
-                    Rect::new(self.area.x + start as u16, self.area.y + row, (end - start) as u16, 1),
+                    Rect::new(
+                        self.area.x + start as u16,
+                        self.area.y + row,
+                        (end - start) as u16,
+                        1,
+                    ),
                     style,
                 );
             }
@@ -63,19 +87,42 @@ impl Viewport {
     }
 
     /// Leaves alone the columns before `from`.
-    pub(super) fn draw_line(self, line: &Line, theme: &Theme, buffer: &mut Buffer, row: u16, from: usize) {
+    pub(super) fn draw_line(
+        self,
+        line: &Line,
+        theme: &Theme,
+        buffer: &mut Buffer,
+        row: u16,
+        from: usize,
+    ) {
         let glyphs = line.glyphs().skip_while(|glyph| glyph.column < from);
-        for glyph in glyphs.take_while(|glyph| glyph.column + glyph.width <= usize::from(self.area.width)) {
-            let style = if theme.monochrome { Style { fg: None, bg: None, ..glyph.style } } else { glyph.style };
-            if let Some(cell) = buffer.cell_mut((self.area.x + glyph.column as u16, self.area.y + row)) {
+        for glyph in
+            glyphs.take_while(|glyph| glyph.column + glyph.width <= usize::from(self.area.width))
+        {
+            let style = if theme.monochrome {
+                Style {
+                    fg: None,
+                    bg: None,
+                    ..glyph.style
+                }
+            } else {
+                glyph.style
+            };
+            if let Some(cell) =
+                buffer.cell_mut((self.area.x + glyph.column as u16, self.area.y + row))
+            {
                 cell.set_symbol(glyph.text).set_style(style);
             }
         }
     }
 
     pub fn cursor(self, screen: &Screen, point: Point) -> Option<Cursor> {
-        let style = Some(screen.cursor_style()?).filter(|style| style.shape != CursorShape::HollowBlock);
-        Some(Cursor { at: self.position(point)?, style })
+        let style =
+            Some(screen.cursor_style()?).filter(|style| style.shape != CursorShape::HollowBlock);
+        Some(Cursor {
+            at: self.position(point)?,
+            style,
+        })
     }
 }
 
@@ -87,17 +134,29 @@ pub struct Inline {
 }
 
 pub fn inline(port: &Port) -> Option<Inline> {
-    let is_editing =
-        port.is_open() && port.echo_mode() == EchoMode::Local && port.transmit_mode() == TransmitMode::Line;
-    match port.pending().filter(|pending| is_editing && !pending.line.is_empty()) {
+    let is_editing = port.is_open()
+        && port.echo_mode() == EchoMode::Local
+        && port.transmit_mode() == TransmitMode::Line;
+    match port
+        .pending()
+        .filter(|pending| is_editing && !pending.line.is_empty())
+    {
         Some(pending) => {
             let (before, after) = pending.line.split_at(pending.before_cursor.len());
-            Some(Inline { before_cursor: printable(before), after_cursor: printable(after), style: Style::new() })
+            Some(Inline {
+                before_cursor: printable(before),
+                after_cursor: printable(after),
+                style: Style::new(),
+            })
         }
         None => {
             let style = Style::new().add_modifier(Modifier::UNDERLINED);
             let guesses = Some(port.predicted()).filter(|guesses| !guesses.is_empty());
-            guesses.map(|before_cursor| Inline { before_cursor, after_cursor: String::new(), style })
+            guesses.map(|before_cursor| Inline {
+                before_cursor,
+                after_cursor: String::new(),
+                style,
+            })
         }
     }
 }
@@ -106,10 +165,18 @@ pub fn inline(port: &Port) -> Option<Inline> {
 fn lay_out(inline: &Inline, screen: &Screen, columns: usize) -> (Vec<(Point, char)>, Point) {
     let (mut placed, mut at, mut cursor) = (Vec::new(), screen.cursor(), None);
     let split = inline.before_cursor.chars().count();
-    for (index, c) in inline.before_cursor.chars().chain(inline.after_cursor.chars()).enumerate() {
+    for (index, c) in inline
+        .before_cursor
+        .chars()
+        .chain(inline.after_cursor.chars())
+        .enumerate()
+    {
         let width = c.width().unwrap_or(0);
         if at.column + width > columns {
-            at = Point { line: at.line + 1, column: 0 };
+            at = Point {
+                line: at.line + 1,
+                column: 0,
+            };
         }
         cursor = cursor.or((index == split).then_some(at));
         placed.extend((width > 0).then_some((at, c)));
@@ -129,16 +196,26 @@ pub(super) fn draw(
     let mut view = Viewport::new(screen, area);
     let inline = inline(port).filter(|_| !screen.is_held());
     let columns = screen.size().columns.min(area.width).into();
-    let (placed, cursor) = inline.as_ref().map_or((Vec::new(), screen.cursor()), |it| lay_out(it, screen, columns));
+    let (placed, cursor) = inline.as_ref().map_or((Vec::new(), screen.cursor()), |it| {
+        lay_out(it, screen, columns)
+    });
     if inline.is_some() {
-        view.top = view.top.max(cursor.line - usize::from(area.height).saturating_sub(1));
+        view.top = view
+            .top
+            .max(cursor.line - usize::from(area.height).saturating_sub(1));
     }
     view.draw_rows(screen, theme, buffer, rows);
     for rule in &port.settings().highlight {
-        screen.matches(&rule.pattern, view.lines()).iter().for_each(|found| view.restyle(buffer, found, rule.style));
+        screen
+            .matches(&rule.pattern, view.lines())
+            .iter()
+            .for_each(|found| view.restyle(buffer, found, rule.style));
     }
     let style = inline.map(|inline| inline.style).unwrap_or_default();
-    for (position, c) in placed.into_iter().filter_map(|(point, c)| Some((view.position(point)?, c))) {
+    for (position, c) in placed
+        .into_iter()
+        .filter_map(|(point, c)| Some((view.position(point)?, c)))
+    {
         buffer.set_stringn(
             position.x,
             position.y,
@@ -149,11 +226,21 @@ pub(super) fn draw(
     }
     match &workspace.overlay {
         Some(Overlay::Browse(browse)) if port.number == workspace.port().number => {
-            let found = browse.pattern.iter().flat_map(|pattern| screen.matches(pattern, view.lines()));
+            let found = browse
+                .pattern
+                .iter()
+                .flat_map(|pattern| screen.matches(pattern, view.lines()));
             found.for_each(|found| view.restyle(buffer, &found, theme.found));
-            browse.found.iter().for_each(|found| view.restyle(buffer, found, theme.current));
-            browse.selection().iter().for_each(|selection| view.restyle(buffer, selection, theme.selection));
-            view.position(browse.cursor).map(|at| Cursor { at, style: None })
+            browse
+                .found
+                .iter()
+                .for_each(|found| view.restyle(buffer, found, theme.current));
+            browse
+                .selection()
+                .iter()
+                .for_each(|selection| view.restyle(buffer, selection, theme.selection));
+            view.position(browse.cursor)
+                .map(|at| Cursor { at, style: None })
         }
         _ => view.cursor(screen, cursor).filter(|_| port.is_open()),
     }

@@ -49,18 +49,32 @@ pub fn echo_text(workspace: &Workspace) -> EchoText {
                 Opener::Intercept(c) if c.is_control() => format!("{} ", Key::typing(c)),
                 Opener::Intercept(c) => c.into(),
             };
-            split(prompt, "", line.editor.text(), line.editor.before_cursor().len())
+            split(
+                prompt,
+                "",
+                line.editor.text(),
+                line.editor.before_cursor().len(),
+            )
         }
-        (Some(Overlay::Confirm { question, .. }), _) => split(visible(&format!("{question} (y/n) ")), "", "", 0),
+        (Some(Overlay::Confirm { question, .. }), _) => {
+            split(visible(&format!("{question} (y/n) ")), "", "", 0)
+        }
         (Some(Overlay::Prefix(keys)), _) => split(format!("{} ", keymap::spell(keys)), "", "", 0),
-        (_, Some(pending)) => split(String::new(), pending.held, pending.line, pending.before_cursor.len()),
+        (_, Some(pending)) => split(
+            String::new(),
+            pending.held,
+            pending.line,
+            pending.before_cursor.len(),
+        ),
         (_, None) => EchoText::default(),
     }
 }
 
 /// For how much longer the newest message would cover a row of a zoomed screen.
 pub fn message_cover(workspace: &Workspace) -> Option<Duration> {
-    let age = workspace.time_of_day().duration_since(workspace.messages.kept.back()?.time);
+    let age = workspace
+        .time_of_day()
+        .duration_since(workspace.messages.kept.back()?.time);
     ZOOMED_MESSAGE.checked_sub(age.unsigned_abs())
 }
 
@@ -69,8 +83,13 @@ pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer) -> Opti
     let (mut messages, mut echo) = (layout.messages, layout.echo);
     let text = echo_text(workspace);
     // With no rows of their own, the streams borrow the last, while they have something to say.
-    let last_row = Rect { y: layout.body.bottom().saturating_sub(1), height: layout.body.height.min(1), ..layout.body };
-    let is_hidden_line = super::pane::inline(workspace.port()).is_none() && !text.before_cursor.is_empty();
+    let last_row = Rect {
+        y: layout.body.bottom().saturating_sub(1),
+        height: layout.body.height.min(1),
+        ..layout.body
+    };
+    let is_hidden_line =
+        super::pane::inline(workspace.port()).is_none() && !text.before_cursor.is_empty();
     if echo.is_empty() && (!text.prompt.is_empty() || is_hidden_line) {
         echo = last_row;
     } else if messages.is_empty() && message_cover(workspace).is_some() {
@@ -80,8 +99,17 @@ pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer) -> Opti
         clear(buffer, area, workspace.config.theme.text);
     }
     draw_rule(workspace, layout.rule, buffer);
-    draw_messages(workspace, labelled(workspace, messages, "msg", buffer), buffer);
-    draw_echo(workspace, text, labelled(workspace, echo, "echo", buffer), buffer)
+    draw_messages(
+        workspace,
+        labelled(workspace, messages, "msg", buffer),
+        buffer,
+    );
+    draw_echo(
+        workspace,
+        text,
+        labelled(workspace, echo, "echo", buffer),
+        buffer,
+    )
 }
 
 /// Draws a pane's name, and returns the room beside it.
@@ -89,24 +117,53 @@ fn labelled(workspace: &Workspace, area: Rect, name: &str, buffer: &mut Buffer) 
     let theme = &workspace.config.theme;
     let gutter = if area.width < 5 * GUTTER { 0 } else { GUTTER };
     for row in 0..area.height {
-        let name = Span::styled(format!(" {:5}", if row == 0 { name } else { "" }), theme.muted);
-        put(buffer, Rect { width: gutter, ..area }, row, vec![name, Span::styled("│", theme.border)]);
+        let name = Span::styled(
+            format!(" {:5}", if row == 0 { name } else { "" }),
+            theme.muted,
+        );
+        put(
+            buffer,
+            Rect {
+                width: gutter,
+                ..area
+            },
+            row,
+            vec![name, Span::styled("│", theme.border)],
+        );
     }
-    Rect { x: area.x + gutter, width: area.width - gutter, ..area }
+    Rect {
+        x: area.x + gutter,
+        width: area.width - gutter,
+        ..area
+    }
 }
 
 fn draw_messages(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
     let (theme, mut room) = (&workspace.config.theme, area.height);
     for message in workspace.messages.kept.iter().rev().take(room.into()) {
-        let port = if workspace.tabs.len() > 1 { format!("[{}] ", message.port) } else { String::new() };
-        let (stamp, word) = (format!("{} {port}", message.time.strftime("%T")), message.notice.word.text());
+        let port = if workspace.tabs.len() > 1 {
+            format!("[{}] ", message.port)
+        } else {
+            String::new()
+        };
+        let (stamp, word) = (
+            format!("{} {port}", message.time.strftime("%T")),
+            message.notice.word.text(),
+        );
         let columns = usize::from(area.width).saturating_sub(width(&stamp) + word.len() + 1);
         let text = &message.notice.text;
         let style = severity_style(theme, message.notice.word.severity()).bold();
-        let mut first = vec![Span::styled(stamp, theme.muted), Span::styled(word, style), Span::raw(" ")];
+        let mut first = vec![
+            Span::styled(stamp, theme.muted),
+            Span::styled(word, style),
+            Span::raw(" "),
+        ];
         // Only the newest may take a second row.
         if room > 1 && room == area.height && width(text) > columns {
-            let head = textwrap::wrap(text, columns.max(1)).into_iter().next().unwrap_or_default();
+            let head = textwrap::wrap(text, columns.max(1))
+                .into_iter()
+                .next()
+                .unwrap_or_default();
             let rest = text.strip_prefix(&*head).unwrap_or_default().trim_start();
             room -= 1;
             put(buffer, area, room, cut(rest, area.width.into()));
@@ -114,13 +171,20 @@ fn draw_messages(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
         } else {
             first.push(Span::raw(cut(text, columns)));
         }
-        let Some(row) = room.checked_sub(1) else { return };
+        let Some(row) = room.checked_sub(1) else {
+            return;
+        };
         put(buffer, area, row, first);
         room = row;
     }
 }
 
-fn draw_echo(workspace: &Workspace, text: EchoText, area: Rect, buffer: &mut Buffer) -> Option<Cursor> {
+fn draw_echo(
+    workspace: &Workspace,
+    text: EchoText,
+    area: Rect,
+    buffer: &mut Buffer,
+) -> Option<Cursor> {
     let (theme, port) = (&workspace.config.theme, workspace.port());
     let room = usize::from(area.width).saturating_sub(width(&text.prompt) + 1);
     let (mut used, mut start) = (0, text.before_cursor.len());
@@ -135,7 +199,8 @@ fn draw_echo(workspace: &Workspace, text: EchoText, area: Rect, buffer: &mut Buf
         _ if !port.is_open() && !before.is_empty() => "  (held for the next connection)",
         _ => "",
     };
-    let x = area.x + (width(&text.prompt) + width(before)).min(area.width.saturating_sub(1).into()) as u16;
+    let x = area.x
+        + (width(&text.prompt) + width(before)).min(area.width.saturating_sub(1).into()) as u16;
     let spans = [
         Span::styled(&*text.prompt, theme.accent),
         before.into(),
@@ -148,33 +213,90 @@ fn draw_echo(workspace: &Workspace, text: EchoText, area: Rect, buffer: &mut Buf
 
 fn draw_rule(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
     let (theme, port) = (&workspace.config.theme, workspace.port());
-    let style = if workspace.broadcast.is_on { theme.error } else { theme.border };
-    let stroke = if workspace.broadcast.is_on { "━" } else { "─" };
-    area.positions().for_each(|position| _ = buffer[position].set_symbol(stroke).set_style(style));
-    let progress = port.progress.clone().or_else(|| port.paste_percent().map(|percent| format!("pasting {percent}%")));
-    let back = port.screen.live_top().since(port.screen.view_top(workspace.pane_height())).unwrap_or(0);
-    let [again, close, quit] = ["reconnect", "tab close", "quit"].map(|line| workspace.config.keymap.advice(line));
-    let after_a_drop = [(&*again, "call again"), (&close, "drop the tab"), (&quit, "leave")];
-    let copying = [("v", "select"), ("y", "copy"), ("Esc", "leave"), ("arrows", "move")];
+    let style = if workspace.broadcast.is_on {
+        theme.error
+    } else {
+        theme.border
+    };
+    let stroke = if workspace.broadcast.is_on {
+        "━"
+    } else {
+        "─"
+    };
+    area.positions()
+        .for_each(|position| _ = buffer[position].set_symbol(stroke).set_style(style));
+    let progress = port.progress.clone().or_else(|| {
+        port.paste_percent()
+            .map(|percent| format!("pasting {percent}%"))
+    });
+    let back = port
+        .screen
+        .live_top()
+        .since(port.screen.view_top(workspace.pane_height()))
+        .unwrap_or(0);
+    let [again, close, quit] =
+        ["reconnect", "tab close", "quit"].map(|line| workspace.config.keymap.advice(line));
+    let after_a_drop = [
+        (&*again, "call again"),
+        (&close, "drop the tab"),
+        (&quit, "leave"),
+    ];
+    let copying = [
+        ("v", "select"),
+        ("y", "copy"),
+        ("Esc", "leave"),
+        ("arrows", "move"),
+    ];
     let (title, keys): (String, &[(&str, &str)]) = match (&workspace.overlay, progress) {
         (Some(Overlay::Browse(browse)), _) if browse.pattern.is_none() => ("copy".into(), &copying),
-        (Some(Overlay::Browse(_)), _) => {
-            ("find".into(), &[("n", "older"), ("N", "newer"), copying[0], copying[1], copying[2]])
-        }
+        (Some(Overlay::Browse(_)), _) => (
+            "find".into(),
+            &[
+                ("n", "older"),
+                ("N", "newer"),
+                copying[0],
+                copying[1],
+                copying[2],
+            ],
+        ),
         (Some(Overlay::Options), _) => (
             "options".into(),
-            &[("u", "our side"), ("h", "host's side"), ("x", "hex"), ("Esc", "leave"), ("PgUp", "older")],
+            &[
+                ("u", "our side"),
+                ("h", "host's side"),
+                ("x", "hex"),
+                ("Esc", "leave"),
+                ("PgUp", "older"),
+            ],
         ),
         (_, Some(progress)) => (progress, &[("Esc", "cancels")]),
         _ if port.screen.is_held() => (format!("{back} lines back"), &[("any key", "returns")]),
-        _ if port.connection == Connection::Dropped => {
-            ("no connection".into(), &after_a_drop[usize::from(port.host.is_none())..])
-        }
+        _ if port.connection == Connection::Dropped => (
+            "no connection".into(),
+            &after_a_drop[usize::from(port.host.is_none())..],
+        ),
         _ => return,
     };
-    let title = format!(" {} ", cut(&title, usize::from(area.width).saturating_sub(20)));
-    let mut line = Line::from(vec![Span::styled(stroke, style), Span::styled(title, theme.text.patch(theme.accent))]);
-    line.extend(hints(theme, keys, usize::from(area.width).saturating_sub(line.width())));
-    clear(buffer, Rect { width: (line.width() as u16).min(area.width), ..area }, theme.text);
+    let title = format!(
+        " {} ",
+        cut(&title, usize::from(area.width).saturating_sub(20))
+    );
+    let mut line = Line::from(vec![
+        Span::styled(stroke, style),
+        Span::styled(title, theme.text.patch(theme.accent)),
+    ]);
+    line.extend(hints(
+        theme,
+        keys,
+        usize::from(area.width).saturating_sub(line.width()),
+    ));
+    clear(
+        buffer,
+        Rect {
+            width: (line.width() as u16).min(area.width),
+            ..area
+        },
+        theme.text,
+    );
     put(buffer, area, 0, line);
 }

@@ -52,17 +52,26 @@ views! {
 #[test]
 fn a_highlight_rule_colours_its_matches() {
     let buffer = session().buffer();
-    assert_eq!([5, 6].map(|x| buffer[(x, 3)].fg), [ratatui::style::Color::Reset, ratatui::style::Color::Red]);
+    assert_eq!(
+        [5, 6].map(|x| buffer[(x, 3)].fg),
+        [ratatui::style::Color::Reset, ratatui::style::Color::Red]
+    );
 }
 
 #[test]
 fn every_view_fills_any_small_terminal() {
-    for keys in ["a", "alt-i", "alt-j", "alt-h", "alt-o", "alt-t", "ctrl-]", "alt-y", "alt-z", "alt-w", "alt-v"] {
+    for keys in [
+        "a", "alt-i", "alt-j", "alt-h", "alt-o", "alt-t", "ctrl-]", "alt-y", "alt-z", "alt-w",
+        "alt-v",
+    ] {
         let mut rig = session();
         rig.command("tab empty");
         rig.presses("alt-1");
         rig.presses(keys);
-        for (columns, rows) in [1, 2, 3, 5, 8, 13, 21, 41].into_iter().flat_map(|n| [(n, 1), (n, 3), (n, 7), (n, 15)]) {
+        for (columns, rows) in [1, 2, 3, 5, 8, 13, 21, 41]
+            .into_iter()
+            .flat_map(|n| [(n, 1), (n, 3), (n, 7), (n, 15)])
+        {
             rig.event(Event::Resize(columns, rows));
             assert_eq!(rig.screen().lines().count(), usize::from(rows));
         }
@@ -84,5 +93,10 @@ fn a_hidden_tab_is_wrapped_anew_only_when_it_is_shown() {
     }
 
     rig.presses("alt-1");
-    assert_eq!(rig.received(), format!("{}\n{}\n", &line[..50], &line[50..]).repeat(200).trim_end());
+    assert_eq!(
+        rig.received(),
+        format!("{}\n{}\n", &line[..50], &line[50..])
+            .repeat(200)
+            .trim_end()
+    );
 }

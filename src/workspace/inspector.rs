@@ -5,7 +5,12 @@ use crate::port::wishes::Wish;
 use crate::protocol::{OptionSide, QState, Queue, Side, TelnetOption};
 
 /// Listed from the start, so that they can be asked for from the table.
-const USUAL: [TelnetOption; 4] = [TelnetOption::ECHO, TelnetOption::SGA, TelnetOption::TTYPE, TelnetOption::NAWS];
+const USUAL: [TelnetOption; 4] = [
+    TelnetOption::ECHO,
+    TelnetOption::SGA,
+    TelnetOption::TTYPE,
+    TelnetOption::NAWS,
+];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Inspector {
@@ -63,8 +68,13 @@ fn sides_word(us: bool, him: bool) -> &'static str {
 
 /// The side on which this end wants the option.
 pub fn wanted_word(port: &Port, option: TelnetOption) -> &'static str {
-    let accepts = Side::BOTH.into_iter().any(|side| port.wish(side, option) == Wish::Accept);
-    match sides_word(is_wanted(port, Side::Us, option), is_wanted(port, Side::Him, option)) {
+    let accepts = Side::BOTH
+        .into_iter()
+        .any(|side| port.wish(side, option) == Wish::Accept);
+    match sides_word(
+        is_wanted(port, Side::Us, option),
+        is_wanted(port, Side::Him, option),
+    ) {
         "-" if accepts => "may",
         "-" => "no",
         word => word,
@@ -72,6 +82,10 @@ pub fn wanted_word(port: &Port, option: TelnetOption) -> &'static str {
 }
 
 pub fn asker_word(port: &Port, option: TelnetOption) -> &'static str {
-    let asked = |who| Side::BOTH.into_iter().any(|side| port.session.telnet.side(side, option).asker == Some(who));
+    let asked = |who| {
+        Side::BOTH
+            .into_iter()
+            .any(|side| port.session.telnet.side(side, option).asker == Some(who))
+    };
     sides_word(asked(Side::Us), asked(Side::Him))
 }

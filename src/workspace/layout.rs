@@ -25,7 +25,12 @@ pub struct View {
 
 impl View {
     pub(super) fn new(terminal: WindowSize, bare: bool) -> Self {
-        Self { terminal, zoom: false, split: None, bare }
+        Self {
+            terminal,
+            zoom: false,
+            split: None,
+            bare,
+        }
     }
 }
 
@@ -47,7 +52,10 @@ pub struct Layout {
 }
 
 fn size_of(area: Rect) -> WindowSize {
-    WindowSize { columns: area.width, rows: area.height }
+    WindowSize {
+        columns: area.width,
+        rows: area.height,
+    }
 }
 
 impl Layout {
@@ -56,7 +64,10 @@ impl Layout {
     }
 
     pub fn pane(&self, number: PortNumber) -> Rect {
-        self.panes.iter().find(|(shown, _)| *shown == number).map_or(self.received, |&(_, area)| area)
+        self.panes
+            .iter()
+            .find(|(shown, _)| *shown == number)
+            .map_or(self.received, |&(_, area)| area)
     }
 
     /// The inside of a framed page that covers the body.
@@ -75,24 +86,77 @@ impl Workspace {
         let heights = [from(8), 0, from(14), from(5) + from(12), from(4), from(2)];
         let mut y = 0;
         let [tab_bar, body, rule, messages, echo, status] = std::array::from_fn(|part| {
-            let height = if part == 1 { whole.height - heights.iter().sum::<u16>() } else { heights[part] };
+            let height = if part == 1 {
+                whole.height - heights.iter().sum::<u16>()
+            } else {
+                heights[part]
+            };
             y += height;
-            Rect { y: y - height, height, ..whole }
+            Rect {
+                y: y - height,
+                height,
+                ..whole
+            }
         });
-        let width = (body.width * 2 / 5).clamp(*INSPECTOR_COLUMNS.start(), *INSPECTOR_COLUMNS.end());
-        let width = if self.inspector.is_open && !is_bare { width.min(body.width * 2 / 3) } else { 0 };
-        let received = Rect { width: body.width - width, ..body };
+        let width =
+            (body.width * 2 / 5).clamp(*INSPECTOR_COLUMNS.start(), *INSPECTOR_COLUMNS.end());
+        let width = if self.inspector.is_open && !is_bare {
+            width.min(body.width * 2 / 3)
+        } else {
+            0
+        };
+        let received = Rect {
+            width: body.width - width,
+            ..body
+        };
         let covers = matches!(self.overlay, Some(Overlay::Options)) && body.width < ROOM_FOR_BOTH;
-        let inspector = if covers { body } else { Rect { x: received.right(), width, ..body } };
+        let inspector = if covers {
+            body
+        } else {
+            Rect {
+                x: received.right(),
+                width,
+                ..body
+            }
+        };
         let panes = match self.view.split.filter(|_| !is_bare && received.width >= 5) {
             Some([left, right]) => {
                 let half = received.width / 2;
-                let right_pane = Rect { x: half + 1, width: received.width - half - 1, ..received };
-                vec![(left, Rect { width: half, ..received }), (right, right_pane)]
+                let right_pane = Rect {
+                    x: half + 1,
+                    width: received.width - half - 1,
+                    ..received
+                };
+                vec![
+                    (
+                        left,
+                        Rect {
+                            width: half,
+                            ..received
+                        },
+                    ),
+                    (right, right_pane),
+                ]
             }
-            None => self.tabs.get(self.front).map(|tab| (tab.port.number, received)).into_iter().collect(),
+            None => self
+                .tabs
+                .get(self.front)
+                .map(|tab| (tab.port.number, received))
+                .into_iter()
+                .collect(),
         };
-        Layout { whole, tab_bar, body, received, panes, inspector, rule, messages, echo, status }
+        Layout {
+            whole,
+            tab_bar,
+            body,
+            received,
+            panes,
+            inspector,
+            rule,
+            messages,
+            echo,
+            status,
+        }
     }
 
     /// The rows of the pane in front.
@@ -110,24 +174,34 @@ impl Workspace {
     pub fn resize(&mut self, terminal: WindowSize) {
         self.view.terminal = terminal;
         let layout = self.layout();
-        for number in self.tabs.iter().map(|tab| tab.port.number).collect::<Vec<_>>() {
+        for number in self
+            .tabs
+            .iter()
+            .map(|tab| tab.port.number)
+            .collect::<Vec<_>>()
+        {
             self.fit(number, layout.pane(number));
         }
     }
 
     /// FIND and COPY keep their line when the text is wrapped anew.
     fn fit(&mut self, number: PortNumber, area: Rect) {
-        let Some(index) = self.index_of(number) else { return };
+        let Some(index) = self.index_of(number) else {
+            return;
+        };
         let is_hidden = !self.is_shown(number);
         let port = &mut self.tabs[index].port;
         port.screen.set_hidden(is_hidden);
         match &mut self.overlay {
-            Some(Overlay::Browse(browse)) if index == self.front && port.screen.size() != size_of(area) => {
+            Some(Overlay::Browse(browse))
+                if index == self.front && port.screen.size() != size_of(area) =>
+            {
                 let depth = port.screen.depth_of(browse.cursor.line);
                 port.resize(size_of(area));
                 (browse.cursor.line, browse.cursor.column) = (port.screen.line_at(depth), 0);
                 (browse.anchor, browse.found) = (None, None);
-                port.screen.hold_view_at(browse.cursor.line - usize::from(area.height / 2));
+                port.screen
+                    .hold_view_at(browse.cursor.line - usize::from(area.height / 2));
             }
             _ => port.resize(size_of(area)),
         }

@@ -64,7 +64,9 @@ pub struct Messages {
 impl Messages {
     /// Those that came after the first `seen`.
     pub fn since(&self, seen: usize) -> impl Iterator<Item = &Message> {
-        self.kept.iter().skip(self.kept.len().saturating_sub(self.count - seen))
+        self.kept
+            .iter()
+            .skip(self.kept.len().saturating_sub(self.count - seen))
     }
 }
 
@@ -143,7 +145,11 @@ impl Workspace {
         if self.messages.kept.len() == MAX_MESSAGES {
             self.messages.kept.pop_front();
         }
-        self.messages.kept.push_back(Message { time: self.time_of_day, port, notice });
+        self.messages.kept.push_back(Message {
+            time: self.time_of_day,
+            port,
+            notice,
+        });
         self.messages.count += 1;
     }
 
@@ -153,7 +159,10 @@ impl Workspace {
             let is_shown = self.is_shown(self.tabs[index].port.number);
             let tab = &mut self.tabs[index];
             let (number, outbox) = (tab.port.number, &mut tab.port.outbox);
-            let (rang, active) = (std::mem::take(&mut outbox.bell), std::mem::take(&mut outbox.activity));
+            let (rang, active) = (
+                std::mem::take(&mut outbox.bell),
+                std::mem::take(&mut outbox.activity),
+            );
             self.bell |= rang && is_shown;
             tab.rang = !is_shown && (tab.rang || rang);
             tab.has_news = !is_shown && (tab.has_news || active);
@@ -165,7 +174,11 @@ impl Workspace {
 
     /// The bytes of a paste that wait in the fullest queue.
     pub fn paste_backlog(&self) -> usize {
-        let fullest = self.tabs.iter().map(|tab| tab.port.streaming_backlog()).max();
+        let fullest = self
+            .tabs
+            .iter()
+            .map(|tab| tab.port.streaming_backlog())
+            .max();
         fullest.unwrap_or(0).max(self.broadcast.held_bytes())
     }
 
@@ -174,10 +187,15 @@ impl Workspace {
         let mut more = false;
         for index in 0..self.tabs.len() {
             let port = &mut self.tabs[index].port;
-            let Sink::Diverted(target) = port.sink else { continue };
+            let Sink::Diverted(target) = port.sink else {
+                continue;
+            };
             let (mut raw, implicit_cr) = (std::mem::take(&mut port.outbox.raw), port.implicit_cr());
             if let Some(target) = self.tab_mut(target).filter(|_| !raw.is_empty()) {
-                let taken = target.port.show_diverted(&String::from_utf8_lossy(&raw), implicit_cr, budget);
+                let taken =
+                    target
+                        .port
+                        .show_diverted(&String::from_utf8_lossy(&raw), implicit_cr, budget);
                 raw.drain(..taken.min(raw.len()));
                 more = true;
             }

@@ -43,7 +43,12 @@ pub struct CommandLine {
 
 impl CommandLine {
     pub fn new(opener: Opener, text: &str) -> Self {
-        Self { opener, editor: LineEditor::with_text(text), too_long: false, cycle: None }
+        Self {
+            opener,
+            editor: LineEditor::with_text(text),
+            too_long: false,
+            cycle: None,
+        }
     }
 }
 
@@ -66,7 +71,12 @@ pub struct Browse {
 impl Browse {
     pub fn selection(&self) -> Option<Range<Point>> {
         let (first, last) = (self.anchor?.min(self.cursor), self.anchor?.max(self.cursor));
-        Some(first..Point { column: last.column + 1, ..last })
+        Some(
+            first..Point {
+                column: last.column + 1,
+                ..last
+            },
+        )
     }
 }
 
@@ -83,8 +93,17 @@ pub enum PageRow {
 }
 
 impl PageRow {
-    pub fn entry(label: impl Into<String>, key: impl Into<String>, text: impl Into<String>) -> Self {
-        Self::Entry { label: label.into(), key: key.into(), text: text.into(), severity: Severity::Plain }
+    pub fn entry(
+        label: impl Into<String>,
+        key: impl Into<String>,
+        text: impl Into<String>,
+    ) -> Self {
+        Self::Entry {
+            label: label.into(),
+            key: key.into(),
+            text: text.into(),
+            severity: Severity::Plain,
+        }
     }
 }
 
@@ -99,12 +118,33 @@ impl Pager {
     /// The rows wrapped and padded to `columns`, one for each line.
     pub fn lines(&self, columns: usize) -> Vec<PageRow> {
         let widest = |part: fn(&PageRow) -> usize| self.rows.iter().map(part).max().unwrap_or(0);
-        let labels = widest(|row| if let PageRow::Entry { label, .. } = row { width(label) + 2 } else { 0 });
-        let keys = widest(|row| if let PageRow::Entry { key, .. } = row { width(key) + 2 } else { 0 });
-        let (labels, keys) = (labels.min(columns * 3 / 10), if keys > 2 { keys } else { 0 });
+        let labels = widest(|row| {
+            if let PageRow::Entry { label, .. } = row {
+                width(label) + 2
+            } else {
+                0
+            }
+        });
+        let keys = widest(|row| {
+            if let PageRow::Entry { key, .. } = row {
+                width(key) + 2
+            } else {
+                0
+            }
+        });
+        let (labels, keys) = (
+            labels.min(columns * 3 / 10),
+            if keys > 2 { keys } else { 0 },
+        );
         let mut lines = Vec::new();
         for row in &self.rows {
-            let PageRow::Entry { label, key, text, severity } = row else {
+            let PageRow::Entry {
+                label,
+                key,
+                text,
+                severity,
+            } = row
+            else {
                 lines.extend((!lines.is_empty()).then(|| PageRow::Heading(String::new())));
                 lines.push(row.clone());
                 continue;
@@ -116,7 +156,12 @@ impl Pager {
             for part in textwrap::wrap(text, columns.saturating_sub(labels + keys).max(8)) {
                 let (label, key) = (std::mem::take(&mut label), std::mem::take(&mut key));
                 let (label, key) = (format!("{label:labels$}"), format!("{key:keys$}"));
-                lines.push(PageRow::Entry { label, key, text: part.into(), severity: *severity });
+                lines.push(PageRow::Entry {
+                    label,
+                    key,
+                    text: part.into(),
+                    severity: *severity,
+                });
             }
         }
         lines

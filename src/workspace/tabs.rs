@@ -52,12 +52,21 @@ impl Workspace {
     }
 
     pub fn is_shown(&self, number: PortNumber) -> bool {
-        self.port().number == number || self.view.split.is_some_and(|pair| !self.view.zoom && pair.contains(&number))
+        self.port().number == number
+            || self
+                .view
+                .split
+                .is_some_and(|pair| !self.view.zoom && pair.contains(&number))
     }
 
     /// Adds a tab behind, and returns its position.
     pub(super) fn add_tab(&mut self, number: PortNumber) -> usize {
-        let mut port = Port::new(number, self.config.base_settings(), self.layout().whole_pane(), self.now);
+        let mut port = Port::new(
+            number,
+            self.config.base_settings(),
+            self.layout().whole_pane(),
+            self.now,
+        );
         if self.front_end == FrontEnd::Filter {
             port.sink = Sink::Stream;
         }
@@ -76,16 +85,21 @@ impl Workspace {
 
     /// Opens an empty tab in front, with the lowest free number.
     pub fn open_tab(&mut self) -> Result<usize, Notice> {
-        let is_free = |number: &PortNumber| *number != PortNumber::TAPE && self.index_of(*number).is_none();
+        let is_free =
+            |number: &PortNumber| *number != PortNumber::TAPE && self.index_of(*number).is_none();
         let number = (1..=u8::MAX).map(PortNumber).find(is_free);
-        let index = self.add_tab(number.ok_or_else(|| Word::Cant.saying("every port is in use; TAB CLOSE frees one"))?);
+        let index = self.add_tab(
+            number.ok_or_else(|| Word::Cant.saying("every port is in use; TAB CLOSE frees one"))?,
+        );
         self.bring_to_front(index);
         Ok(index)
     }
 
     /// The position of the tape's port, which appears when it is first named.
     pub fn tape_tab(&mut self) -> usize {
-        let index = self.index_of(PortNumber::TAPE).unwrap_or_else(|| self.add_tab(PortNumber::TAPE));
+        let index = self
+            .index_of(PortNumber::TAPE)
+            .unwrap_or_else(|| self.add_tab(PortNumber::TAPE));
         let port = &mut self.tabs[index].port;
         port.sink = Sink::Transfer;
         // Records pass as plain TCP. The value is a valid one.
@@ -108,7 +122,10 @@ impl Workspace {
 
     /// The tab that SPLIT puts beside this one.
     pub fn neighbour(&self) -> Option<usize> {
-        let previous = self.previous.and_then(|number| self.index_of(number)).filter(|&index| index != self.front);
+        let previous = self
+            .previous
+            .and_then(|number| self.index_of(number))
+            .filter(|&index| index != self.front);
         previous.or((self.tabs.len() > 1).then(|| (self.front + 1) % self.tabs.len()))
     }
 
@@ -122,9 +139,14 @@ impl Workspace {
         self.collect_messages();
         let partner = self.view.split.take_if(|pair| pair.contains(&number));
         let partner = partner.and_then(|pair| pair.into_iter().find(|&other| other != number));
-        let stays = Some(self.port().number).filter(|&front| front != number).or(partner).or(self.previous);
+        let stays = Some(self.port().number)
+            .filter(|&front| front != number)
+            .or(partner)
+            .or(self.previous);
         self.tabs.remove(index);
-        self.front = stays.and_then(|number| self.index_of(number)).unwrap_or(index.saturating_sub(1));
+        self.front = stays
+            .and_then(|number| self.index_of(number))
+            .unwrap_or(index.saturating_sub(1));
         if self.tabs.is_empty() {
             self.add_tab(PortNumber(1));
         }
@@ -136,7 +158,8 @@ impl Workspace {
     pub fn release_captures(&mut self, number: PortNumber) {
         self.end_diversions(|from, to| from == number || to == number);
         for tab in &mut self.tabs {
-            tab.captured_by.take_if(|owner| *owner == number || tab.port.number == number);
+            tab.captured_by
+                .take_if(|owner| *owner == number || tab.port.number == number);
         }
     }
 }

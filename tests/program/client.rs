@@ -24,7 +24,10 @@ fn a_session_follows_a_resize_and_hands_the_terminal_back() {
     host.send("\rlogin: ab");
     terminal.shows("login: ab!");
     terminal.types("last\x1dquit\r");
-    assert_eq!((terminal.process.exit_code(), host.gets_close()), (Some(0), b"last".into()));
+    assert_eq!(
+        (terminal.process.exit_code(), host.gets_close()),
+        (Some(0), b"last".into())
+    );
     terminal.is_handed_back();
 }
 
@@ -41,8 +44,14 @@ fn a_signal_hands_the_terminal_back() {
 #[test]
 fn z_suspends_and_fg_resumes() {
     let (home, listener) = (Home::new(), Listener::new());
-    let script = format!("set -m; {TELETIP} 127.0.0.1 {}; echo in the shell; read x; fg", listener.port);
-    let (terminal, host) = (Terminal::run(&home, "sh", &["-c", &script]), listener.accept());
+    let script = format!(
+        "set -m; {TELETIP} 127.0.0.1 {}; echo in the shell; read x; fg",
+        listener.port
+    );
+    let (terminal, host) = (
+        Terminal::run(&home, "sh", &["-c", &script]),
+        listener.accept(),
+    );
     host.send("before");
     terminal.shows("before");
     terminal.command("z");
@@ -63,7 +72,9 @@ fn a_failed_call_leaves_the_program_usable_and_a_reset_keeps_the_text() {
     let mut socket = listener.next_call();
     std::io::Write::write_all(&mut socket, b"last words").unwrap();
     terminal.shows("last words");
-    SockRef::from(&socket).set_linger(Some(Duration::ZERO)).unwrap();
+    SockRef::from(&socket)
+        .set_linger(Some(Duration::ZERO))
+        .unwrap();
     drop(socket);
     assert!(terminal.shows("CONNECTION ERROR").contains("last words"));
 }
@@ -71,7 +82,9 @@ fn a_failed_call_leaves_the_program_usable_and_a_reset_keeps_the_text() {
 #[test]
 fn a_synch_drops_text_and_keeps_commands() {
     let (terminal, host) = Home::new().connect("");
-    SockRef::from(&host.socket).send_out_of_band(b"stale\xff\xfd\x96\xff\xf2").unwrap();
+    SockRef::from(&host.socket)
+        .send_out_of_band(b"stale\xff\xfd\x96\xff\xf2")
+        .unwrap();
     host.send("fresh");
     host.gets(b"\xff\xfc\x96");
     terminal.shows("fresh");
@@ -97,7 +110,9 @@ fn keys_pass_a_flood_and_a_long_burst_of_keys_is_whole() {
     let (terminal, host) = Home::new().connect("");
     host.takes_echo();
     let mut socket = host.socket.try_clone().unwrap();
-    std::thread::spawn(move || while std::io::Write::write_all(&mut socket, &b"flood\r\n".repeat(999)).is_ok() {});
+    std::thread::spawn(move || {
+        while std::io::Write::write_all(&mut socket, &b"flood\r\n".repeat(999)).is_ok() {}
+    });
     terminal.shows("flood");
     let keys = "0123456789é".repeat(1000);
     terminal.types(&format!("{keys}\x1b[200~@c\n{keys}\x1b[201~!"));
@@ -112,7 +127,16 @@ fn two_teletips_talk() {
     caller.shows("xmit:");
     wild.types("@s d w\r");
     let screen = wild.shows("(socket");
-    caller.command(&format!("open {}", screen.split("LISTENING on ").nth(1).unwrap().split(' ').next().unwrap()));
+    caller.command(&format!(
+        "open {}",
+        screen
+            .split("LISTENING on ")
+            .nth(1)
+            .unwrap()
+            .split(' ')
+            .next()
+            .unwrap()
+    ));
     caller.types("hello\r");
     wild.shows("hello");
     wild.types("and to you\r");
@@ -125,7 +149,10 @@ fn it_redials_and_logs_in_with_a_commands_answer() {
     let login = "[{ expect = 'Password:', send_command = 'echo can$((1+1))ary; echo notes' }]";
     home.write(
         "c.toml",
-        format!("[hosts.sw]\naddress = '127.0.0.1:{}'\nreconnect = true\nlogin = {login}", listener.port),
+        format!(
+            "[hosts.sw]\naddress = '127.0.0.1:{}'\nreconnect = true\nlogin = {login}",
+            listener.port
+        ),
     );
     let terminal = home.teletip("--config c.toml sw");
     for _ in 0..2 {
@@ -144,9 +171,12 @@ fn the_demo_gives_the_tour() {
     let terminal = home.teletip("--demo");
     terminal.shows("SB NAWS");
     terminal.types("tour\r");
-    for (title, mode) in
-        [("1 of 4", "echo:remote"), ("2 of 4", "echo:local"), ("3 of 4", "echo:remote"), ("4 of 4", "echo:rcte")]
-    {
+    for (title, mode) in [
+        ("1 of 4", "echo:remote"),
+        ("2 of 4", "echo:local"),
+        ("3 of 4", "echo:remote"),
+        ("4 of 4", "echo:rcte"),
+    ] {
         terminal.shows_that(|text| text.contains(title) && text.contains(mode));
         terminal.types("hello\r");
     }
@@ -176,11 +206,23 @@ fn plain_is_one_stream_with_commands_and_ends_with_its_host() {
 #[test]
 fn no_color_is_honoured() {
     let (home, listener) = (Home::new(), Listener::new());
-    let terminal =
-        Terminal::run(&home, "env", &["NO_COLOR=1", TELETIP, "--theme=dark", &format!("127.0.0.1:{}", listener.port)]);
+    let terminal = Terminal::run(
+        &home,
+        "env",
+        &[
+            "NO_COLOR=1",
+            TELETIP,
+            "--theme=dark",
+            &format!("127.0.0.1:{}", listener.port),
+        ],
+    );
     listener.accept().send("\x1b[31;44mred");
     terminal.shows("red");
-    assert!(["38;", "48;", "[31m"].iter().all(|colour| !terminal.wrote(colour)));
+    assert!(
+        ["38;", "48;", "[31m"]
+            .iter()
+            .all(|colour| !terminal.wrote(colour))
+    );
 }
 
 #[test]
@@ -211,7 +253,10 @@ fn the_keypad_is_the_hosts_except_in_a_command() {
     host.send("\x1b=");
     for (keys, is_the_hosts) in [("", true), ("\x1bOu\x1bOM\x1d", false), ("\x03", true)] {
         terminal.types(keys);
-        until(|| terminal.has_application_keypad(), |&mode| mode == is_the_hosts);
+        until(
+            || terminal.has_application_keypad(),
+            |&mode| mode == is_the_hosts,
+        );
     }
     host.gets("\x1bOu\x1bOM");
     terminal.process.signal(Signal::TERM);
@@ -221,9 +266,15 @@ fn the_keypad_is_the_hosts_except_in_a_command() {
 
 #[test]
 fn a_command_that_asks_on_the_terminal_or_prints_nothing_stops_the_login() {
-    for (command, cause) in [("echo Master: > /dev/tty; read a < /dev/tty", "asks"), ("true", "nothing")] {
+    for (command, cause) in [
+        ("echo Master: > /dev/tty; read a < /dev/tty", "asks"),
+        ("true", "nothing"),
+    ] {
         let home = Home::new();
-        home.write("c.toml", format!("[defaults]\nlogin = [{{ expect = 'Password:', send_command = '{command}' }}]"));
+        home.write(
+            "c.toml",
+            format!("[defaults]\nlogin = [{{ expect = 'Password:', send_command = '{command}' }}]"),
+        );
         let (terminal, host) = home.connect("--config c.toml");
         host.send("Password:");
         terminal.shows(cause);

@@ -13,11 +13,23 @@ fn a_session_is_logged_traced_recorded_and_replayed_without_its_password() {
     until(|| home.read("127.0.0.1.log"), |log| log == "earlier\nup\n");
     host.gets(b"\xff\xfd\x01");
     terminal.types("canary\r\x1dquit\r");
-    assert_eq!((terminal.process.exit_code(), host.gets_close()), (Some(0), b"canary\r\n".into()));
+    assert_eq!(
+        (terminal.process.exit_code(), host.gets_close()),
+        (Some(0), b"canary\r\n".into())
+    );
     assert_eq!(home.read("127.0.0.1.log"), "earlier\nup\nPassword:\n");
-    assert!(home.read("trace").contains("WILL ECHO") && !(home.read("trace") + &home.read("cast")).contains("canary"));
-    assert_eq!(home.path("cast").metadata().unwrap().permissions().mode() & 0o777, 0o600);
-    assert_eq!(crate::filter::outcome(crate::filter::piped(&home, "replay cast", "")).1, "up\nPassword:\n");
+    assert!(
+        home.read("trace").contains("WILL ECHO")
+            && !(home.read("trace") + &home.read("cast")).contains("canary")
+    );
+    assert_eq!(
+        home.path("cast").metadata().unwrap().permissions().mode() & 0o777,
+        0o600
+    );
+    assert_eq!(
+        crate::filter::outcome(crate::filter::piped(&home, "replay cast", "")).1,
+        "up\nPassword:\n"
+    );
     let mut player = home.teletip("replay cast");
     assert!(player.shows("END").starts_with("up\nPassword:"));
     player.types("q");
@@ -33,12 +45,26 @@ fn a_full_disk_gives_one_message_and_the_connection_goes_on() {
     host.send("two\r\n");
     terminal.shows("two");
     terminal.command("messages");
-    assert_eq!(terminal.shows("Messages").split('╰').next().unwrap().matches("CANT").count(), 1);
+    assert_eq!(
+        terminal
+            .shows("Messages")
+            .split('╰')
+            .next()
+            .unwrap()
+            .matches("CANT")
+            .count(),
+        1
+    );
 }
 
 #[test]
 fn send_file_streams_all_of_a_file() {
-    let (home, text) = (Home::new(), (0..30_000).map(|n| format!("@line {n} é\n")).collect::<String>());
+    let (home, text) = (
+        Home::new(),
+        (0..30_000)
+            .map(|n| format!("@line {n} é\n"))
+            .collect::<String>(),
+    );
     home.write("big.txt", &text);
     let (terminal, host) = home.connect("");
     host.takes_echo();
@@ -53,7 +79,10 @@ pub fn reel(files: &[&[Vec<u8>]]) -> Vec<u8> {
         let length = (bytes.len() as u32).to_le_bytes();
         [&length[..], bytes, &[0][..bytes.len() % 2], &length].concat()
     };
-    files.iter().flat_map(|records| records.iter().flat_map(record).chain([0; 4])).collect()
+    files
+        .iter()
+        .flat_map(|records| records.iter().flat_map(record).chain([0; 4]))
+        .collect()
 }
 
 /// From `from.tap` to `to.tap`, between two teletips.
@@ -63,14 +92,29 @@ pub fn copy_tape(home: &Home, files: usize) {
     reader.types("\x1dtape from.tap\r\x1d77 listen 0\r");
     let screen = reader.shows("(socket");
     writer.shows("xmit:");
-    let address = screen.split("LISTENING on ").nth(1).unwrap().split(' ').next().unwrap();
-    writer.types(&format!("\x1dtape write to.tap\r@M 11 {address}\r@M 10 {files}\r"));
+    let address = screen
+        .split("LISTENING on ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap();
+    writer.types(&format!(
+        "\x1dtape write to.tap\r@M 11 {address}\r@M 10 {files}\r"
+    ));
     writer.shows("the tape is rewound");
 }
 
 #[test]
 fn a_tape_is_copied_between_two_teletips() {
-    let (home, image) = (Home::new(), reel(&[&[noise(1, 2401), noise(2, 400_000)], &[], &vec![noise(3, 80); 500]]));
+    let (home, image) = (
+        Home::new(),
+        reel(&[
+            &[noise(1, 2401), noise(2, 400_000)],
+            &[],
+            &vec![noise(3, 80); 500],
+        ]),
+    );
     home.write("from.tap", &image);
     copy_tape(&home, 3);
     assert!(std::fs::read(home.path("to.tap")).unwrap() == image);

@@ -9,7 +9,11 @@ pub fn piped(home: &Home, words: &str, input: impl AsRef<[u8]>) -> JoinHandle<Ou
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, input).unwrap();
     let mut command = home.command(TELETIP);
-    command.args(words.split_whitespace()).stdin(file.reopen().unwrap()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(words.split_whitespace())
+        .stdin(file.reopen().unwrap())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let child = command.spawn().unwrap();
     std::thread::spawn(|| child.wait_with_output().unwrap())
 }
@@ -17,37 +21,62 @@ pub fn piped(home: &Home, words: &str, input: impl AsRef<[u8]>) -> JoinHandle<Ou
 #[track_caller]
 pub fn outcome(running: JoinHandle<Output>) -> (Option<i32>, String, String) {
     until(|| running.is_finished(), |&is_finished| is_finished);
-    let Output { status, stdout, stderr } = running.join().unwrap();
-    (status.code(), String::from_utf8_lossy(&stdout).into(), String::from_utf8_lossy(&stderr).into())
+    let Output {
+        status,
+        stdout,
+        stderr,
+    } = running.join().unwrap();
+    (
+        status.code(),
+        String::from_utf8_lossy(&stdout).into(),
+        String::from_utf8_lossy(&stderr).into(),
+    )
 }
 
 #[test]
 fn nothing_is_lost_at_either_end() {
     let (home, listener) = (Home::new(), Listener::new());
     let lines: String = (0..50_000).map(|n| format!("é{n}\r\n")).collect();
-    let running = piped(&home, &format!("127.0.0.1 {}", listener.port), lines.replace('\r', "") + "@c");
+    let running = piped(
+        &home,
+        &format!("127.0.0.1 {}", listener.port),
+        lines.replace('\r', "") + "@c",
+    );
     let host = listener.accept();
     host.gets(lines.clone() + "@c");
     host.send([lines.as_bytes(), b"\xff\xf1end"].concat());
     drop(host);
     let (code, text, messages) = outcome(running);
-    assert!(code == Some(0) && text == lines + "end" && messages.contains("CLOSED"), "{code:?} {messages}");
+    assert!(
+        code == Some(0) && text == lines + "end" && messages.contains("CLOSED"),
+        "{code:?} {messages}"
+    );
 }
 
 #[test]
 fn a_script_written_for_telnet_works() {
     let (home, listener) = (Home::new(), Listener::new());
-    let script = format!("open 127.0.0.1 {}\n\x1dsend file f\n\x1dsend brk\n\x1dtwo\n\x1d\nquit\n", listener.port);
+    let script = format!(
+        "open 127.0.0.1 {}\n\x1dsend file f\n\x1dsend brk\n\x1dtwo\n\x1d\nquit\n",
+        listener.port
+    );
     home.write("f", "one\n");
     let running = piped(&home, "", script);
-    assert_eq!(listener.accept().gets_close(), b"one\r\n\xff\xf3\x1dtwo\r\n");
+    assert_eq!(
+        listener.accept().gets_close(),
+        b"one\r\n\xff\xf3\x1dtwo\r\n"
+    );
     assert_eq!(outcome(running).0, Some(0));
 }
 
 #[test]
 fn in_binary_the_input_passes_unchanged() {
     let (home, listener) = (Home::new(), Listener::new());
-    let _running = piped(&home, &format!("-L 127.0.0.1 {}", listener.port), b"a\nb\r\n\x1dq\r\xff");
+    let _running = piped(
+        &home,
+        &format!("-L 127.0.0.1 {}", listener.port),
+        b"a\nb\r\n\x1dq\r\xff",
+    );
     let host = listener.accept();
     host.send(b"\xff\xfd\0");
     host.gets(b"a\nb\r\n\x1dq\r\xff\xff");
@@ -56,7 +85,11 @@ fn in_binary_the_input_passes_unchanged() {
 #[test]
 fn idle_ends_a_quiet_connection() {
     let (home, listener) = (Home::new(), Listener::new());
-    let running = piped(&home, &format!("--idle 0.1 -8 127.0.0.1 {}", listener.port), "");
+    let running = piped(
+        &home,
+        &format!("--idle 0.1 -8 127.0.0.1 {}", listener.port),
+        "",
+    );
     assert_eq!(listener.accept().gets_close(), b"\xff\xfb\0\xff\xfd\0");
     assert_eq!(outcome(running).0, Some(0));
 }
@@ -82,37 +115,70 @@ fn failures_have_their_exit_codes_and_causes() {
         ("serve -- no-such-program", 2, "no-such-program"),
     ] {
         let (status, text, messages) = outcome(piped(&home, words, ""));
-        assert!(status == Some(code) && text.is_empty() && messages.contains(cause), "{words}: {status:?} {messages}");
+        assert!(
+            status == Some(code) && text.is_empty() && messages.contains(cause),
+            "{words}: {status:?} {messages}"
+        );
     }
 }
 
 #[test]
 fn the_man_page_and_completions_know_the_flags() {
-    for words in ["man", "completions bash", "completions zsh", "completions fish"] {
-        assert!(outcome(piped(&Home::new(), words, "")).1.contains("classic"), "{words}");
+    for words in [
+        "man",
+        "completions bash",
+        "completions zsh",
+        "completions fish",
+    ] {
+        assert!(
+            outcome(piped(&Home::new(), words, ""))
+                .1
+                .contains("classic"),
+            "{words}"
+        );
     }
 }
 
 #[test]
 fn a_script_ends_at_a_bad_host_and_its_password_is_not_quoted() {
-    let (code, _, messages) = outcome(piped(&Home::new(), "", "\u{feff}open 127.0.0.1 99999\ncanary\n"));
-    assert!(code == Some(2) && messages.contains("99999") && !messages.contains("canary"), "{messages}");
+    let (code, _, messages) = outcome(piped(
+        &Home::new(),
+        "",
+        "\u{feff}open 127.0.0.1 99999\ncanary\n",
+    ));
+    assert!(
+        code == Some(2) && messages.contains("99999") && !messages.contains("canary"),
+        "{messages}"
+    );
 }
 
 #[test]
 fn a_script_cannot_suspend_and_goes_on() {
     let (home, listener) = (Home::new(), Listener::new());
-    let running = piped(&home, "", format!("open 127.0.0.1 {}\n\x1dz\none\n\x1dquit\n", listener.port));
+    let running = piped(
+        &home,
+        "",
+        format!("open 127.0.0.1 {}\n\x1dz\none\n\x1dquit\n", listener.port),
+    );
     assert_eq!(listener.accept().gets_close(), b"one\r\n");
     let (code, _, messages) = outcome(running);
-    assert!(code == Some(0) && messages.contains("Z needs a terminal"), "{code:?} {messages}");
+    assert!(
+        code == Some(0) && messages.contains("Z needs a terminal"),
+        "{code:?} {messages}"
+    );
 }
 
 #[test]
 fn a_refused_login_ends_a_script_with_its_input_unsent() {
     let (home, listener) = (Home::new(), Listener::new());
     let login = "[{ expect = 'Password:', send = 'pw' }]";
-    home.write("book.toml", format!("[hosts.sw]\naddress = '127.0.0.1:{}'\nlogin = {login}", listener.port));
+    home.write(
+        "book.toml",
+        format!(
+            "[hosts.sw]\naddress = '127.0.0.1:{}'\nlogin = {login}",
+            listener.port
+        ),
+    );
     let running = piped(&home, "--config book.toml sw", "reload\n");
     let host = listener.accept();
     host.send("Password: ");
@@ -120,5 +186,8 @@ fn a_refused_login_ends_a_script_with_its_input_unsent() {
     host.send("\r\nAccess denied\r\nPassword: ");
     assert_eq!(host.gets_close(), b"");
     let (code, _, messages) = outcome(running);
-    assert!(code == Some(1) && messages.contains("LOGIN failed"), "{code:?} {messages}");
+    assert!(
+        code == Some(1) && messages.contains("LOGIN failed"),
+        "{code:?} {messages}"
+    );
 }

@@ -7,13 +7,23 @@ use crate::support::*;
 /// teletip as a job, of which the shell says when it has stopped, and then waits for a line before it runs `then`.
 fn as_a_job(home: &Home, then: &str) -> (Terminal, Host, Pid) {
     let listener = Listener::new();
-    let job = format!("sh -c 'echo $$ > pid; exec {TELETIP} 127.0.0.1 {}'", listener.port);
+    let job = format!(
+        "sh -c 'echo $$ > pid; exec {TELETIP} 127.0.0.1 {}'",
+        listener.port
+    );
     let script = format!("set -m; {job}; stty sane; echo; echo in the shell; read x; {then}");
-    let (terminal, host) = (Terminal::run(home, "bash", &["-c", &script]), listener.accept());
+    let (terminal, host) = (
+        Terminal::run(home, "bash", &["-c", &script]),
+        listener.accept(),
+    );
     host.takes_echo();
     host.send("Password: ");
     terminal.shows("Password:");
-    (terminal, host, Pid::from_raw(home.read("pid").trim().parse().unwrap()).unwrap())
+    (
+        terminal,
+        host,
+        Pid::from_raw(home.read("pid").trim().parse().unwrap()).unwrap(),
+    )
 }
 
 #[test]
@@ -56,9 +66,22 @@ fn a_logging_filter_obeys_a_hang_up_except_under_nohup() {
     for (before, code) in [("env", 129), ("nohup", 0)] {
         let (home, listener) = (Home::new(), Listener::new());
         let mut command = home.command(before);
-        command.args([TELETIP, "--log", "log", "127.0.0.1", &listener.port.to_string()]);
+        command.args([
+            TELETIP,
+            "--log",
+            "log",
+            "127.0.0.1",
+            &listener.port.to_string(),
+        ]);
         let quiet = std::process::Stdio::null;
-        let mut running = Running(command.stdin(quiet()).stdout(quiet()).stderr(quiet()).spawn().unwrap());
+        let mut running = Running(
+            command
+                .stdin(quiet())
+                .stdout(quiet())
+                .stderr(quiet())
+                .spawn()
+                .unwrap(),
+        );
         let host = listener.accept();
         host.send("first\r\n");
         until(|| home.read("log"), |log| log == "first\n");

@@ -10,18 +10,26 @@ use crate::support::*;
 /// Its callers' data stays in their own system until it is read.
 fn narrow_listener() -> Listener {
     let listener = Listener::new();
-    SockRef::from(&listener.socket).set_recv_buffer_size(4096).unwrap();
+    SockRef::from(&listener.socket)
+        .set_recv_buffer_size(4096)
+        .unwrap();
     listener
 }
 
 fn lines(count: usize) -> String {
-    (0..count).map(|n| format!("line {n} abcdefghijklmnopqrstuvwxyz\n")).collect()
+    (0..count)
+        .map(|n| format!("line {n} abcdefghijklmnopqrstuvwxyz\n"))
+        .collect()
 }
 
 #[test]
 fn idle_waits_until_a_slow_host_has_taken_all_the_input() {
     let (home, listener, text) = (Home::new(), narrow_listener(), lines(2000));
-    let running = piped(&home, &format!("-E --idle 0.01 127.0.0.1 {}", listener.port), &text);
+    let running = piped(
+        &home,
+        &format!("-E --idle 0.01 127.0.0.1 {}", listener.port),
+        &text,
+    );
     let (mut socket, mut got, mut buffer) = (listener.next_call(), Vec::<u8>::new(), [0; 2000]);
     while let Ok(length @ 1..) = socket.read(&mut buffer) {
         got.extend(&buffer[..length]);
@@ -31,25 +39,38 @@ fn idle_waits_until_a_slow_host_has_taken_all_the_input() {
             socket.write_all(b".").unwrap();
         }
     }
-    assert_eq!((got.len(), outcome(running).0), (text.len() + 2000, Some(0)));
+    assert_eq!(
+        (got.len(), outcome(running).0),
+        (text.len() + 2000, Some(0))
+    );
 }
 
 #[test]
 fn close_and_quit_say_what_a_host_did_not_take() {
     for command in ["close", "quit"] {
         let (home, listener) = (Home::new(), narrow_listener());
-        let running = piped(&home, &format!("127.0.0.1 {}", listener.port), format!("{}\x1d{command}\n", lines(500)));
+        let running = piped(
+            &home,
+            &format!("127.0.0.1 {}", listener.port),
+            format!("{}\x1d{command}\n", lines(500)),
+        );
         let _unread = listener.next_call();
         let (code, _, messages) = outcome(running);
-        assert!(code == Some(1) && messages.contains("did not take the last"), "{code:?} {messages}");
+        assert!(
+            code == Some(1) && messages.contains("did not take the last"),
+            "{code:?} {messages}"
+        );
     }
 }
 
 #[test]
 fn keys_go_before_a_close_that_is_read_with_them() {
-    for (rate, closing) in
-        [("off", "\x1b[15~"), ("off", "\x1dtab close\ry"), ("2400", "\x1b[15~"), ("2400", "\x1dquit\r")]
-    {
+    for (rate, closing) in [
+        ("off", "\x1b[15~"),
+        ("off", "\x1dtab close\ry"),
+        ("2400", "\x1b[15~"),
+        ("2400", "\x1dquit\r"),
+    ] {
         let home = Home::new();
         home.write("c.toml", "[keys]\nf5 = 'close'");
         let (terminal, host) = home.connect(&format!("--config c.toml --set rate={rate}"));
@@ -62,7 +83,11 @@ fn keys_go_before_a_close_that_is_read_with_them() {
 fn a_pipe_gets_the_text_of_every_tab() {
     let (home, first, second) = (Home::new(), Listener::new(), Listener::new());
     let script = format!("\x1dtab open 127.0.0.1 {}\n", second.port);
-    let running = piped(&home, &format!("--idle 60 127.0.0.1 {}", first.port), script);
+    let running = piped(
+        &home,
+        &format!("--idle 60 127.0.0.1 {}", first.port),
+        script,
+    );
     let (first, second) = (first.accept(), second.accept());
     second.send("two ");
     second.socket.shutdown(std::net::Shutdown::Write).unwrap();
@@ -95,10 +120,21 @@ fn a_log_that_is_rotated_or_deleted_goes_on_under_its_name() {
 fn a_log_and_a_recording_wait_for_the_reader_of_a_pipe() {
     for flag in ["--log", "--record"] {
         let (home, listener, text) = (Home::new(), Listener::new(), lines(30_000));
-        assert!(home.command("mkfifo").arg("pipe").status().unwrap().success());
-        let open = |flags| rustix::fs::open(home.path("pipe"), flags, rustix::fs::Mode::empty()).unwrap();
+        assert!(
+            home.command("mkfifo")
+                .arg("pipe")
+                .status()
+                .unwrap()
+                .success()
+        );
+        let open =
+            |flags| rustix::fs::open(home.path("pipe"), flags, rustix::fs::Mode::empty()).unwrap();
         let _reader = open(rustix::fs::OFlags::NONBLOCK);
-        let running = piped(&home, &format!("{flag} pipe 127.0.0.1 {}", listener.port), "");
+        let running = piped(
+            &home,
+            &format!("{flag} pipe 127.0.0.1 {}", listener.port),
+            "",
+        );
         let (host, mut written) = (listener.accept(), String::new());
 
         // It is more than the pipe holds, and less than stops the reading.
@@ -112,7 +148,11 @@ fn a_log_and_a_recording_wait_for_the_reader_of_a_pipe() {
         });
 
         home.write("cast", &written);
-        let logged = if flag == "--log" { written } else { outcome(piped(&home, "replay cast", "")).1 };
+        let logged = if flag == "--log" {
+            written
+        } else {
+            outcome(piped(&home, "replay cast", "")).1
+        };
         assert!(logged == text && outcome(running).0 == Some(0), "{flag}");
     }
 }
@@ -120,8 +160,14 @@ fn a_log_and_a_recording_wait_for_the_reader_of_a_pipe() {
 #[test]
 fn a_file_size_limit_stops_the_log_and_not_the_program() {
     let (home, listener) = (Home::new(), Listener::new());
-    let script = format!("ulimit -f 8; exec {TELETIP} --log log 127.0.0.1 {}", listener.port);
-    let (terminal, host) = (Terminal::run(&home, "sh", &["-c", &script]), listener.accept());
+    let script = format!(
+        "ulimit -f 8; exec {TELETIP} --log log 127.0.0.1 {}",
+        listener.port
+    );
+    let (terminal, host) = (
+        Terminal::run(&home, "sh", &["-c", &script]),
+        listener.accept(),
+    );
     host.send(lines(500));
     terminal.shows("has stopped");
     host.send("END");

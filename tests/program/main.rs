@@ -1,6 +1,10 @@
 //! The real binary, on a pseudo terminal or in a pipe, against scripted hosts and real servers on loopback.
 #![cfg(unix)]
-#![allow(clippy::unwrap_used, clippy::expect_used, reason = "helpers are test code too")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    reason = "helpers are test code too"
+)]
 
 mod client;
 mod files;

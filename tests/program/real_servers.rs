@@ -16,16 +16,29 @@ const SHELL: &str = "PS1='ready> ' exec bash --norc";
 /// which sets modes of its own, waits behind a prompt until that is over. Ctrl-C must work even if cargo ignores it.
 fn under_telnetd(home: &Home, flags: &[&str]) -> (Terminal, Running) {
     let folder = home.path("");
-    let script =
-        format!("cd {}; printf name:; read name; exec env --default-signal sh -c \"{SHELL}\"", folder.display());
+    let script = format!(
+        "cd {}; printf name:; read name; exec env --default-signal sh -c \"{SHELL}\"",
+        folder.display()
+    );
     home.write("login", script);
-    let (listener, login) = (Listener::new(), format!("/bin/sh {}", home.path("login").display()));
+    let (listener, login) = (
+        Listener::new(),
+        format!("/bin/sh {}", home.path("login").display()),
+    );
     let terminal = home.teletip(&format!("127.0.0.1 {}", listener.port));
     let socket = OwnedFd::from(listener.next_call());
     let mut command = home.command("/usr/sbin/telnetd");
-    command.args(flags).args(["-h", "-E", &login]).stdin(socket.try_clone().unwrap()).stdout(socket);
+    command
+        .args(flags)
+        .args(["-h", "-E", &login])
+        .stdin(socket.try_clone().unwrap())
+        .stdout(socket);
     let server = Running(command.spawn().unwrap());
-    let modes = if flags.contains(&"-l") { "echo:local  xmit:line" } else { "echo:remote  xmit:char" };
+    let modes = if flags.contains(&"-l") {
+        "echo:local  xmit:line"
+    } else {
+        "echo:remote  xmit:char"
+    };
     terminal.shows_that(|text| text.contains("name:") && text.contains(modes));
     terminal.types("guest\r");
     terminal.shows("ready>");
@@ -69,22 +82,37 @@ fn telnetd_in_linemode_runs_cat_a_shell_and_vi() {
 fn ser2net_carries_text_and_sets_the_line() {
     let (home, port) = (Home::new(), Listener::new().port);
     let (mut device, line) = pty_process::blocking::open().unwrap();
-    let name = rustix::termios::ttyname(&line, Vec::new()).unwrap().into_string().unwrap();
+    let name = rustix::termios::ttyname(&line, Vec::new())
+        .unwrap()
+        .into_string()
+        .unwrap();
     let accepter = format!("telnet(rfc2217),tcp,127.0.0.1,{port}");
     home.write(
         "s.yaml",
-        format!("connection: &c\n  accepter: {accepter}\n  connector: serialdev,{name},9600n81,local\n"),
+        format!(
+            "connection: &c\n  accepter: {accepter}\n  connector: serialdev,{name},9600n81,local\n"
+        ),
     );
     let _server = Running(
-        home.command("/usr/sbin/ser2net").args(["-n", "-u", "-c", "s.yaml"]).stderr(Stdio::null()).spawn().unwrap(),
+        home.command("/usr/sbin/ser2net")
+            .args(["-n", "-u", "-c", "s.yaml"])
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap(),
     );
     let terminal = home.teletip(&format!("--set baud=19200 127.0.0.1 {port}"));
-    while terminal.shows_that(|text| text.contains("1 OPEN") || text.contains("1 CLOSED")).contains("1 CLOSED") {
+    while terminal
+        .shows_that(|text| text.contains("1 OPEN") || text.contains("1 CLOSED"))
+        .contains("1 CLOSED")
+    {
         terminal.command("reconnect");
     }
     terminal.shows("19200");
     terminal.command("set baud 2400");
-    until(|| rustix::termios::tcgetattr(&line).unwrap().output_speed(), |&speed| speed == 2400);
+    until(
+        || rustix::termios::tcgetattr(&line).unwrap().output_speed(),
+        |&speed| speed == 2400,
+    );
     device.write_all(b"Router>").unwrap();
     terminal.shows("Router>");
     terminal.types("en\r");
@@ -96,7 +124,10 @@ fn ser2net_carries_text_and_sets_the_line() {
 #[test]
 #[ignore = "needs inetutils-telnetd and lrzsz"]
 fn zmodem_moves_every_byte_value_both_ways_and_overwrites_nothing() {
-    let (home, content) = (Home::new(), [noise(9, 700_001), b"\r\n\r\0\xff\xff\r".repeat(999)].concat());
+    let (home, content) = (
+        Home::new(),
+        [noise(9, 700_001), b"\r\n\r\0\xff\xff\r".repeat(999)].concat(),
+    );
     let (terminal, _server) = under_telnetd(&home, &[]);
     home.write("data.bin", &content);
     home.write("empty", "");
@@ -108,8 +139,19 @@ fn zmodem_moves_every_byte_value_both_ways_and_overwrites_nothing() {
     terminal.shows("the host awaits a file");
     terminal.command("upload data.1.bin");
     terminal.shows("got 0");
-    assert!(std::fs::read(home.path("up/data.1.bin")).unwrap() == content && home.path("empty.1").exists());
-    assert_eq!(home.path("data.1.bin").metadata().unwrap().permissions().mode() & 0o111, 0);
+    assert!(
+        std::fs::read(home.path("up/data.1.bin")).unwrap() == content
+            && home.path("empty.1").exists()
+    );
+    assert_eq!(
+        home.path("data.1.bin")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o111,
+        0
+    );
     terminal.command("upload data.1.bin");
     terminal.shows("the host declined");
     terminal.shows_that(|text| !text.contains("cancels"));
@@ -124,7 +166,10 @@ fn zmodem_moves_every_byte_value_both_ways_and_overwrites_nothing() {
 #[ignore = "needs lrzsz"]
 fn a_cancelled_or_broken_download_leaves_no_file() {
     let home = Home::new();
-    std::fs::File::create(home.path("huge")).unwrap().set_len(1 << 31).unwrap();
+    std::fs::File::create(home.path("huge"))
+        .unwrap()
+        .set_len(1 << 31)
+        .unwrap();
     for is_cancelled in [true, false] {
         let (server, port) = home.serve("", "sz huge; read x");
         let terminal = home.teletip(&format!("127.0.0.1 {port}"));
@@ -148,11 +193,27 @@ fn simh_boots_from_a_copied_tape() {
     let mut program = [0o012705u16, 0o012345, 0].map(u16::to_le_bytes).concat();
     program.resize(512, 0);
     let home = Home::new();
-    home.write("from.tap", reel(&[&[noise(1, 81), program], &[noise(2, 100)]]));
+    home.write(
+        "from.tap",
+        reel(&[&[noise(1, 81), program], &[noise(2, 100)]]),
+    );
     copy_tape(&home, 2);
-    home.write("boot.ini", "attach -r tm0 to.tap\nboot tm0\nexamine r5\nquit\n");
-    let output = home.command("pdp11").arg("boot.ini").stdin(Stdio::null()).output().unwrap().stdout;
-    assert!(String::from_utf8_lossy(&output).contains("R5:\t012345"), "{}", output.escape_ascii());
+    home.write(
+        "boot.ini",
+        "attach -r tm0 to.tap\nboot tm0\nexamine r5\nquit\n",
+    );
+    let output = home
+        .command("pdp11")
+        .arg("boot.ini")
+        .stdin(Stdio::null())
+        .output()
+        .unwrap()
+        .stdout;
+    assert!(
+        String::from_utf8_lossy(&output).contains("R5:\t012345"),
+        "{}",
+        output.escape_ascii()
+    );
 }
 
 #[test]
@@ -169,6 +230,10 @@ fn serve_gives_other_clients_a_shell() {
         let terminal = Terminal::run(&home, client, arguments);
         terminal.shows("ready>");
         terminal.types("echo $((6*7))\r");
-        assert_eq!(terminal.shows("42\nready>").matches("6*7").count(), 1, "{client}");
+        assert_eq!(
+            terminal.shows("42\nready>").matches("6*7").count(),
+            1,
+            "{client}"
+        );
     }
 }

@@ -26,12 +26,16 @@ fn a_caller_gives_a_size_and_a_valid_term_and_nothing_else() {
 #[test]
 fn telnets_functions_act_on_the_terminal_of_a_caller_that_answers_nothing() {
     let home = Home::new();
-    let (_server, port) =
-        home.serve("", "trap 'echo caught' INT; echo ready; while :; do read x && echo \"<$x>\"; done");
+    let (_server, port) = home.serve(
+        "",
+        "trap 'echo caught' INT; echo ready; while :; do read x && echo \"<$x>\"; done",
+    );
     let caller = Host::call(port);
     caller.gets("ready");
     caller.send(b"no\xff\xf8ax\xff\xf7\r\0b\rc\nd\r\n");
-    ["<a>", "<b>", "<c>", "<d>"].iter().for_each(|line| caller.gets(line));
+    ["<a>", "<b>", "<c>", "<d>"]
+        .iter()
+        .for_each(|line| caller.gets(line));
     for (command, answer) in [
         (&b"\xff\xf4"[..], &b"caught"[..]),
         (b"\xff\xf6", b"yes]"),
@@ -51,25 +55,37 @@ fn callers_and_idle_time_are_limited() {
     first.gets("ready");
     Host::call(port).gets("too many callers");
     let (_server, port) = home.serve("--set idle_timeout=0.1", "cat");
-    assert!(Host::call(port).gets_close().ends_with(b"idle for too long]\r\n"));
+    assert!(
+        Host::call(port)
+            .gets_close()
+            .ends_with(b"idle for too long]\r\n")
+    );
 }
 
 #[test]
 fn a_program_that_ignores_a_hang_up_is_killed_when_the_server_stops() {
     let home = Home::new();
-    let (mut server, port) = home.serve("", "trap '' HUP; echo $$ > pid; echo ready; exec sleep 999");
+    let (mut server, port) =
+        home.serve("", "trap '' HUP; echo $$ > pid; echo ready; exec sleep 999");
     let caller = Host::call(port);
     caller.gets("ready");
     server.signal(Signal::TERM);
     assert_eq!(server.exit_code(), Some(0));
-    assert!(test_kill_process(Pid::from_raw(home.read("pid").trim().parse().unwrap()).unwrap()).is_err());
+    assert!(
+        test_kill_process(Pid::from_raw(home.read("pid").trim().parse().unwrap()).unwrap())
+            .is_err()
+    );
 }
 
 #[test]
 fn the_call_ends_with_the_program_even_if_it_leaves_a_child() {
     let home = Home::new();
     let (_server, port) = home.serve("", "trap '' HUP; cat <&2 & seq 50000");
-    assert!(Host::call(port).gets_close().ends_with(b"49999\r\n50000\r\n"));
+    assert!(
+        Host::call(port)
+            .gets_close()
+            .ends_with(b"49999\r\n50000\r\n")
+    );
 }
 
 #[test]
@@ -84,7 +100,10 @@ fn rcte_echoes_lines_hides_a_password_and_yields_to_a_raw_program() {
     terminal.shows_that(|text| text.contains("Code>") && text.contains("echo:rcte"));
     terminal.types("canary\rahead");
     let screen = terminal.shows_that(|text| text.contains("AHEAD") && text.contains("echo:remote"));
-    assert!(screen.contains("\none\ngot one\nCode> 6 long\nAHEAD\n") && !terminal.wrote("canary"), "{screen}");
+    assert!(
+        screen.contains("\none\ngot one\nCode> 6 long\nAHEAD\n") && !terminal.wrote("canary"),
+        "{screen}"
+    );
 }
 
 #[test]
@@ -112,23 +131,53 @@ fn a_program_may_exit_with_its_input_unread() {
     let home = Home::new();
     let (_server, port) = home.serve("", "stty -echo; head -n 1 > /dev/null; echo farewell");
     for _ in 0..2 {
-        let (code, text, _) = outcome(piped(&home, &format!("127.0.0.1 {port}"), "a line\n".repeat(30_000)));
+        let (code, text, _) = outcome(piped(
+            &home,
+            &format!("127.0.0.1 {port}"),
+            "a line\n".repeat(30_000),
+        ));
         assert!(code == Some(0) && text.contains("farewell"));
     }
 }
 
 #[test]
 fn tls_is_verified_against_ca_or_visibly_not_at_all() {
-    let (home, made) = (Home::new(), rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap());
+    let (home, made) = (
+        Home::new(),
+        rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap(),
+    );
     home.write("cert.pem", made.cert.pem());
     home.write("key.pem", made.signing_key.serialize_pem());
-    home.write("other.pem", rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap().cert.pem());
-    let (_server, port) = home.serve("--set cert=cert.pem --set key=key.pem", "read x; echo \"private $x\"");
-    let (code, text, _) = outcome(piped(&home, &format!("--set ca=cert.pem telnets://127.0.0.1:{port}"), "words\n"));
+    home.write(
+        "other.pem",
+        rcgen::generate_simple_self_signed(["127.0.0.1".into()])
+            .unwrap()
+            .cert
+            .pem(),
+    );
+    let (_server, port) = home.serve(
+        "--set cert=cert.pem --set key=key.pem",
+        "read x; echo \"private $x\"",
+    );
+    let (code, text, _) = outcome(piped(
+        &home,
+        &format!("--set ca=cert.pem telnets://127.0.0.1:{port}"),
+        "words\n",
+    ));
     assert!(code == Some(0) && text.contains("private words"), "{text}");
-    let (code, _, messages) = outcome(piped(&home, &format!("--set ca=other.pem telnets://127.0.0.1:{port}"), ""));
-    assert!(code == Some(1) && messages.contains("CONNECTION ERROR TLS"), "{messages}");
-    home.teletip(&format!("--set verify=false --set tls=true 127.0.0.1 {port}")).shows("TLS UNVERIFIED");
+    let (code, _, messages) = outcome(piped(
+        &home,
+        &format!("--set ca=other.pem telnets://127.0.0.1:{port}"),
+        "",
+    ));
+    assert!(
+        code == Some(1) && messages.contains("CONNECTION ERROR TLS"),
+        "{messages}"
+    );
+    home.teletip(&format!(
+        "--set verify=false --set tls=true 127.0.0.1 {port}"
+    ))
+    .shows("TLS UNVERIFIED");
 }
 
 #[test]
@@ -145,7 +194,10 @@ fn with_no_terminal_it_outlives_a_hang_up() {
 #[test]
 fn text_typed_ahead_under_rcte_shows_at_the_shells_next_prompt() {
     let home = Home::new();
-    let (_server, port) = home.serve("", "mkfifo go; echo waiting; cat go; PS1='% ' exec bash --norc");
+    let (_server, port) = home.serve(
+        "",
+        "mkfifo go; echo waiting; cat go; PS1='% ' exec bash --norc",
+    );
     let terminal = home.teletip(&format!("127.0.0.1 {port}"));
     terminal.shows_that(|text| text.contains("waiting") && text.contains("echo:rcte"));
     terminal.types("ahead");
@@ -168,16 +220,28 @@ fn a_caller_that_echoes_for_itself_from_the_start_cannot_make_a_password_show() 
 /// A server that starts under a limit of the shell's `ulimit`.
 fn serve_under(home: &Home, limit: &str, script: &str) -> (Running, u16) {
     let line = format!("ulimit {limit} && exec \"$0\" serve --listen 0 -- sh -c \"$1\" 2> reports");
-    let server = Running(home.command("sh").args(["-c", &line, TELETIP, script]).spawn().unwrap());
+    let server = Running(
+        home.command("sh")
+            .args(["-c", &line, TELETIP, script])
+            .spawn()
+            .unwrap(),
+    );
 
     let reports = until(|| home.read("reports"), |reports| reports.contains('\n'));
-    let (_, port) = reports.lines().next().unwrap().split_once("LISTENING on 127.0.0.1:").unwrap();
+    let (_, port) = reports
+        .lines()
+        .next()
+        .unwrap()
+        .split_once("LISTENING on 127.0.0.1:")
+        .unwrap();
     (server, port.parse().unwrap())
 }
 
 /// Calls all at once. Returns the sockets, and how many were served. Each of the rest must be told that it is not.
 fn crowd(port: u16, count: usize) -> (Vec<TcpStream>, usize) {
-    let callers: Vec<_> = (0..count).map(|_| TcpStream::connect(("127.0.0.1", port)).unwrap()).collect();
+    let callers: Vec<_> = (0..count)
+        .map(|_| TcpStream::connect(("127.0.0.1", port)).unwrap())
+        .collect();
     let mut served = 0;
 
     for caller in &callers {
@@ -186,7 +250,11 @@ fn crowd(port: u16, count: usize) -> (Vec<TcpStream>, usize) {
         BufReader::new(caller).read_until(b'\n', &mut line).unwrap();
 
         let is_served = line.ends_with(b"ready\r\n");
-        assert!(is_served || line.ends_with(b"too many callers; try again later]\r\n"), "{}", line.escape_ascii());
+        assert!(
+            is_served || line.ends_with(b"too many callers; try again later]\r\n"),
+            "{}",
+            line.escape_ascii()
+        );
         served += usize::from(is_served);
     }
     (callers, served)
@@ -206,7 +274,12 @@ fn past_the_hard_limit_those_that_fit_are_served_and_the_rest_are_told() {
 
     let (_callers, served) = crowd(port, 80);
     assert!(served >= 5, "{served}");
-    assert!(home.read("reports").contains(&format!("leaves room for {served} callers")), "{}", home.read("reports"));
+    assert!(
+        home.read("reports")
+            .contains(&format!("leaves room for {served} callers")),
+        "{}",
+        home.read("reports")
+    );
 }
 
 #[test]
@@ -222,7 +295,10 @@ fn the_program_gets_the_limit_that_the_server_was_given() {
 #[test]
 fn a_timed_out_caller_that_does_not_read_is_reset() {
     let home = Home::new();
-    let (_server, port) = home.serve("--set idle_timeout=1", "exec yes 'more than any socket holds'");
+    let (_server, port) = home.serve(
+        "--set idle_timeout=1",
+        "exec yes 'more than any socket holds'",
+    );
     let caller = TcpStream::connect(("127.0.0.1", port)).unwrap();
 
     let error = until(|| caller.take_error().unwrap(), Option::is_some).unwrap();

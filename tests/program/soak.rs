@@ -17,7 +17,9 @@ fn relay(mut from: &TcpStream, mut to: &TcpStream, seed: u64, limit: usize) -> b
     let (mut buffer, mut passed) = ([0; 256], 0);
     for size in noise(seed, 997).into_iter().cycle() {
         match from.read(&mut buffer[..=size.into()]) {
-            Ok(length @ 1..) if passed < limit && to.write_all(&buffer[..length]).is_ok() => passed += length,
+            Ok(length @ 1..) if passed < limit && to.write_all(&buffer[..length]).is_ok() => {
+                passed += length
+            }
             _ => break,
         }
     }
@@ -26,23 +28,61 @@ fn relay(mut from: &TcpStream, mut to: &TcpStream, seed: u64, limit: usize) -> b
 
 fn call(home: &Home, port: u16, seed: u64) {
     let line = |(n, bytes): (usize, &[u8])| {
-        format!("{n} é{}\n", bytes.iter().map(|byte| format!("{byte:x}")).collect::<String>())
+        format!(
+            "{n} é{}\n",
+            bytes
+                .iter()
+                .map(|byte| format!("{byte:x}"))
+                .collect::<String>()
+        )
     };
-    let text: String = noise(seed, 20 * LINES).chunks(20).enumerate().map(line).collect();
+    let text: String = noise(seed, 20 * LINES)
+        .chunks(20)
+        .enumerate()
+        .map(line)
+        .collect();
     let resize = |(n, line): (usize, &str)| {
-        if n % 25 == 0 { format!("\x1dset size {}x30\n{line}", 40 + n) } else { line.into() }
+        if n % 25 == 0 {
+            format!("\x1dset size {}x30\n{line}", 40 + n)
+        } else {
+            line.into()
+        }
     };
-    let (script, listener) = (text.split_inclusive('\n').enumerate().map(resize).collect::<String>(), Listener::new());
+    let (script, listener) = (
+        text.split_inclusive('\n')
+            .enumerate()
+            .map(resize)
+            .collect::<String>(),
+        Listener::new(),
+    );
     let running = piped(home, &format!("127.0.0.1 {}", listener.port), script);
-    let ends = [listener.next_call(), TcpStream::connect(("127.0.0.1", port)).unwrap()];
+    let ends = [
+        listener.next_call(),
+        TcpStream::connect(("127.0.0.1", port)).unwrap(),
+    ];
     let ([client, server], is_reset) = (&ends, seed.is_multiple_of(5));
     ends.iter().for_each(|end| end.set_nodelay(true).unwrap());
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            relay(server, client, seed + 1, usize::MAX) && !is_reset && client.shutdown(Shutdown::Write).is_ok()
+            relay(server, client, seed + 1, usize::MAX)
+                && !is_reset
+                && client.shutdown(Shutdown::Write).is_ok()
         });
-        if !relay(client, server, seed, if is_reset { 10 + 25 * seed as usize } else { usize::MAX }) {
-            ends.iter().for_each(|end| socket2::SockRef::from(end).set_linger(Some(Duration::ZERO)).unwrap());
+        if !relay(
+            client,
+            server,
+            seed,
+            if is_reset {
+                10 + 25 * seed as usize
+            } else {
+                usize::MAX
+            },
+        ) {
+            ends.iter().for_each(|end| {
+                socket2::SockRef::from(end)
+                    .set_linger(Some(Duration::ZERO))
+                    .unwrap()
+            });
             server.shutdown(Shutdown::Read).unwrap();
         }
     });
@@ -51,27 +91,53 @@ fn call(home: &Home, port: u16, seed: u64) {
     if is_reset {
         return assert_eq!(code, Some(1), "{messages}");
     }
-    let mut cksum = home.command("cksum").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    cksum.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
+    let mut cksum = home
+        .command("cksum")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    cksum
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(text.as_bytes())
+        .unwrap();
     let sum = String::from_utf8(cksum.wait_with_output().unwrap().stdout).unwrap();
-    let answer = output.replace('\r', "").split_once("ANSWER\n").map(|(_, answer)| answer.to_owned());
-    assert!(code == Some(0) && answer == Some(sum + &text), "caller {seed}: {code:?} {messages} {answer:?}");
+    let answer = output
+        .replace('\r', "")
+        .split_once("ANSWER\n")
+        .map(|(_, answer)| answer.to_owned());
+    assert!(
+        code == Some(0) && answer == Some(sum + &text),
+        "caller {seed}: {code:?} {messages} {answer:?}"
+    );
 }
 
 #[test]
 fn no_byte_is_lost_or_doubled_and_nothing_is_left_over() {
     let home = Home::new();
-    let (server, port) = home.serve("", &format!("stty -echo; head -n {LINES} > $$; echo ANSWER; cksum < $$; cat $$"));
+    let (server, port) = home.serve(
+        "",
+        &format!("stty -echo; head -n {LINES} > $$; echo ANSWER; cksum < $$; cat $$"),
+    );
     // Only Linux shows these.
     let id = server.0.id();
     let left = || {
         let descriptors = std::fs::read_dir(format!("/proc/{id}/fd")).map_or(0, Iterator::count);
-        (descriptors, std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default())
+        (
+            descriptors,
+            std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default(),
+        )
     };
     let (before, home) = (left(), &home);
     std::thread::scope(|scope| {
         for first in 0..AT_ONCE {
-            scope.spawn(move || (first..CALLERS).step_by(AT_ONCE as usize).for_each(|seed| call(home, port, seed)));
+            scope.spawn(move || {
+                (first..CALLERS)
+                    .step_by(AT_ONCE as usize)
+                    .for_each(|seed| call(home, port, seed))
+            });
         }
     });
     until(left, |now| *now == before);

@@ -1,19 +1,27 @@
 use crate::port::{Connection, Opened, Request};
 use crate::testing::Rig;
 
-const LOGIN: &str =
-    "reconnect = true\nlogin = [{ expect = 'Username:', send = 'admin' }, { expect = 'Password:', send = 'pw' }]";
+const LOGIN: &str = "reconnect = true\nlogin = [{ expect = 'Username:', send = 'admin' }, { expect = 'Password:', send = 'pw' }]";
 
 fn redials(rig: &mut Rig, after: u64) -> bool {
     rig.port().outbox.requests.clear();
     rig.wait(after);
-    rig.port().outbox.requests.iter().any(|request| matches!(request, Request::Connect(..)))
+    rig.port()
+        .outbox
+        .requests
+        .iter()
+        .any(|request| matches!(request, Request::Connect(..)))
 }
 
 #[test]
 fn the_client_speaks_first_only_on_telnets_port() {
     let opening = b"\xff\xfd\x01\xff\xfd\x03\xff\xfb\x18\xff\xfb\x1f";
-    for (host, wire) in [("a", &opening[..]), ("a telnet", opening), ("a -2323", opening), ("a 2323", b"")] {
+    for (host, wire) in [
+        ("a", &opening[..]),
+        ("a telnet", opening),
+        ("a -2323", opening),
+        ("a 2323", b""),
+    ] {
         let mut rig = Rig::new("");
         rig.connect(host);
         assert_eq!(rig.sent(), wire, "{host}");
@@ -75,7 +83,10 @@ fn redialling_backs_off_and_stops_after_short_connections() {
         rig.port().handle_opened(Opened::Dialled);
         assert!(rig.said().contains("CONNECTION RESTORED"));
     }
-    assert_eq!((rig.received(), rig.port().echo_mode().to_string()), ("kept".into(), "local".into()));
+    assert_eq!(
+        (rig.received(), rig.port().echo_mode().to_string()),
+        ("kept".into(), "local".into())
+    );
     rig.port().handle_closed(None);
     assert_eq!(rig.port().connection, Connection::Dropped);
 }
@@ -94,15 +105,27 @@ fn a_login_is_matched_through_cuts_and_colours_and_repeated_only_if_it_worked() 
         ("\r\nThat is not it.\r\nWelcome to the BBS", b""),
         ("\r\nDo not reboot.\r\n# ", b"admin\r\n"),
         ("\r\n", b""),
-        ("\r\nAccess will be denied. Report errors to the desk.\r\nsw#", b"admin\r\n"),
-        ("\r\nAuthentication failed 3 times today\r\n$ ", b"admin\r\n"),
-        ("\r\nErrors: none. Bad blocks: none.\r\nChoice: ", b"admin\r\n"),
+        (
+            "\r\nAccess will be denied. Report errors to the desk.\r\nsw#",
+            b"admin\r\n",
+        ),
+        (
+            "\r\nAuthentication failed 3 times today\r\n$ ",
+            b"admin\r\n",
+        ),
+        (
+            "\r\nErrors: none. Bad blocks: none.\r\nChoice: ",
+            b"admin\r\n",
+        ),
         ("\r\nLogin incorrect\r\nTry again? ", b""),
         ("\r\n<Access denied>\r\nUsername: ", b""),
         ("\r\nUsername: \r\n% Timeout expired!\r\n", b""),
     ] {
         let mut rig = Rig::open(LOGIN);
-        assert_eq!((rig.host(b"\x1b[1mUser"), rig.host(b"\x1b[mname: ")), (vec![], b"admin\r\n".into()));
+        assert_eq!(
+            (rig.host(b"\x1b[1mUser"), rig.host(b"\x1b[mname: ")),
+            (vec![], b"admin\r\n".into())
+        );
         assert_eq!(rig.host(b"Password: "), b"pw\r\n");
         rig.types("\r");
         verdict.bytes().for_each(|byte| _ = rig.host(&[byte]));
@@ -131,7 +154,8 @@ fn a_keepalive_is_a_nop_and_an_idle_port_has_no_timer() {
 #[test]
 fn we_echo_for_a_caller_but_never_both_ways() {
     let mut rig = Rig::new("");
-    rig.port().handle_opened(Opened::Answered("127.0.0.1:5000".parse().unwrap()));
+    rig.port()
+        .handle_opened(Opened::Answered("127.0.0.1:5000".parse().unwrap()));
     assert_eq!(rig.host(b"\xff\xfd\x01"), b"\xff\xfc\x01");
     assert_eq!(rig.command("will echo"), b"\xff\xfb\x01\xff\xfb\x03");
     assert_eq!(rig.host(b"\xff\xfd\x01hi\r\n"), b"hi\r\n");
@@ -140,7 +164,10 @@ fn we_echo_for_a_caller_but_never_both_ways() {
 
 #[test]
 fn the_rest_of_a_password_does_not_wait_for_the_next_caller() {
-    let (mut rig, caller) = (Rig::new(""), Opened::Answered("127.0.0.1:5000".parse().unwrap()));
+    let (mut rig, caller) = (
+        Rig::new(""),
+        Opened::Answered("127.0.0.1:5000".parse().unwrap()),
+    );
     rig.command("listen 2323");
     rig.port().handle_opened(caller.clone());
     rig.port().handle_closed(None);
@@ -156,7 +183,10 @@ fn half_duplex_takes_turns_by_go_ahead() {
     let mut rig = Rig::open("echo = 'half'");
     assert_eq!(rig.host(b"\xff\xfb\x01\xff\xf9"), b"\xff\xfe\x01");
     assert!(rig.screen().contains("GA: your turn"));
-    assert_eq!((rig.types("a\r"), rig.received()), (b"a\r\n\xff\xf9".into(), String::new()));
+    assert_eq!(
+        (rig.types("a\r"), rig.received()),
+        (b"a\r\n\xff\xf9".into(), String::new())
+    );
 }
 
 #[test]
@@ -172,9 +202,13 @@ fn an_old_telnet_host_may_change_modes_and_nothing_else() {
 #[test]
 fn backspace_erases_at_both_ends_of_a_call_in() {
     let mut rig = Rig::new("[defaults]\ntransmit = 'char'");
-    rig.port().handle_opened(Opened::Answered("127.0.0.1:5000".parse().unwrap()));
+    rig.port()
+        .handle_opened(Opened::Answered("127.0.0.1:5000".parse().unwrap()));
     rig.host(b"helx\x7flo");
-    assert_eq!((rig.types("!\x7f"), rig.received()), (b"!\x08 \x08".into(), "hello".into()));
+    assert_eq!(
+        (rig.types("!\x7f"), rig.received()),
+        (b"!\x08 \x08".into(), "hello".into())
+    );
 }
 
 #[test]
@@ -199,8 +233,15 @@ fn a_script_waits_to_hear_whether_its_login_was_refused() {
         let mut rig = Rig::open(LOGIN);
         rig.port().sink = crate::port::Sink::Stream;
         rig.port().stream(b"show\n");
-        assert_eq!([rig.host(b"Username: "), rig.host(b"Password: ")].concat(), b"admin\r\npw\r\n");
-        assert_eq!([rig.host(verdict.as_bytes()), rig.wait(wait)].concat(), sent.as_bytes(), "{verdict}");
+        assert_eq!(
+            [rig.host(b"Username: "), rig.host(b"Password: ")].concat(),
+            b"admin\r\npw\r\n"
+        );
+        assert_eq!(
+            [rig.host(verdict.as_bytes()), rig.wait(wait)].concat(),
+            sent.as_bytes(),
+            "{verdict}"
+        );
         assert_eq!(rig.said().contains("LOGIN failed"), sent.is_empty());
     }
 }
@@ -246,11 +287,15 @@ fn keys_for_a_call_that_fails_or_is_aborted_reach_no_other_host() {
         if is_aborted {
             rig.command("close");
         } else {
-            rig.port().handle_failed(crate::port::message::Word::Refused.saying("by a"));
+            rig.port()
+                .handle_failed(crate::port::message::Word::Refused.saying("by a"));
             rig.types("yes\r");
             assert!(rig.port().outbox.bell);
         }
-        assert!(rig.said().contains("7 keys held for this call were dropped"));
+        assert!(
+            rig.said()
+                .contains("7 keys held for this call were dropped")
+        );
         rig.connect("b 99");
         assert_eq!(rig.sent(), b"");
     }

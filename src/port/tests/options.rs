@@ -10,16 +10,25 @@ use crate::testing::{Rig, seeded};
 /// With the host's DO granted.
 fn doing(option: u8, settings: &str) -> Rig {
     let mut rig = Rig::open(settings);
-    assert!(rig.host(&[255, 253, option]).starts_with(&[255, 251, option]));
+    assert!(
+        rig.host(&[255, 253, option])
+            .starts_with(&[255, 251, option])
+    );
     rig
 }
 
 #[test]
 fn naws_follows_received_and_doubles_255() {
     let mut rig = doing(31, "");
-    assert_eq!(rig.event(Event::Resize(255, 30)), sub(31, &[0, 255, 255, 0, 24]));
+    assert_eq!(
+        rig.event(Event::Resize(255, 30)),
+        sub(31, &[0, 255, 255, 0, 24])
+    );
     assert_eq!(rig.presses("alt-z"), sub(31, &[0, 255, 255, 0, 30]));
-    assert_eq!(doing(31, "size = '80x25'").event(Event::Resize(100, 40)), b"");
+    assert_eq!(
+        doing(31, "size = '80x25'").event(Event::Resize(100, 40)),
+        b""
+    );
 }
 
 #[test]
@@ -33,20 +42,38 @@ fn a_full_screen_program_that_is_not_told_the_size_loses_nothing_to_the_inspecto
 #[test]
 fn values_are_given_only_when_agreed_and_only_the_users() {
     assert_eq!(Rig::open("").host(&sub(24, &[1])), b"");
-    assert_eq!(doing(24, "term = 'vt100'").host(&sub(24, &[1])), sub(24, b"\0vt100"));
-    assert_eq!(doing(32, "rate = 2400").host(&sub(32, &[1])), sub(32, b"\x002400,2400"));
+    assert_eq!(
+        doing(24, "term = 'vt100'").host(&sub(24, &[1])),
+        sub(24, b"\0vt100")
+    );
+    assert_eq!(
+        doing(32, "rate = 2400").host(&sub(32, &[1])),
+        sub(32, b"\x002400,2400")
+    );
     assert_eq!(doing(39, "").host(&sub(39, &[1])), sub(39, &[0]));
-    assert_eq!(doing(39, "user = 'joe'").host(&sub(39, &[1])), sub(39, b"\0\0USER\x01joe"));
+    assert_eq!(
+        doing(39, "user = 'joe'").host(&sub(39, &[1])),
+        sub(39, b"\0\0USER\x01joe")
+    );
 }
 
 #[test]
 fn charset_switches_the_encoding_unless_the_user_chose() {
     let request = sub(42, b"\x01;NOPE;KOI8-R");
     let mut rig = doing(42, "");
-    assert_eq!(rig.host(&[&request[..], b"\xd1"].concat()), sub(42, b"\x02KOI8-R"));
+    assert_eq!(
+        rig.host(&[&request[..], b"\xd1"].concat()),
+        sub(42, b"\x02KOI8-R")
+    );
     assert_eq!(rig.received(), "я");
-    assert_eq!(doing(42, "encoding = 'utf-8'").host(&request), sub(42, &[3]));
-    assert_eq!(doing(42, "").host(&sub(42, b"\x01;US-ASCII;UTF-8")), sub(42, b"\x02UTF-8"));
+    assert_eq!(
+        doing(42, "encoding = 'utf-8'").host(&request),
+        sub(42, &[3])
+    );
+    assert_eq!(
+        doing(42, "").host(&sub(42, b"\x01;US-ASCII;UTF-8")),
+        sub(42, b"\x02UTF-8")
+    );
 }
 
 #[test]
@@ -56,7 +83,10 @@ fn status_names_where_the_views_differ() {
     assert_eq!(rig.command("status"), sub(5, &[1]));
     rig.host(&sub(5, b"\0\xfb\x03\xfb\x05"));
     let said = rig.said();
-    assert!(said.contains("differs") && said.contains("ECHO") && !said.contains("SGA"), "{said}");
+    assert!(
+        said.contains("differs") && said.contains("ECHO") && !said.contains("SGA"),
+        "{said}"
+    );
 }
 
 #[test]
@@ -80,13 +110,24 @@ fn a_signal_that_flushes_nothing_keeps_the_line() {
 fn an_empty_subnegotiation_hides_no_text() {
     let mut rig = Rig::open("");
     rig.host(b"a\xff\xfa\xff\xf0b");
-    assert_eq!((rig.received(), rig.port().timeline.problems), ("ab".into(), 1));
+    assert_eq!(
+        (rig.received(), rig.port().timeline.problems),
+        ("ab".into(), 1)
+    );
 }
 
 #[test]
 fn tab_stops_move_over_text_and_a_simulated_vertical_tab_is_a_line_feed_only() {
     let mut rig = doing(11, "");
-    rig.host(&[&sub(11, &[1, 3])[..], b"\xff\xfd\x0f", &sub(15, &[1, 253]), b"abcd\r\tX\x0bY"].concat());
+    rig.host(
+        &[
+            &sub(11, &[1, 3])[..],
+            b"\xff\xfd\x0f",
+            &sub(15, &[1, 253]),
+            b"abcd\r\tX\x0bY",
+        ]
+        .concat(),
+    );
     assert_eq!(rig.received(), "abXd\n   Y");
 }
 
@@ -96,29 +137,54 @@ fn lflow_stops_the_display_here() {
     assert_eq!(rig.types("\x13"), b"");
     rig.host(b"later");
     assert_eq!(rig.received(), "");
-    assert_eq!((rig.types("\x11"), rig.received()), (vec![], "later".into()));
+    assert_eq!(
+        (rig.types("\x11"), rig.received()),
+        (vec![], "later".into())
+    );
 }
 
 #[test]
 fn com_port_sets_the_line_and_times_a_break() {
     let mut rig = doing(44, "");
-    assert_eq!(rig.command("set baud 9600"), sub(44, &[1, 0, 0, 0x25, 0x80]));
-    assert_eq!(rig.command("device rate 633"), sub(44, &[1, 0, 0, 0x09, 0x60]));
-    assert_eq!((rig.command("serial break"), rig.wait(400)), (sub(44, &[5, 5]), sub(44, &[5, 6])));
+    assert_eq!(
+        rig.command("set baud 9600"),
+        sub(44, &[1, 0, 0, 0x25, 0x80])
+    );
+    assert_eq!(
+        rig.command("device rate 633"),
+        sub(44, &[1, 0, 0, 0x09, 0x60])
+    );
+    assert_eq!(
+        (rig.command("serial break"), rig.wait(400)),
+        (sub(44, &[5, 5]), sub(44, &[5, 6]))
+    );
 }
 
 #[test]
 fn mccp2_starts_and_ends_anywhere_and_a_corrupt_stream_is_reported() {
     let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
     encoder.write_all(b"b\xff\xffc").unwrap();
-    let wire = [b"\xff\xfb\x56a", &sub(86, &[])[..], &encoder.finish().unwrap(), b"d"].concat();
+    let wire = [
+        b"\xff\xfb\x56a",
+        &sub(86, &[])[..],
+        &encoder.finish().unwrap(),
+        b"d",
+    ]
+    .concat();
     for piece in 1..=wire.len() {
         let mut rig = Rig::open("encoding = 'latin1'");
         wire.chunks(piece).for_each(|bytes| _ = rig.host(bytes));
         assert_eq!(rig.received(), "abÿcd");
     }
     let mut rig = Rig::open("");
-    rig.host(&[b"\xff\xfb\x56", &sub(86, &[])[..], b"\x78\x01\0\x04\0\xfb\xffgood\xff\xff junk"].concat());
+    rig.host(
+        &[
+            b"\xff\xfb\x56",
+            &sub(86, &[])[..],
+            b"\x78\x01\0\x04\0\xfb\xffgood\xff\xff junk",
+        ]
+        .concat(),
+    );
     assert!(rig.said().contains("corrupt") && rig.received() == "good");
 }
 
@@ -127,7 +193,10 @@ fn rcte_echoes_up_to_a_break_and_hands_over_its_text_when_it_ends() {
     let mut rig = Rig::remote("");
     assert_eq!(rig.host(b"\xff\xfb\x07"), b"\xff\xfd\x07\xff\xfe\x01");
     rig.host(&sub(7, &[11, 0, 24]));
-    assert_eq!((rig.types("one\rtwo"), rig.received()), (b"one\r\n".into(), "one".into()));
+    assert_eq!(
+        (rig.types("one\rtwo"), rig.received()),
+        (b"one\r\n".into(), "one".into())
+    );
     assert!(rig.host(b"\xff\xfc\x07").starts_with(b"two\xff\xfe\x07"));
 }
 
@@ -135,7 +204,15 @@ fn rcte_echoes_up_to_a_break_and_hands_over_its_text_when_it_ends() {
 fn meta_is_a_bit_under_extend_ascii_and_no_key_is_traced() {
     let mut rig = doing(17, "transmit = 'char'");
     assert_eq!(rig.presses("alt-b"), sub(17, &[1, b'b']));
-    assert!(rig.port().timeline.steps.back().unwrap().text().ends_with("(a key)"));
+    assert!(
+        rig.port()
+            .timeline
+            .steps
+            .back()
+            .unwrap()
+            .text()
+            .ends_with("(a key)")
+    );
 }
 
 proptest! {
@@ -161,7 +238,11 @@ fn status_says_when_no_report_comes() {
         rig.command("status");
         rig.host(answer);
         rig.wait(10_000);
-        assert_eq!(rig.said().matches("no STATUS report").count(), times, "{answer:?}");
+        assert_eq!(
+            rig.said().matches("no STATUS report").count(),
+            times,
+            "{answer:?}"
+        );
     }
 }
 
@@ -169,7 +250,10 @@ fn status_says_when_no_report_comes() {
 fn set_negotiate_active_makes_all_the_opening_requests() {
     for before in ["auto", "passive", "off"] {
         let mut rig = Rig::open(&format!("negotiate = '{before}'"));
-        assert_eq!(rig.command("set negotiate active"), b"\xff\xfd\x01\xff\xfd\x03\xff\xfb\x18\xff\xfb\x1f");
+        assert_eq!(
+            rig.command("set negotiate active"),
+            b"\xff\xfd\x01\xff\xfd\x03\xff\xfb\x18\xff\xfb\x1f"
+        );
     }
 }
 
@@ -177,7 +261,11 @@ fn set_negotiate_active_makes_all_the_opening_requests() {
 fn an_option_answers_to_the_name_in_its_rfc() {
     let mut rig = Rig::open("");
     assert_eq!(
-        [rig.command("do suppress-go-ahead"), rig.command("will Terminal Type")].concat(),
+        [
+            rig.command("do suppress-go-ahead"),
+            rig.command("will Terminal Type")
+        ]
+        .concat(),
         b"\xff\xfd\x03\xff\xfb\x18"
     );
 }
@@ -201,7 +289,10 @@ fn sending_each_key_ends_linemode() {
 #[test]
 fn a_timing_mark_and_a_new_format_wait_for_the_text_before_them() {
     let mut rig = doing(12, "rate = 300");
-    assert_eq!(rig.host(&[&b"a\tb"[..], &sub(12, &[1, 252]), b"c\td\xff\xfd\x06"].concat()), b"");
+    assert_eq!(
+        rig.host(&[&b"a\tb"[..], &sub(12, &[1, 252]), b"c\td\xff\xfd\x06"].concat()),
+        b""
+    );
     let sent: Vec<u8> = (0..20).flat_map(|_| rig.wait(34)).collect();
     assert!(sent.ends_with(b"\xff\xfb\x06"));
     assert_eq!(rig.received(), "a       bcd");

@@ -34,7 +34,11 @@ fn enter_and_backspace_follow_their_settings_and_binary() {
         ("enter = 'cr'", b"\x7f\r"),
         ("enter = 'lf'", b"\x7f\n"),
     ] {
-        assert_eq!(Rig::remote(settings).presses("backspace enter"), wire, "{settings}");
+        assert_eq!(
+            Rig::remote(settings).presses("backspace enter"),
+            wire,
+            "{settings}"
+        );
     }
     let mut rig = Rig::remote("");
     rig.host(b"\xff\xfd\x00");
@@ -62,7 +66,10 @@ fn the_intercept_counts_only_where_it_cannot_be_text() {
         rig.host(context);
         assert_eq!(rig.types("@c\r"), b"@c\r\n");
     }
-    assert_eq!(Rig::remote("").event(Event::Paste("@c\n".into())), b"@c\r\n");
+    assert_eq!(
+        Rig::remote("").event(Event::Paste("@c\n".into())),
+        b"@c\r\n"
+    );
     let mut rig = Rig::remote("");
     assert_eq!(rig.types("@quit\r"), b"");
     assert!(rig.said().contains("@@ sends @"));
@@ -76,7 +83,10 @@ fn keys_are_held_for_a_count_or_a_message() {
     assert_eq!((rig.types("ab"), rig.types("cd")), (vec![], b"abc".into()));
     assert_eq!(rig.command("transmit now"), b"d");
     rig.command("t o m");
-    assert_eq!((rig.types("x\ry"), rig.types("\x13")), (vec![], b"x\r\ny\x13".into()));
+    assert_eq!(
+        (rig.types("x\ry"), rig.types("\x13")),
+        (vec![], b"x\r\ny\x13".into())
+    );
     rig.types("z");
     assert_eq!([rig.command("flush"), rig.command("t n")].concat(), b"");
 }
@@ -103,9 +113,15 @@ fn a_paste_is_paced_bracketed_and_cancelled() {
     assert!(rig.said().contains("2 bytes unsent"));
     let mut rig = Rig::remote("");
     rig.host(b"\x1b[?2004h");
-    assert_eq!(rig.event(Event::Paste("a\x1b[201~b".into())), b"\x1b[200~a[201~b\x1b[201~");
+    assert_eq!(
+        rig.event(Event::Paste("a\x1b[201~b".into())),
+        b"\x1b[200~a[201~b\x1b[201~"
+    );
     let long = "é".repeat(200_000);
-    assert_eq!(Rig::remote("").event(Event::Paste(long.clone())), long.as_bytes());
+    assert_eq!(
+        Rig::remote("").event(Event::Paste(long.clone())),
+        long.as_bytes()
+    );
 }
 
 #[test]
@@ -113,7 +129,11 @@ fn a_rate_paces_the_display_and_not_the_echo() {
     let mut rig = Rig::open("rate = 300\ntransmit = 'char'");
     rig.host(&[b'x'; 70]);
     (0..100).for_each(|_| _ = rig.wait(10));
-    assert!((29..=32).contains(&rig.received().len()), "{}", rig.received());
+    assert!(
+        (29..=32).contains(&rig.received().len()),
+        "{}",
+        rig.received()
+    );
     rig.types("k");
     assert!(rig.received().ends_with('k'));
 }
@@ -121,8 +141,13 @@ fn a_rate_paces_the_display_and_not_the_echo() {
 #[test]
 fn encodings_work_both_ways_and_a_missing_key_rings() {
     let mut rig = Rig::remote("encoding = 'windows-1251'");
-    b"\xec\xff\xff".iter().for_each(|&byte| _ = rig.host(&[byte]));
-    assert_eq!((rig.received(), rig.types("я")), ("мя".into(), b"\xff\xff".into()));
+    b"\xec\xff\xff"
+        .iter()
+        .for_each(|&byte| _ = rig.host(&[byte]));
+    assert_eq!(
+        (rig.received(), rig.types("я")),
+        ("мя".into(), b"\xff\xff".into())
+    );
     assert_eq!((rig.types("語"), rig.port().outbox.bell), (vec![], true));
     let mut rig = Rig::remote("");
     rig.host(&b"\xc9\xcd\xbb ".repeat(40));
@@ -134,9 +159,11 @@ fn encodings_work_both_ways_and_a_missing_key_rings() {
 
 #[test]
 fn a_bare_line_feed_returns_the_carriage_unless_the_host_echoes() {
-    for (mut rig, text) in
-        [(Rig::open(""), "a\nb"), (Rig::remote(""), "a\n b"), (Rig::remote("implicit_cr = true"), "a\nb")]
-    {
+    for (mut rig, text) in [
+        (Rig::open(""), "a\nb"),
+        (Rig::remote(""), "a\n b"),
+        (Rig::remote("implicit_cr = true"), "a\nb"),
+    ] {
         rig.host(b"a\nb");
         assert_eq!(rig.received(), text);
     }
@@ -149,8 +176,13 @@ fn a_2741_spells_the_keys_that_it_lacks() {
 
 #[test]
 fn a_secret_prompt_counts_when_it_wraps_or_log_lines_follow_it() {
-    let padded = (65..90).chain([150, 170]).map(|length| format!("Key {}: ", "x".repeat(length)));
-    for prompt in padded.chain(["Password: \r\n%LINK-3: up\r\n".into(), "Password: [1.5] usb 1\r\n".into()]) {
+    let padded = (65..90)
+        .chain([150, 170])
+        .map(|length| format!("Key {}: ", "x".repeat(length)));
+    for prompt in padded.chain([
+        "Password: \r\n%LINK-3: up\r\n".into(),
+        "Password: [1.5] usb 1\r\n".into(),
+    ]) {
         let mut rig = Rig::remote("");
         rig.host(prompt.as_bytes());
         assert_eq!(rig.types("@canary\r"), b"@canary\r\n", "{prompt}");
@@ -178,13 +210,27 @@ fn only_a_key_that_shows_asks_for_a_frame() {
     scrolled.host(&b"line\r\n".repeat(50));
     scrolled.presses("shift-pageup");
     assert!(!changes(Rig::remote("")));
-    assert!([scrolled, Rig::new(""), Rig::open(""), Rig::remote("transmit = 3")].into_iter().all(changes));
+    assert!(
+        [
+            scrolled,
+            Rig::new(""),
+            Rig::open(""),
+            Rig::remote("transmit = 3")
+        ]
+        .into_iter()
+        .all(changes)
+    );
 }
 
 #[test]
 fn a_synch_drops_the_text_that_it_overtakes() {
     let mut rig = Rig::remote("rate = 110");
-    let sent = [rig.types("# rm -r x\r"), rig.command("send ip"), rig.wait(5000)].concat();
+    let sent = [
+        rig.types("# rm -r x\r"),
+        rig.command("send ip"),
+        rig.wait(5000),
+    ]
+    .concat();
     assert_eq!(sent, b"#\xff\xf4\xff\xf2");
     assert!(rig.said().contains("dropped 10 bytes"));
 }
@@ -198,7 +244,11 @@ fn an_erasure_follows_the_keys_that_are_held() {
 
 #[test]
 fn the_rest_of_a_paste_that_was_cut_or_dropped_goes_nowhere() {
-    let part = |text: &str, is_first| crate::port::PastePart { text: text.into(), is_first, is_last: !is_first };
+    let part = |text: &str, is_first| crate::port::PastePart {
+        text: text.into(),
+        is_first,
+        is_last: !is_first,
+    };
     for is_dropped in [false, true] {
         let mut rig = Rig::remote("");
         rig.port().paste(&part("one\n", true));
@@ -208,7 +258,10 @@ fn the_rest_of_a_paste_that_was_cut_or_dropped_goes_nowhere() {
             rig.connect("b 99");
         } else {
             rig.port().cut_paste();
-            assert!(rig.said().starts_with("LOST the paste is cut after 4 bytes"));
+            assert!(
+                rig.said()
+                    .starts_with("LOST the paste is cut after 4 bytes")
+            );
         }
         rig.port().paste(&part("two\n", false));
         assert_eq!(rig.sent(), b"");

@@ -26,11 +26,17 @@ impl Message {
         match bytes {
             [REQUEST, list @ ..] => {
                 // The RFC prints the marker both with and without a space. A version byte follows it.
-                let marked = list.strip_prefix(b"[TTABLE]").or_else(|| list.strip_prefix(b"[TTABLE ]"));
+                let marked = list
+                    .strip_prefix(b"[TTABLE]")
+                    .or_else(|| list.strip_prefix(b"[TTABLE ]"));
                 match marked.map_or(Some(list), |rest| rest.get(1..)) {
-                    Some([separator, names @ ..]) if !names.is_empty() => {
-                        Ok(Self::Request(names.split(|byte| byte == separator).take(MAX_NAMES).map(text).collect()))
-                    }
+                    Some([separator, names @ ..]) if !names.is_empty() => Ok(Self::Request(
+                        names
+                            .split(|byte| byte == separator)
+                            .take(MAX_NAMES)
+                            .map(text)
+                            .collect(),
+                    )),
                     _ => Err(Malformed("a separator and a name")),
                 }
             }
@@ -68,8 +74,17 @@ impl fmt::Display for Message {
 #[test]
 fn the_examples_of_rfc_2066() {
     let both = Message::Request(vec!["Cyrillic".into(), "EBCDIC-Cyrillic".into()]);
-    assert_eq!(Message::parse(b"\x01 Cyrillic EBCDIC-Cyrillic").unwrap(), both);
-    assert_eq!(Message::parse(b"\x01[TTABLE]\x01;Cyrillic;EBCDIC-Cyrillic").unwrap(), both);
-    assert_eq!(Message::Accepted("Cyrillic".into()).encode(), b"\x02Cyrillic");
+    assert_eq!(
+        Message::parse(b"\x01 Cyrillic EBCDIC-Cyrillic").unwrap(),
+        both
+    );
+    assert_eq!(
+        Message::parse(b"\x01[TTABLE]\x01;Cyrillic;EBCDIC-Cyrillic").unwrap(),
+        both
+    );
+    assert_eq!(
+        Message::Accepted("Cyrillic".into()).encode(),
+        b"\x02Cyrillic"
+    );
     assert!(Message::parse(b"\x01;").is_err());
 }

@@ -7,7 +7,13 @@ use super::{Malformed, flag_names, text};
 /// The access server's codes are the client's plus this.
 const SERVER: u8 = 100;
 const MODEM_LINES: [(u8, &str); 4] = [(128, "DCD"), (64, "RI"), (32, "DSR"), (16, "CTS")];
-const LINE_ERRORS: [(u8, &str); 5] = [(128, "time-out"), (16, "break"), (8, "framing"), (4, "parity"), (2, "overrun")];
+const LINE_ERRORS: [(u8, &str); 5] = [
+    (128, "time-out"),
+    (16, "break"),
+    (8, "framing"),
+    (4, "parity"),
+    (2, "overrun"),
+];
 
 /// In the order of their codes, which start at 1. Code 0 asks for the present value.
 pub const PARITIES: [&str; 5] = ["none", "odd", "even", "mark", "space"];
@@ -53,7 +59,10 @@ impl Message {
             (5, &[flow @ 0..=3]) => Self::FlowControl(flow),
             (5, &[control @ 4..=12]) => {
                 let (signal, state) = (usize::from(control - 4) / 3, usize::from(control - 4) % 3);
-                Self::Signal([Signal::Break, Signal::Dtr, Signal::Rts][signal], [None, Some(true), Some(false)][state])
+                Self::Signal(
+                    [Signal::Break, Signal::Dtr, Signal::Rts][signal],
+                    [None, Some(true), Some(false)][state],
+                )
             }
             (6, &[bits]) => Self::LineState(bits),
             (7, &[bits]) => Self::ModemState(bits),
@@ -73,7 +82,10 @@ impl Message {
             Self::Parity(parity) => vec![3, parity],
             Self::StopBits(bits) => vec![4, bits],
             Self::FlowControl(flow) => vec![5, flow],
-            Self::Signal(signal, state) => vec![5, signal as u8 + state.map_or(0, |on| if on { 1 } else { 2 })],
+            Self::Signal(signal, state) => vec![
+                5,
+                signal as u8 + state.map_or(0, |on| if on { 1 } else { 2 }),
+            ],
             Self::LineState(bits) => vec![6, bits],
             Self::ModemState(bits) => vec![7, bits],
             Self::Suspend => vec![8],
@@ -155,14 +167,35 @@ impl SerialLine {
 
     /// Such as `9600 8N1 DTR DCD`; empty until something is reported.
     pub fn summary(&self) -> String {
-        let mut words: Vec<String> = (self.baud > 0).then(|| self.baud.to_string()).into_iter().collect();
-        if let (Some(parity), Some(stop)) = (name(&PARITIES, self.parity), name(&STOP_BITS, self.stop_bits)) {
-            words.push(format!("{}{}{stop}", self.data_bits, parity[..1].to_uppercase()));
+        let mut words: Vec<String> = (self.baud > 0)
+            .then(|| self.baud.to_string())
+            .into_iter()
+            .collect();
+        if let (Some(parity), Some(stop)) = (
+            name(&PARITIES, self.parity),
+            name(&STOP_BITS, self.stop_bits),
+        ) {
+            words.push(format!(
+                "{}{}{stop}",
+                self.data_bits,
+                parity[..1].to_uppercase()
+            ));
         }
-        words.extend(name(&FLOW_CONTROLS, self.flow_control).filter(|&flow| flow != "none").map(String::from));
-        let lines = MODEM_LINES.iter().map(|&(bit, name)| (self.modem & bit != 0, name));
-        let errors = LINE_ERRORS.iter().map(|&(bit, name)| (self.errors & bit != 0, name));
-        let flags = [(self.dtr, "DTR"), (self.rts, "RTS")].into_iter().chain(lines).chain(errors);
+        words.extend(
+            name(&FLOW_CONTROLS, self.flow_control)
+                .filter(|&flow| flow != "none")
+                .map(String::from),
+        );
+        let lines = MODEM_LINES
+            .iter()
+            .map(|&(bit, name)| (self.modem & bit != 0, name));
+        let errors = LINE_ERRORS
+            .iter()
+            .map(|&(bit, name)| (self.errors & bit != 0, name));
+        let flags = [(self.dtr, "DTR"), (self.rts, "RTS")]
+            .into_iter()
+            .chain(lines)
+            .chain(errors);
         words.extend(flags.filter(|&(on, _)| on).map(|(_, name)| name.into()));
         words.join(" ")
     }
@@ -174,7 +207,15 @@ fn the_values_of_rfc_2217() {
     assert_eq!(Message::Signal(Signal::Break, Some(true)).encode(), [5, 5]);
     assert_eq!(Message::Signal(Signal::Rts, Some(false)).encode(), [5, 12]);
     let mut line = SerialLine::default();
-    for report in [&[101, 0, 0, 0x25, 0x80][..], &[102, 7], &[103, 3], &[104, 1], &[105, 8], &[107, 0x90], &[106, 8]] {
+    for report in [
+        &[101, 0, 0, 0x25, 0x80][..],
+        &[102, 7],
+        &[103, 3],
+        &[104, 1],
+        &[105, 8],
+        &[107, 0x90],
+        &[106, 8],
+    ] {
         line.note(&Message::parse(report).unwrap());
     }
     assert_eq!(line.summary(), "9600 7E1 DTR DCD CTS framing");

@@ -17,7 +17,9 @@ impl Message {
     pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
         match *bytes {
             [SB, option, .., SE] => Some(Self::Subnegotiation(TelnetOption(option))),
-            [verb, option] => Verb::from_byte(verb).map(|verb| Self::Negotiation(verb, TelnetOption(option))),
+            [verb, option] => {
+                Verb::from_byte(verb).map(|verb| Self::Negotiation(verb, TelnetOption(option)))
+            }
             _ => None,
         }
         .ok_or(Malformed("a verb and an option"))
@@ -39,7 +41,9 @@ pub struct ExtendedList(BTreeMap<(Side, TelnetOption), QState>);
 
 impl ExtendedList {
     pub fn answer(&mut self, message: Message) -> Option<[u8; 2]> {
-        let Message::Negotiation(verb, option) = message else { return None };
+        let Message::Negotiation(verb, option) = message else {
+            return None;
+        };
         let side = verb.side().other();
         let state = self.0.entry((side, option)).or_default();
         let (next, say, _) = state.receive(verb.enables(), false);
@@ -52,6 +56,9 @@ impl ExtendedList {
 fn requests_are_refused_and_refusals_get_no_reply() {
     let mut list = ExtendedList::default();
     let mut answer = |bytes: &[u8]| list.answer(Message::parse(bytes).unwrap());
-    assert_eq!([answer(&[253, 6]), answer(&[251, 9]), answer(&[254, 9])], [Some([252, 6]), Some([254, 9]), None]);
+    assert_eq!(
+        [answer(&[253, 6]), answer(&[251, 9]), answer(&[254, 9])],
+        [Some([252, 6]), Some([254, 9]), None]
+    );
     assert_eq!(answer(&[250, 9, 1, 240]), None);
 }

@@ -12,11 +12,18 @@ pub struct Character(u16);
 
 impl Character {
     pub fn new(ascii: u8, control: bool, meta: bool) -> Self {
-        Self(u16::from(ascii & 0x7f) | if control { CONTROL } else { 0 } | if meta { META } else { 0 })
+        Self(
+            u16::from(ascii & 0x7f)
+                | if control { CONTROL } else { 0 }
+                | if meta { META } else { 0 },
+        )
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
-        bytes.try_into().map(|pair| Self(u16::from_be_bytes(pair))).map_err(|_| Malformed("two bytes"))
+        bytes
+            .try_into()
+            .map(|pair| Self(u16::from_be_bytes(pair)))
+            .map_err(|_| Malformed("two bytes"))
     }
 
     pub fn encode(self) -> [u8; 2] {
@@ -39,6 +46,9 @@ impl fmt::Display for Character {
 #[test]
 fn control_meta_as_in_rfc_698() {
     assert_eq!(Character::new(b'x', true, true).encode(), [1, 0x80 | b'x']);
-    assert_eq!(Character::parse(&[1, 0x80 | b'x']).unwrap().to_string(), "∫±x");
+    assert_eq!(
+        Character::parse(&[1, 0x80 | b'x']).unwrap().to_string(),
+        "∫±x"
+    );
     assert_eq!(Character::parse(&[0, 0x1b]).unwrap().to_string(), "^[");
 }

@@ -36,7 +36,10 @@ pub fn is_member(option: O) -> bool {
 
 /// Asks the sender to fit its output to our window, for the two options that are about size.
 pub fn size_report(option: O, size: WindowSize) -> Option<[u8; 2]> {
-    let extent = [(O::NAOL, size.columns), (O::NAOP, size.rows)].into_iter().find(|&(known, _)| known == option)?.1;
+    let extent = [(O::NAOL, size.columns), (O::NAOP, size.rows)]
+        .into_iter()
+        .find(|&(known, _)| known == option)?
+        .1;
     Some([DR, u8::try_from(extent).unwrap_or(WAIT).min(WAIT)])
 }
 
@@ -49,18 +52,27 @@ pub struct Suggestion {
 
 impl Suggestion {
     pub fn parse(option: O, bytes: &[u8]) -> Result<Self, Malformed> {
-        let [party @ (DR | DS), values @ ..] = bytes else { return Err(Malformed("DR or DS")) };
+        let [party @ (DR | DS), values @ ..] = bytes else {
+            return Err(Malformed("DR or DS"));
+        };
         let allowed = match (DISPOSITIONS.iter().find(|row| row.0 == option), values) {
             (Some(row), [REPLACE]) => row.2.is_some(),
             (Some(row), [SIMULATE]) => row.3,
             (None, _) if matches!(option, O::NAOHTS | O::NAOVTS) => {
                 let are_stops = values.iter().all(|stop| (1..=MAX_COUNT).contains(stop));
-                matches!(values, [ALONE | UNSPECIFIED]) || (are_stops && (1..=MAX_COUNT.into()).contains(&values.len()))
+                matches!(values, [ALONE | UNSPECIFIED])
+                    || (are_stops && (1..=MAX_COUNT.into()).contains(&values.len()))
             }
             _ => values.len() == 1,
         };
-        let suggestion = Self { option, from_sender: *party == DS, values: values.to_vec() };
-        allowed.then_some(suggestion).ok_or(Malformed("a value that the option allows"))
+        let suggestion = Self {
+            option,
+            from_sender: *party == DS,
+            values: values.to_vec(),
+        };
+        allowed
+            .then_some(suggestion)
+            .ok_or(Malformed("a value that the option allows"))
     }
 }
 
@@ -68,16 +80,18 @@ impl fmt::Display for Suggestion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if self.from_sender { "DS" } else { "DR" })?;
         let is_disposition = DISPOSITIONS.iter().any(|row| row.0 == self.option);
-        self.values.iter().try_for_each(|&value| match (value, is_disposition) {
-            (ALONE, _) => f.write_str(" handles it"),
-            (UNSPECIFIED, _) => f.write_str(" no preference"),
-            (WAIT, false) => f.write_str(" no limit"),
-            (_, false) => write!(f, " {value}"),
-            (REPLACE..=WAIT, true) => {
-                f.write_str([" replace", " discard", " simulate", " wait"][usize::from(value - REPLACE)])
-            }
-            (_, true) => write!(f, " delay {value}"),
-        })
+        self.values
+            .iter()
+            .try_for_each(|&value| match (value, is_disposition) {
+                (ALONE, _) => f.write_str(" handles it"),
+                (UNSPECIFIED, _) => f.write_str(" no preference"),
+                (WAIT, false) => f.write_str(" no limit"),
+                (_, false) => write!(f, " {value}"),
+                (REPLACE..=WAIT, true) => f.write_str(
+                    [" replace", " discard", " simulate", " wait"][usize::from(value - REPLACE)],
+                ),
+                (_, true) => write!(f, " delay {value}"),
+            })
     }
 }
 
@@ -104,12 +118,18 @@ impl Formatter {
 
     /// Whether the sender has said how the carriage and the paper move, so that no CR is to be implied.
     pub fn rules_line_ends(&self) -> bool {
-        [O::NAOCRD, O::NAOLFD, O::NAOVTD, O::NAOVTS].iter().any(|option| self.values.contains_key(option))
+        [O::NAOCRD, O::NAOLFD, O::NAOVTD, O::NAOVTS]
+            .iter()
+            .any(|option| self.values.contains_key(option))
     }
 
     /// Returns the acknowledgement of a change: that we will handle the matter.
     pub fn accept(&mut self, suggestion: Suggestion) -> Option<[u8; 2]> {
-        let Suggestion { option, from_sender, values } = suggestion;
+        let Suggestion {
+            option,
+            from_sender,
+            values,
+        } = suggestion;
         if !from_sender || self.values.get(&option) == Some(&values) {
             return None;
         }
@@ -126,7 +146,13 @@ impl Formatter {
     }
 
     /// Appends what `c` becomes when the cursor is at `column` (from 0) in a window of `rows`.
-    pub fn apply(&mut self, c: char, column: usize, rows: usize, out: &mut String) -> Option<Pause> {
+    pub fn apply(
+        &mut self,
+        c: char,
+        column: usize,
+        rows: usize,
+        out: &mut String,
+    ) -> Option<Pause> {
         let start = out.len();
         let page = self.limit(O::NAOP);
         let row = DISPOSITIONS.iter().find(|row| row.1 == c);
@@ -137,8 +163,14 @@ impl Formatter {
             (_, Some(REPLACE)) => out.extend(row.and_then(|row| row.2)),
             ('\t', _) if value == Some(SIMULATE) || has_stops(O::NAOHTS) => {
                 // A tab that is not simulated moves over text, and does not erase it.
-                let step = if value == Some(SIMULATE) { " " } else { "\x1b[C" };
-                out.push_str(&step.repeat(self.distance(O::NAOHTS, column).unwrap_or(8 - column % 8)));
+                let step = if value == Some(SIMULATE) {
+                    " "
+                } else {
+                    "\x1b[C"
+                };
+                out.push_str(
+                    &step.repeat(self.distance(O::NAOHTS, column).unwrap_or(8 - column % 8)),
+                );
             }
             ('\x0b', _) if value == Some(SIMULATE) || has_stops(O::NAOVTS) => {
                 out.push_str(&"\n".repeat(self.distance(O::NAOVTS, self.line).unwrap_or(1)));
@@ -171,13 +203,22 @@ impl Formatter {
     }
 
     fn limit(&self, option: O) -> Option<usize> {
-        self.value(option).filter(|&value| value < WAIT).map(usize::from)
+        self.value(option)
+            .filter(|&value| value < WAIT)
+            .map(usize::from)
     }
 
     /// From `position`, which counts from 0, to the next of the option's stops, which count from 1.
     fn distance(&self, option: O, position: usize) -> Option<usize> {
-        let stops = self.values.get(&option)?.iter().filter(|&&stop| stop <= MAX_COUNT);
-        let next = stops.map(|&stop| usize::from(stop) - 1).filter(|&stop| stop > position).min();
+        let stops = self
+            .values
+            .get(&option)?
+            .iter()
+            .filter(|&&stop| stop <= MAX_COUNT);
+        let next = stops
+            .map(|&stop| usize::from(stop) - 1)
+            .filter(|&stop| stop > position)
+            .min();
         next.map(|stop| stop - position)
     }
 }
@@ -190,7 +231,10 @@ mod tests {
     fn format(suggestions: &[(O, &[u8])], text: &str) -> String {
         let (mut formatter, mut out) = (Formatter::default(), String::new());
         for (option, values) in suggestions {
-            assert_eq!(formatter.accept(Suggestion::parse(*option, &[&[DS], *values].concat()).unwrap()), Some([0, 0]));
+            assert_eq!(
+                formatter.accept(Suggestion::parse(*option, &[&[DS], *values].concat()).unwrap()),
+                Some([0, 0])
+            );
         }
         for c in text.chars() {
             let column = out.rsplit('\r').next().unwrap().replace('\n', "").len();
@@ -206,16 +250,31 @@ mod tests {
         assert_eq!(format(&[(O::NAOHTD, &[REPLACE])], "a\tb"), "a b");
         assert_eq!(format(&[(O::NAOHTD, &[SIMULATE])], "a\tb"), "a       b");
         assert_eq!(format(&[(O::NAOCRD, &[DISCARD])], "a\r\nb"), "a\nb");
-        assert_eq!(format(&[(O::NAOCRD, &[9])], "a\r"), "a\r<CharacterTimes(9)>");
+        assert_eq!(
+            format(&[(O::NAOCRD, &[9])], "a\r"),
+            "a\r<CharacterTimes(9)>"
+        );
         assert_eq!(format(&[(O::NAOFFD, &[REPLACE])], "a\x0cb"), "a\r\nb");
-        assert_eq!(format(&[(O::NAOFFD, &[SIMULATE])], "a\r\n\x0cb"), "a\r\n\n\n\nb");
+        assert_eq!(
+            format(&[(O::NAOFFD, &[SIMULATE])], "a\r\n\x0cb"),
+            "a\r\n\n\n\nb"
+        );
         assert_eq!(format(&[(O::NAOVTD, &[WAIT])], "\x0b"), "\x0b<UntilKey>");
-        assert_eq!(format(&[(O::NAOLFD, &[SIMULATE])], "ab\nc\r\n"), "ab\r\n  c\r\n");
+        assert_eq!(
+            format(&[(O::NAOLFD, &[SIMULATE])], "ab\nc\r\n"),
+            "ab\r\n  c\r\n"
+        );
     }
 
     #[test]
     fn stops_width_and_page() {
-        assert_eq!(format(&[(O::NAOHTS, &[4, 7]), (O::NAOHTD, &[SIMULATE])], "a\tb\tc\td"), "a  b  c d");
+        assert_eq!(
+            format(
+                &[(O::NAOHTS, &[4, 7]), (O::NAOHTD, &[SIMULATE])],
+                "a\tb\tc\td"
+            ),
+            "a  b  c d"
+        );
         assert_eq!(format(&[(O::NAOVTS, &[3])], "a\x0bb"), "a\n\nb");
         assert_eq!(format(&[(O::NAOL, &[3])], "abcde"), "abc\r\nde");
         assert_eq!(format(&[(O::NAOP, &[2])], "a\nb\n"), "a\nb\n<UntilKey>");
@@ -223,9 +282,12 @@ mod tests {
 
     #[test]
     fn values_that_an_rfc_forbids_are_malformed() {
-        for (option, bytes) in
-            [(O::NAOCRD, &[DS, REPLACE][..]), (O::NAOHTS, &[DS, 0, 8]), (O::NAOL, &[DS]), (O::NAOP, &[])]
-        {
+        for (option, bytes) in [
+            (O::NAOCRD, &[DS, REPLACE][..]),
+            (O::NAOHTS, &[DS, 0, 8]),
+            (O::NAOL, &[DS]),
+            (O::NAOP, &[]),
+        ] {
             assert!(Suggestion::parse(option, bytes).is_err(), "{option}");
         }
     }

@@ -14,8 +14,13 @@ const TRAPSIG: u8 = 2;
 const MODE_ACK: u8 = 4;
 const SOFT_TAB: u8 = 8;
 const LIT_ECHO: u8 = 16;
-const MODE_NAMES: [(u8, &str); 5] =
-    [(EDIT, "EDIT"), (TRAPSIG, "TRAPSIG"), (SOFT_TAB, "SOFT_TAB"), (LIT_ECHO, "LIT_ECHO"), (MODE_ACK, "ACK")];
+const MODE_NAMES: [(u8, &str); 5] = [
+    (EDIT, "EDIT"),
+    (TRAPSIG, "TRAPSIG"),
+    (SOFT_TAB, "SOFT_TAB"),
+    (LIT_ECHO, "LIT_ECHO"),
+    (MODE_ACK, "ACK"),
+];
 
 const NOSUPPORT: u8 = 0;
 const VALUE: u8 = 2;
@@ -51,7 +56,13 @@ pub enum Function {
 const FUNCTIONS: [(u8, &str, Function, u8, u8); 25] = [
     (1, "SYNCH", Function::Signal(Command::DataMark), 0, 0),
     (2, "BRK", Function::Signal(Command::Break), 0, 0),
-    (3, "IP", Function::Signal(Command::InterruptProcess), 3, FLUSH),
+    (
+        3,
+        "IP",
+        Function::Signal(Command::InterruptProcess),
+        3,
+        FLUSH,
+    ),
     (4, "AO", Function::Signal(Command::AbortOutput), 15, 0),
     (5, "AYT", Function::Signal(Command::AreYouThere), 0, 0),
     (6, "EOR", Function::Signal(Command::EndOfRecord), 0, 0),
@@ -108,12 +119,16 @@ impl fmt::Display for Message {
             Self::Characters(triplets) => {
                 f.write_str("SLC")?;
                 triplets.iter().try_for_each(|&[number, flags, value]| {
-                    let name =
-                        FUNCTIONS.iter().find(|row| row.0 == number).map_or(number.to_string(), |row| row.1.into());
+                    let name = FUNCTIONS
+                        .iter()
+                        .find(|row| row.0 == number)
+                        .map_or(number.to_string(), |row| row.1.into());
                     match flags & LEVEL_BITS {
                         NOSUPPORT => write!(f, " {name}=none"),
                         DEFAULT => write!(f, " {name}=default"),
-                        _ if value.is_ascii_control() => write!(f, " {name}=^{}", char::from(value ^ 0x40)),
+                        _ if value.is_ascii_control() => {
+                            write!(f, " {name}=^{}", char::from(value ^ 0x40))
+                        }
                         _ => write!(f, " {name}={}", value.escape_ascii()),
                     }
                 })
@@ -145,13 +160,23 @@ fn our_default(index: usize) -> (u8, u8) {
 
 impl Linemode {
     pub fn new() -> Self {
-        Self { mode: 0, characters: std::array::from_fn(our_default), forward_mask: None }
+        Self {
+            mode: 0,
+            characters: std::array::from_fn(our_default),
+            forward_mask: None,
+        }
     }
 
     /// Section 5.5: the client opens by exporting its characters.
     pub fn export(&self) -> Vec<u8> {
-        let set = FUNCTIONS.iter().zip(self.characters).filter(|(_, (flags, _))| *flags != NOSUPPORT);
-        [SLC].into_iter().chain(set.flat_map(|(row, (flags, value))| [row.0, flags, value])).collect()
+        let set = FUNCTIONS
+            .iter()
+            .zip(self.characters)
+            .filter(|(_, (flags, _))| *flags != NOSUPPORT);
+        [SLC]
+            .into_iter()
+            .chain(set.flat_map(|(row, (flags, value))| [row.0, flags, value]))
+            .collect()
     }
 
     pub fn answer(&mut self, message: Message) -> Option<Vec<u8>> {
@@ -162,18 +187,26 @@ impl Linemode {
                     return None;
                 }
                 self.mode = mode;
-                Some(vec![MODE, if mode == mask { mode | MODE_ACK } else { mode }])
+                Some(vec![
+                    MODE,
+                    if mode == mask { mode | MODE_ACK } else { mode },
+                ])
             }
             Message::ForwardMask(Verb::Do, mask) => {
                 self.forward_mask = Some(mask);
                 Some(vec![Verb::Will as u8, FORWARDMASK])
             }
-            Message::ForwardMask(Verb::Dont, _) => {
-                self.forward_mask.take().map(|_| vec![Verb::Wont as u8, FORWARDMASK])
-            }
+            Message::ForwardMask(Verb::Dont, _) => self
+                .forward_mask
+                .take()
+                .map(|_| vec![Verb::Wont as u8, FORWARDMASK]),
             Message::ForwardMask(..) => None,
             Message::Characters(triplets) => {
-                let replies: Vec<u8> = triplets.into_iter().filter_map(|triplet| self.set(triplet)).flatten().collect();
+                let replies: Vec<u8> = triplets
+                    .into_iter()
+                    .filter_map(|triplet| self.set(triplet))
+                    .flatten()
+                    .collect();
                 (!replies.is_empty()).then(|| [&[SLC], &replies[..]].concat())
             }
         }
@@ -183,7 +216,8 @@ impl Linemode {
     fn set(&mut self, [number, flags, value]: [u8; 3]) -> Option<[u8; 3]> {
         let level = flags & LEVEL_BITS;
         let Some(index) = FUNCTIONS.iter().position(|row| row.0 == number) else {
-            return (number != 0 && level != NOSUPPORT && flags & ACK == 0).then_some([number, NOSUPPORT, 0]);
+            return (number != 0 && level != NOSUPPORT && flags & ACK == 0)
+                .then_some([number, NOSUPPORT, 0]);
         };
         let current = &mut self.characters[index];
         if *current == (flags & !ACK, value) || (level == NOSUPPORT && current.0 == NOSUPPORT) {
@@ -228,11 +262,19 @@ impl Linemode {
         let found = rows.find(|&(row, (flags, value))| {
             flags & LEVEL_BITS != NOSUPPORT && value == byte && value != 0 && in_force(row.2)
         });
-        let mask = self.forward_mask.as_ref().and_then(|mask| mask.get(usize::from(byte / 8)));
+        let mask = self
+            .forward_mask
+            .as_ref()
+            .and_then(|mask| mask.get(usize::from(byte / 8)));
         let forwards = self.edits() && mask.is_some_and(|bits| bits & (0x80 >> (byte % 8)) != 0);
-        let (function, flags) =
-            found.map(|(row, (flags, _))| (row.2, flags)).or(forwards.then_some((Function::Forward, 0)))?;
-        Some(Special { function, flush_input: flags & FLUSHIN != 0, flush_output: flags & FLUSHOUT != 0 })
+        let (function, flags) = found
+            .map(|(row, (flags, _))| (row.2, flags))
+            .or(forwards.then_some((Function::Forward, 0)))?;
+        Some(Special {
+            function,
+            flush_input: flags & FLUSHIN != 0,
+            flush_output: flags & FLUSHOUT != 0,
+        })
     }
 }
 
@@ -247,7 +289,10 @@ mod tests {
     #[test]
     fn a_mode_is_acknowledged_once() {
         let mut linemode = Linemode::new();
-        assert_eq!(answer(&mut linemode, &[MODE, EDIT]), Some(vec![MODE, EDIT | MODE_ACK]));
+        assert_eq!(
+            answer(&mut linemode, &[MODE, EDIT]),
+            Some(vec![MODE, EDIT | MODE_ACK])
+        );
         assert_eq!(answer(&mut linemode, &[MODE, EDIT]), None);
         assert_eq!(answer(&mut linemode, &[MODE, TRAPSIG | MODE_ACK]), None);
         assert!(linemode.edits() && linemode.special(3).is_none());
@@ -257,12 +302,38 @@ mod tests {
     fn the_characters_of_section_5_10() {
         let mut linemode = Linemode::new();
         answer(&mut linemode, &[MODE, EDIT | TRAPSIG]);
-        let server = [SLC, 1, NOSUPPORT, 0, 3, VALUE | FLUSH | ACK, 3, 4, NOSUPPORT, 0];
-        assert_eq!(answer(&mut linemode, &server), Some(vec![SLC, 4, NOSUPPORT | ACK, 0]));
-        assert_eq!(answer(&mut linemode, &[SLC, 10, VALUE, 8]), Some(vec![SLC, 10, VALUE | ACK, 8]));
-        assert_eq!(linemode.special(8).unwrap().function, Function::EraseCharacter);
-        assert_eq!(answer(&mut linemode, &[SLC, 10, DEFAULT, 0]), Some(vec![SLC, 10, VALUE, 127]));
-        assert_eq!(answer(&mut linemode, &[SLC, 99, VALUE, 1]), Some(vec![SLC, 99, NOSUPPORT, 0]));
+        let server = [
+            SLC,
+            1,
+            NOSUPPORT,
+            0,
+            3,
+            VALUE | FLUSH | ACK,
+            3,
+            4,
+            NOSUPPORT,
+            0,
+        ];
+        assert_eq!(
+            answer(&mut linemode, &server),
+            Some(vec![SLC, 4, NOSUPPORT | ACK, 0])
+        );
+        assert_eq!(
+            answer(&mut linemode, &[SLC, 10, VALUE, 8]),
+            Some(vec![SLC, 10, VALUE | ACK, 8])
+        );
+        assert_eq!(
+            linemode.special(8).unwrap().function,
+            Function::EraseCharacter
+        );
+        assert_eq!(
+            answer(&mut linemode, &[SLC, 10, DEFAULT, 0]),
+            Some(vec![SLC, 10, VALUE, 127])
+        );
+        assert_eq!(
+            answer(&mut linemode, &[SLC, 99, VALUE, 1]),
+            Some(vec![SLC, 99, NOSUPPORT, 0])
+        );
         assert!(linemode.special(3).unwrap().flush_output && linemode.special(15).is_none());
     }
 
@@ -270,9 +341,15 @@ mod tests {
     fn the_forward_mask_counts_from_the_high_bit() {
         let mut linemode = Linemode::new();
         answer(&mut linemode, &[MODE, EDIT]);
-        assert_eq!(answer(&mut linemode, &[253, FORWARDMASK, 0, 0x40]), Some(vec![251, FORWARDMASK]));
+        assert_eq!(
+            answer(&mut linemode, &[253, FORWARDMASK, 0, 0x40]),
+            Some(vec![251, FORWARDMASK])
+        );
         assert_eq!(linemode.special(9).unwrap().function, Function::Forward);
-        assert_eq!(answer(&mut linemode, &[254, FORWARDMASK]), Some(vec![252, FORWARDMASK]));
+        assert_eq!(
+            answer(&mut linemode, &[254, FORWARDMASK]),
+            Some(vec![252, FORWARDMASK])
+        );
         assert_eq!(linemode.special(9), None);
     }
 }

@@ -23,11 +23,17 @@ impl Inflater {
     }
 
     /// Replaces `output` with the next step's worth.
-    pub fn inflate(&mut self, input: &mut &[u8], output: &mut Vec<u8>) -> Result<Progress, DecompressError> {
+    pub fn inflate(
+        &mut self,
+        input: &mut &[u8],
+        output: &mut Vec<u8>,
+    ) -> Result<Progress, DecompressError> {
         output.clear();
         output.reserve_exact(STEP);
         let before = self.0.total_in();
-        let status = self.0.decompress_vec(input, output, FlushDecompress::None)?;
+        let status = self
+            .0
+            .decompress_vec(input, output, FlushDecompress::None)?;
         let taken = (self.0.total_in() - before) as usize;
         *input = &input[taken..];
         Ok(match status {

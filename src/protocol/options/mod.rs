@@ -73,8 +73,12 @@ impl Payload {
             O::MSSP => Self::Text(mud::mssp(bytes)?),
             O::RECONNECTION => Self::Text(ncp::reconnection(bytes)?),
             O::MESSAGE_SIZE => Self::Text(ncp::message_size(bytes)?),
-            _ if format::is_member(option) => Self::Format(format::Suggestion::parse(option, bytes)?),
-            O::BINARY | O::ECHO | O::SGA | O::TIMING_MARK | O::EOR | O::MCCP2 => return Err(Malformed("no payload")),
+            _ if format::is_member(option) => {
+                Self::Format(format::Suggestion::parse(option, bytes)?)
+            }
+            O::BINARY | O::ECHO | O::SGA | O::TIMING_MARK | O::EOR | O::MCCP2 => {
+                return Err(Malformed("no payload"));
+            }
             _ => Self::Text(format!("{} bytes", bytes.len())),
         })
     }
@@ -119,6 +123,14 @@ fn text(bytes: &[u8]) -> String {
 
 /// The names of the bits that are set.
 fn flag_names(bits: u8, names: &[(u8, &str)]) -> String {
-    let set: Vec<&str> = names.iter().filter(|(bit, _)| bits & bit != 0).map(|&(_, name)| name).collect();
-    if set.is_empty() { "none".into() } else { set.join(" ") }
+    let set: Vec<&str> = names
+        .iter()
+        .filter(|(bit, _)| bits & bit != 0)
+        .map(|&(_, name)| name)
+        .collect();
+    if set.is_empty() {
+        "none".into()
+    } else {
+        set.join(" ")
+    }
 }

@@ -12,14 +12,22 @@ pub struct WindowSize {
 
 impl Default for WindowSize {
     fn default() -> Self {
-        Self { columns: 80, rows: 24 }
+        Self {
+            columns: 80,
+            rows: 24,
+        }
     }
 }
 
 impl WindowSize {
     pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
-        let &[a, b, c, d] = bytes else { return Err(Malformed("four bytes")) };
-        Ok(Self { columns: u16::from_be_bytes([a, b]), rows: u16::from_be_bytes([c, d]) })
+        let &[a, b, c, d] = bytes else {
+            return Err(Malformed("four bytes"));
+        };
+        Ok(Self {
+            columns: u16::from_be_bytes([a, b]),
+            rows: u16::from_be_bytes([c, d]),
+        })
     }
 
     pub fn encode(self) -> Vec<u8> {
@@ -35,7 +43,20 @@ impl fmt::Display for WindowSize {
 
 #[test]
 fn the_examples_of_rfc_1073() {
-    assert_eq!(WindowSize { columns: 300, rows: 24 }.encode(), [1, 44, 0, 24]);
-    assert_eq!(WindowSize::parse(&[0, 80, 0, 64]), Ok(WindowSize { columns: 80, rows: 64 }));
+    assert_eq!(
+        WindowSize {
+            columns: 300,
+            rows: 24
+        }
+        .encode(),
+        [1, 44, 0, 24]
+    );
+    assert_eq!(
+        WindowSize::parse(&[0, 80, 0, 64]),
+        Ok(WindowSize {
+            columns: 80,
+            rows: 64
+        })
+    );
     assert!(WindowSize::parse(&[0, 80, 0]).is_err());
 }

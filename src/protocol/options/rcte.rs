@@ -49,8 +49,15 @@ impl Classes {
 
 impl fmt::Display for Classes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let classes: Vec<_> = (1..=9).filter(|class| self.0 & (1 << (class - 1)) != 0).map(|n| n.to_string()).collect();
-        f.write_str(&if classes.is_empty() { "none".into() } else { classes.join(",") })
+        let classes: Vec<_> = (1..=9)
+            .filter(|class| self.0 & (1 << (class - 1)) != 0)
+            .map(|n| n.to_string())
+            .collect();
+        f.write_str(&if classes.is_empty() {
+            "none".into()
+        } else {
+            classes.join(",")
+        })
     }
 }
 
@@ -72,7 +79,10 @@ impl Reset {
     /// For a host that reads lines: the client prints text, if `echo`, and the host deals with every control.
     pub fn for_lines(echo: bool) -> Self {
         Self {
-            printing: Some(Printing { text: echo, breaks: false }),
+            printing: Some(Printing {
+                text: echo,
+                breaks: false,
+            }),
             breaks: Some(Classes::CONTROLS),
             transmits: None,
         }
@@ -94,35 +104,61 @@ impl Reset {
             _ => Err(FAULT),
         };
         let (breaks, transmits) = (classes(SET_BREAKS)?, classes(SET_TRANSMITS)?);
-        let printing = Some(Printing { text: command & SKIP_TEXT == 0, breaks: command & SKIP_BREAK == 0 });
-        bytes.is_empty().then_some(Self { printing, breaks, transmits }).ok_or(FAULT)
+        let printing = Some(Printing {
+            text: command & SKIP_TEXT == 0,
+            breaks: command & SKIP_BREAK == 0,
+        });
+        bytes
+            .is_empty()
+            .then_some(Self {
+                printing,
+                breaks,
+                transmits,
+            })
+            .ok_or(FAULT)
     }
 
     pub fn encode(self) -> Vec<u8> {
-        let Some(printing) = self.printing else { return vec![0] };
+        let Some(printing) = self.printing else {
+            return vec![0];
+        };
         let flags = [
             (!printing.breaks, SKIP_BREAK),
             (!printing.text, SKIP_TEXT),
             (self.breaks.is_some(), SET_BREAKS),
             (self.transmits.is_some(), SET_TRANSMITS),
         ];
-        let command = flags.iter().filter(|(set, _)| *set).fold(ACT, |command, (_, bit)| command | bit);
-        let classes = self.breaks.into_iter().chain(self.transmits).flat_map(|classes| classes.0.to_be_bytes());
+        let command = flags
+            .iter()
+            .filter(|(set, _)| *set)
+            .fold(ACT, |command, (_, bit)| command | bit);
+        let classes = self
+            .breaks
+            .into_iter()
+            .chain(self.transmits)
+            .flat_map(|classes| classes.0.to_be_bytes());
         [command].into_iter().chain(classes).collect()
     }
 }
 
 impl fmt::Display for Reset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self.printing.map(|printing| (printing.text, printing.breaks)) {
-            None => "continue",
-            Some((true, true)) => "print all",
-            Some((true, false)) => "print text",
-            Some((false, true)) => "print breaks",
-            Some((false, false)) => "print nothing",
-        })?;
+        f.write_str(
+            match self
+                .printing
+                .map(|printing| (printing.text, printing.breaks))
+            {
+                None => "continue",
+                Some((true, true)) => "print all",
+                Some((true, false)) => "print text",
+                Some((false, true)) => "print breaks",
+                Some((false, false)) => "print nothing",
+            },
+        )?;
         let mut sets = [("break", self.breaks), ("transmit", self.transmits)].into_iter();
-        sets.try_for_each(|(name, classes)| classes.map_or(Ok(()), |classes| write!(f, ", {name} {classes}")))
+        sets.try_for_each(|(name, classes)| {
+            classes.map_or(Ok(()), |classes| write!(f, ", {name} {classes}"))
+        })
     }
 }
 
@@ -158,7 +194,8 @@ impl User {
     pub fn handle_key(&mut self, c: char, released: &mut Released) {
         self.unprinted.push_back(Some(c));
         self.unsent.push_back(Some(c));
-        if self.breaks.contains(c) || self.transmits.contains(c) || self.unsent.len() >= MAX_UNSENT {
+        if self.breaks.contains(c) || self.transmits.contains(c) || self.unsent.len() >= MAX_UNSENT
+        {
             released.send += &self.take_unsent();
         }
         self.print(released);
@@ -166,7 +203,10 @@ impl User {
 
     /// The user is about to send a Telnet command.
     pub fn handle_command(&mut self) -> Released {
-        let mut released = Released { send: self.take_unsent(), ..Released::default() };
+        let mut released = Released {
+            send: self.take_unsent(),
+            ..Released::default()
+        };
         if self.room() > 0 {
             self.unprinted.push_back(None);
         }
@@ -195,7 +235,8 @@ impl User {
 
     /// Returns whether there was any.
     pub fn discard_unsent(&mut self) -> bool {
-        self.unprinted.truncate(self.unprinted.len().saturating_sub(self.unsent.len()));
+        self.unprinted
+            .truncate(self.unprinted.len().saturating_sub(self.unsent.len()));
         self.unsent.drain(..).count() > 0
     }
 
@@ -208,14 +249,22 @@ impl User {
             && let Some(unit) = self.unprinted.pop_front()
         {
             let is_break = unit.is_none_or(|c| self.breaks.contains(c));
-            if if is_break { self.printing.breaks } else { self.printing.text } {
+            if if is_break {
+                self.printing.breaks
+            } else {
+                self.printing.text
+            } {
                 // Paragraph 3e4: of the controls, only format effectors print.
-                released.print.extend(unit.filter(|c| !c.is_control() || ('\x08'..='\r').contains(c)));
+                released
+                    .print
+                    .extend(unit.filter(|c| !c.is_control() || ('\x08'..='\r').contains(c)));
             }
             if is_break {
                 self.running = false;
                 let through_the_break = self.unsent.len().saturating_sub(self.unprinted.len());
-                released.send.extend(self.unsent.drain(..through_the_break).flatten());
+                released
+                    .send
+                    .extend(self.unsent.drain(..through_the_break).flatten());
             }
         }
     }
@@ -234,16 +283,28 @@ mod tests {
         }
         use Step::*;
         let dialogue = [
-            (Server("TENEX 1.31.18, TENEX EXEC 1.50.2\r\n@", &[11, 1, 24]), "", ""),
+            (
+                Server("TENEX 1.31.18, TENEX EXEC 1.50.2\r\n@", &[11, 1, 24]),
+                "",
+                "",
+            ),
             (Types("LOGIN ARPA\r"), "LOGIN", "LOGIN ARPA\r"),
             (Server(" ", &[0]), "ARPA", ""),
             (Server("\r\n(PASSWORD): ", &[7]), "", ""),
             (Types("WASHINGTON 1000\r"), "", "WASHINGTON 1000\r"),
             (Server(" ", &[3]), "1000", ""),
-            (Server("\r\nJOB 17 ON TTY41 7-JUN-73 14:13\r\n@", &[0]), "", ""),
+            (
+                Server("\r\nJOB 17 ON TTY41 7-JUN-73 14:13\r\n@", &[0]),
+                "",
+                "",
+            ),
             (Types("DED\x1b\r"), "DED", "DED\x1b\r"),
             (Server(".SAV;1", &[0]), "", ""),
-            (Server("\r\n\nDED 3/14/73 DRO,KRK\r\n:", &[15, 1, 255]), "", ""),
+            (
+                Server("\r\n\nDED 3/14/73 DRO,KRK\r\n:", &[15, 1, 255]),
+                "",
+                "",
+            ),
             (
                 Types("IThis is a test line.\rThis is another test line.\x1aQ"),
                 "",
@@ -269,7 +330,11 @@ mod tests {
             paper += print;
         }
         assert!(paper.contains("@LOGIN ARPA\r\n(PASSWORD):  1000\r\nJOB 17"));
-        assert!(paper.ends_with(":I\r\n*This is a test line.\r\n*This is another test line.^Z\r\n:Q\r\n@"));
+        assert!(
+            paper.ends_with(
+                ":I\r\n*This is a test line.\r\n*This is another test line.^Z\r\n:Q\r\n@"
+            )
+        );
     }
 
     #[test]
@@ -278,21 +343,32 @@ mod tests {
         "ab cd".chars().for_each(|c| user.handle_key(c, &mut early));
         assert_eq!(early, Released::default());
         let released = user.handle_reset(Reset::parse(&[9, 1, 0]).unwrap());
-        assert_eq!((&*released.print, &*released.send, &*user.take_unsent()), ("ab ", "ab ", "cd"));
+        assert_eq!(
+            (&*released.print, &*released.send, &*user.take_unsent()),
+            ("ab ", "ab ", "cd")
+        );
     }
 
     #[test]
     fn a_transmit_character_sends_and_goes_on_printing() {
         let (mut user, mut released) = (User::default(), Released::default());
         user.handle_reset(Reset::parse(&[25, 0, 8, 0, 32]).unwrap());
-        "a,b".chars().for_each(|c| user.handle_key(c, &mut released));
+        "a,b"
+            .chars()
+            .for_each(|c| user.handle_key(c, &mut released));
         assert_eq!((&*released.print, &*released.send), ("a,b", "a,"));
     }
 
     #[test]
     fn every_ascii_character_has_one_class() {
         for c in '\0'..='\x7f' {
-            assert_eq!((0..9).filter(|class| Classes(1 << class).contains(c)).count(), 1, "{c:?}");
+            assert_eq!(
+                (0..9)
+                    .filter(|class| Classes(1 << class).contains(c))
+                    .count(),
+                1,
+                "{c:?}"
+            );
         }
     }
 }

@@ -12,9 +12,16 @@ pub struct Report(Vec<(Verb, TelnetOption)>);
 
 impl Report {
     pub fn of(telnet: &Telnet) -> Self {
-        let sides = telnet.table().seen().flat_map(|option| Side::BOTH.map(|side| (side, option)));
+        let sides = telnet
+            .table()
+            .seen()
+            .flat_map(|option| Side::BOTH.map(|side| (side, option)));
         let enabled = sides.filter(|&(side, option)| telnet.is_enabled(side, option));
-        Self(enabled.map(|(side, option)| (Verb::about(side, true), option)).collect())
+        Self(
+            enabled
+                .map(|(side, option)| (Verb::about(side, true), option))
+                .collect(),
+        )
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self, Malformed> {
@@ -49,11 +56,26 @@ impl Report {
 
     /// Where this report from the other end differs from our view, in words.
     pub fn differences(&self, ours: &Self) -> Vec<String> {
-        let mirror = |&(verb, option): &(Verb, TelnetOption)| (Verb::about(verb.side().other(), true), option);
-        let only_theirs = self.0.iter().filter(|entry| !ours.0.contains(&mirror(entry)));
-        let only_ours = ours.0.iter().map(mirror).filter(|entry| !self.0.contains(entry));
-        let claimed = only_theirs.map(|(verb, option)| format!("it says {verb} {option}, which we have off"));
-        claimed.chain(only_ours.map(|(verb, option)| format!("it lacks {verb} {option}, which we have on"))).collect()
+        let mirror = |&(verb, option): &(Verb, TelnetOption)| {
+            (Verb::about(verb.side().other(), true), option)
+        };
+        let only_theirs = self
+            .0
+            .iter()
+            .filter(|entry| !ours.0.contains(&mirror(entry)));
+        let only_ours = ours
+            .0
+            .iter()
+            .map(mirror)
+            .filter(|entry| !self.0.contains(entry));
+        let claimed =
+            only_theirs.map(|(verb, option)| format!("it says {verb} {option}, which we have off"));
+        claimed
+            .chain(
+                only_ours
+                    .map(|(verb, option)| format!("it lacks {verb} {option}, which we have on")),
+            )
+            .collect()
     }
 }
 
@@ -70,7 +92,11 @@ fn after_subnegotiation(mut rest: &[u8]) -> Option<&[u8]> {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let entries: Vec<_> = self.0.iter().map(|(verb, option)| format!("{verb} {option}")).collect();
+        let entries: Vec<_> = self
+            .0
+            .iter()
+            .map(|(verb, option)| format!("{verb} {option}"))
+            .collect();
         write!(f, "IS {}", entries.join(", "))
     }
 }
@@ -79,11 +105,20 @@ impl fmt::Display for Report {
 fn the_example_of_rfc_859() {
     let bytes = [0, 251, 1, 253, 3, 251, 5, 253, 5];
     let theirs = Report::parse(&bytes).unwrap();
-    assert_eq!(theirs.to_string(), "IS WILL ECHO, DO SGA, WILL STATUS, DO STATUS");
+    assert_eq!(
+        theirs.to_string(),
+        "IS WILL ECHO, DO SGA, WILL STATUS, DO STATUS"
+    );
     assert_eq!(theirs.encode(), bytes);
-    let ours = Report::parse(&[0, 251, 3, 251, 5, 253, 5, 251, 31, 250, 31, 0, 240, 240, 0, 24, 240]).unwrap();
+    let ours = Report::parse(&[
+        0, 251, 3, 251, 5, 253, 5, 251, 31, 250, 31, 0, 240, 240, 0, 24, 240,
+    ])
+    .unwrap();
     assert_eq!(
         theirs.differences(&ours),
-        ["it says WILL ECHO, which we have off", "it lacks DO NAWS, which we have on"]
+        [
+            "it says WILL ECHO, which we have off",
+            "it lacks DO NAWS, which we have on"
+        ]
     );
 }

@@ -11,9 +11,14 @@ pub fn encode(transmit: u32, receive: u32) -> Vec<u8> {
 
 pub fn parse(bytes: &[u8]) -> Result<String, Malformed> {
     let are_speeds = |text: &String| {
-        text.split_once(',').is_some_and(|(out, back)| out.parse::<u32>().is_ok() && back.parse::<u32>().is_ok())
+        text.split_once(',')
+            .is_some_and(|(out, back)| out.parse::<u32>().is_ok() && back.parse::<u32>().is_ok())
     };
-    bytes.strip_prefix(&[IS]).map(text).filter(are_speeds).ok_or(Malformed("SEND, or IS and two speeds"))
+    bytes
+        .strip_prefix(&[IS])
+        .map(text)
+        .filter(are_speeds)
+        .ok_or(Malformed("SEND, or IS and two speeds"))
 }
 
 #[test]

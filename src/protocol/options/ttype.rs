@@ -21,7 +21,9 @@ pub fn parse(bytes: &[u8]) -> Result<String, Malformed> {
 pub fn is_valid_name(name: &str) -> bool {
     name.len() <= MAX_NAME
         && name.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.+".contains(c))
+        && name
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-_.+".contains(c))
 }
 
 /// Our place in the list of names. The last is sent twice to end it, and then it starts again.
@@ -32,7 +34,11 @@ impl Cycle {
     pub fn answer(&mut self, term: &str, utf8: bool) -> Vec<u8> {
         let mtts = format!("MTTS {}", MTTS_EMULATOR | if utf8 { MTTS_UTF8 } else { 0 });
         // A name that the user chose stands alone, since some hosts settle on the last of a list.
-        let names = if term == DEFAULT_NAME { [term, "XTERM", &mtts, &mtts] } else { [term; 4] };
+        let names = if term == DEFAULT_NAME {
+            [term, "XTERM", &mtts, &mtts]
+        } else {
+            [term; 4]
+        };
         let name = names[self.0];
         self.0 = (self.0 + 1) % names.len();
         [&[IS], name.as_bytes()].concat()
@@ -42,13 +48,28 @@ impl Cycle {
 #[test]
 fn the_list_ends_with_a_repeat_and_starts_again() {
     let mut cycle = Cycle::default();
-    let names: Vec<_> = (0..5).map(|_| parse(&cycle.answer(DEFAULT_NAME, true)).unwrap()).collect();
-    assert_eq!(names, ["xterm-256color", "XTERM", "MTTS 287", "MTTS 287", "xterm-256color"]);
+    let names: Vec<_> = (0..5)
+        .map(|_| parse(&cycle.answer(DEFAULT_NAME, true)).unwrap())
+        .collect();
+    assert_eq!(
+        names,
+        [
+            "xterm-256color",
+            "XTERM",
+            "MTTS 287",
+            "MTTS 287",
+            "xterm-256color"
+        ]
+    );
     assert_eq!(cycle.answer("vt100", true), b"\0vt100");
 }
 
 #[test]
 fn a_name_is_no_flag_and_no_path() {
     assert!(is_valid_name("IBM-3278-2"));
-    assert!(["", "-f", "../x", "a b", "a;b", &"x".repeat(41)].iter().all(|name| !is_valid_name(name)));
+    assert!(
+        ["", "-f", "../x", "a b", "a;b", &"x".repeat(41)]
+            .iter()
+            .all(|name| !is_valid_name(name))
+    );
 }

@@ -62,7 +62,11 @@ pub struct Reader<R> {
 
 impl<R: Read> Reader<R> {
     pub fn new(input: R) -> Self {
-        Self { text: Text::new(input), open: None, latest: Duration::ZERO }
+        Self {
+            text: Text::new(input),
+            open: None,
+            latest: Duration::ZERO,
+        }
     }
 
     /// After a fault in an event, this is the line that has it.
@@ -73,16 +77,25 @@ impl<R: Read> Reader<R> {
     /// Returns the size of the screen. It must be called first.
     pub fn header(&mut self) -> Result<WindowSize, Fault> {
         self.skip_blank_lines()?;
-        let line = self.text.gather(MAX_HEADER, |_| true)?.ok_or(Fault::Header)?;
+        let line = self
+            .text
+            .gather(MAX_HEADER, |_| true)?
+            .ok_or(Fault::Header)?;
         let header: Value = serde_json::from_str(&line).map_err(|_| Fault::Header)?;
         if header["version"] != 2 {
             return Err(Fault::Header);
         }
 
         let extent = |key: &str, most: u16| {
-            header[key].as_u64().map(|count| count.clamp(2, most.into()) as u16).ok_or(Fault::Header)
+            header[key]
+                .as_u64()
+                .map(|count| count.clamp(2, most.into()) as u16)
+                .ok_or(Fault::Header)
         };
-        Ok(WindowSize { columns: extent("width", MAX_SIZE.columns)?, rows: extent("height", MAX_SIZE.rows)? })
+        Ok(WindowSize {
+            columns: extent("width", MAX_SIZE.columns)?,
+            rows: extent("height", MAX_SIZE.rows)?,
+        })
     }
 
     /// `None` at the end of the file. A last line that was cut short, as by a full disk, is the end too.
@@ -91,7 +104,11 @@ impl<R: Read> Reader<R> {
         let (event, ends_event) = match self.read_piece(&mut text) {
             Err(Fault::Event) => {
                 self.text.skip(|_| true)?;
-                return if self.text.has_ended()? { Ok(None) } else { Err(Fault::Event) };
+                return if self.text.has_ended()? {
+                    Ok(None)
+                } else {
+                    Err(Fault::Event)
+                };
             }
             other => other?,
         };
@@ -105,13 +122,19 @@ impl<R: Read> Reader<R> {
 
         let change = match event.kind.as_str() {
             "o" => Change::Output(text),
-            "r" => <WindowSize as values::Value>::parse(&text).map_or(Change::Nothing, Change::Resize),
+            "r" => {
+                <WindowSize as values::Value>::parse(&text).map_or(Change::Nothing, Change::Resize)
+            }
             _ => Change::Nothing,
         };
         if !ends_event {
             self.open = Some(event);
         }
-        Ok(Some(Piece { time: self.latest, change, ends_event }))
+        Ok(Some(Piece {
+            time: self.latest,
+            change,
+            ends_event,
+        }))
     }
 
     /// Returns the event that the text belongs to, and whether it has ended.
@@ -135,7 +158,10 @@ impl<R: Read> Reader<R> {
     fn open_event(&mut self) -> Result<OpenEvent, Fault> {
         self.skip_blank_lines()?;
         self.expect('[')?;
-        let number = self.text.gather(MAX_NUMBER, |c| c != ',')?.ok_or(Fault::Event)?;
+        let number = self
+            .text
+            .gather(MAX_NUMBER, |c| c != ',')?
+            .ok_or(Fault::Event)?;
         let seconds = serde_json::from_str(&number).map_err(|_| Fault::Event)?;
 
         self.expect(',')?;
@@ -168,7 +194,10 @@ impl<R: Read> Reader<R> {
     }
 
     fn take(&mut self, wanted: char) -> Result<(), Fault> {
-        self.text.next_if(|c| c == wanted)?.map(drop).ok_or(Fault::Event)
+        self.text
+            .next_if(|c| c == wanted)?
+            .map(drop)
+            .ok_or(Fault::Event)
     }
 
     fn open_string(&mut self) -> Result<(), Fault> {
@@ -216,13 +245,20 @@ impl<R: Read> Reader<R> {
         self.take('\\')?;
         self.take('u')?;
         let second = self.read_hex()?;
-        char::decode_utf16([first, second]).next().and_then(Result::ok).ok_or(Fault::Event)
+        char::decode_utf16([first, second])
+            .next()
+            .and_then(Result::ok)
+            .ok_or(Fault::Event)
     }
 
     fn read_hex(&mut self) -> Result<u16, Fault> {
         let mut value = 0;
         for _ in 0..4 {
-            let digit = self.text.next_if(|_| true)?.and_then(|c| c.to_digit(16)).ok_or(Fault::Event)?;
+            let digit = self
+                .text
+                .next_if(|_| true)?
+                .and_then(|c| c.to_digit(16))
+                .ok_or(Fault::Event)?;
             value = value * 16 + digit as u16;
         }
         Ok(value)

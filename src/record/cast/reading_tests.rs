@@ -19,9 +19,15 @@ fn output_of(file: impl AsRef<[u8]>) -> Result<String, String> {
 #[test]
 fn a_cut_last_line_is_left_out_however_long_it_is() {
     for length in [1, 200_000] {
-        let file = format!("{HEADER}[1,\"o\",\"a\"]\r\n[2,\"o\",\"{}", "b".repeat(length));
+        let file = format!(
+            "{HEADER}[1,\"o\",\"a\"]\r\n[2,\"o\",\"{}",
+            "b".repeat(length)
+        );
         assert_eq!(output_of(&file).unwrap(), "a");
-        assert_eq!(Cast::from_bytes(&file).unwrap().length, Duration::from_secs(1));
+        assert_eq!(
+            Cast::from_bytes(&file).unwrap().length,
+            Duration::from_secs(1)
+        );
     }
 }
 
@@ -29,9 +35,18 @@ fn a_cut_last_line_is_left_out_however_long_it_is() {
 fn any_other_fault_has_its_line() {
     let long = "b".repeat(200_000);
     for (file, place) in [
-        (format!("{HEADER}\n[-1,\"o\",\"a\"]\n"), ":3: expected an event"),
-        (format!("{HEADER}[1e9,\"o\",\"a\"]"), ":2: expected an event"),
-        (format!("{HEADER}[1,\"o\",\"{long}\"]\n[2,\"o\",\"{long}\n"), ":3: expected an event"),
+        (
+            format!("{HEADER}\n[-1,\"o\",\"a\"]\n"),
+            ":3: expected an event",
+        ),
+        (
+            format!("{HEADER}[1e9,\"o\",\"a\"]"),
+            ":2: expected an event",
+        ),
+        (
+            format!("{HEADER}[1,\"o\",\"{long}\"]\n[2,\"o\",\"{long}\n"),
+            ":3: expected an event",
+        ),
         (HEADER.replace(":2,", ":1,"), ":1: this is not a recording"),
         (String::new(), ":1: this is not a recording"),
     ] {
@@ -50,15 +65,28 @@ fn a_line_with_no_end_is_read_in_bounded_pieces() {
         assert!(matches!(change, Change::Output(text) if (1..=64 << 10).contains(&text.len())));
     }
 
-    assert!(matches!(Reader::new(std::io::repeat(0)).header(), Err(Fault::Header)));
+    assert!(matches!(
+        Reader::new(std::io::repeat(0)).header(),
+        Err(Fault::Header)
+    ));
 }
 
 #[test]
 fn characters_and_escapes_are_whole_across_blocks_in_any_encoding() {
-    let file = format!("{HEADER}[1, \"o\", \"{}\"]\n", r"é語\ud83d\ude00\r\n!!".repeat(20_000));
-    let utf16: Vec<u8> = format!("\u{feff}{file}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let file = format!(
+        "{HEADER}[1, \"o\", \"{}\"]\n",
+        r"é語\ud83d\ude00\r\n!!".repeat(20_000)
+    );
+    let utf16: Vec<u8> = format!("\u{feff}{file}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
 
-    for bytes in [format!("\u{feff}{file}").into_bytes(), file.into_bytes(), utf16] {
+    for bytes in [
+        format!("\u{feff}{file}").into_bytes(),
+        file.into_bytes(),
+        utf16,
+    ] {
         assert!(output_of(bytes).unwrap() == "é語😀\r\n!!".repeat(20_000));
     }
 }
@@ -70,7 +98,10 @@ fn time_never_goes_back_and_ends_with_the_last_change() {
     let time = Duration::from_secs(2);
 
     assert_eq!(cast.length, time);
-    assert_eq!(cast.changes(), ["a", "b"].map(|text| (time, Change::Output(text.into()))));
+    assert_eq!(
+        cast.changes(),
+        ["a", "b"].map(|text| (time, Change::Output(text.into())))
+    );
 }
 
 #[test]
@@ -95,7 +126,10 @@ fn a_pipe_can_be_replayed_twice() {
 
     let mut cast = Cast::open(format!("/dev/fd/{}", pipe.as_raw_fd()).as_ref()).unwrap();
     for _ in 0..2 {
-        assert_eq!(cast.changes(), [(Duration::ZERO, Change::Output("a".into()))]);
+        assert_eq!(
+            cast.changes(),
+            [(Duration::ZERO, Change::Output("a".into()))]
+        );
         cast.rewind();
     }
 }

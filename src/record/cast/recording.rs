@@ -36,12 +36,31 @@ impl Cast {
         } else {
             // A pipe can be read only once, so a copy is replayed.
             let copy = tempfile::tempfile().map_err(copy_error).map_err(io_fault)?;
-            let survey = Survey::of(Copying { input, copy: &copy, copied: 0 }, path)?;
+            let survey = Survey::of(
+                Copying {
+                    input,
+                    copy: &copy,
+                    copied: 0,
+                },
+                path,
+            )?;
             (copy, survey)
         };
 
-        let Survey { size, length, pieces } = survey;
-        Ok(Self { size, length, path: path.into(), file, reader: None, pieces, pieces_read: 0 })
+        let Survey {
+            size,
+            length,
+            pieces,
+        } = survey;
+        Ok(Self {
+            size,
+            length,
+            path: path.into(),
+            file,
+            reader: None,
+            pieces,
+            pieces_read: 0,
+        })
     }
 
     pub fn rewind(&mut self) {
@@ -62,7 +81,8 @@ impl Cast {
         let reader = match &mut self.reader {
             Some(reader) => reader,
             None => {
-                let reader = read_from_start(&self.file).map_err(|fault| describe(&self.path, 1, &fault))?;
+                let reader =
+                    read_from_start(&self.file).map_err(|fault| describe(&self.path, 1, &fault))?;
                 self.reader.insert(reader)
             }
         };
@@ -70,7 +90,10 @@ impl Cast {
 
         match reader.next_piece() {
             Ok(Some(piece)) => Ok(Some(piece)),
-            Ok(None) => Err(format!("{}: it became shorter while it was replayed", self.path.display())),
+            Ok(None) => Err(format!(
+                "{}: it became shorter while it was replayed",
+                self.path.display()
+            )),
             Err(fault) => Err(describe(&self.path, reader.line_number(), &fault)),
         }
     }
@@ -103,10 +126,17 @@ impl Survey {
     fn of(input: impl Read, path: &Path) -> Result<Self, String> {
         let mut reader = Reader::new(input);
         let size = reader.header().map_err(|fault| describe(path, 1, &fault))?;
-        let mut survey = Self { size, length: Duration::ZERO, pieces: 0 };
+        let mut survey = Self {
+            size,
+            length: Duration::ZERO,
+            pieces: 0,
+        };
 
         let mut count = 0;
-        while let Some(piece) = reader.next_piece().map_err(|fault| describe(path, reader.line_number(), &fault))? {
+        while let Some(piece) = reader
+            .next_piece()
+            .map_err(|fault| describe(path, reader.line_number(), &fault))?
+        {
             count += 1;
             if piece.ends_event && piece.change != Change::Nothing {
                 survey.length = piece.time;
@@ -129,7 +159,10 @@ impl Read for Copying<'_> {
         let length = self.input.read(buffer)?;
         self.copied += length as u64;
         if self.copied > MAX_COPY {
-            return Err(io::Error::other(format!("more than {} GiB from a pipe; save it to a file", MAX_COPY >> 30)));
+            return Err(io::Error::other(format!(
+                "more than {} GiB from a pipe; save it to a file",
+                MAX_COPY >> 30
+            )));
         }
 
         self.copy.write_all(&buffer[..length]).map_err(copy_error)?;
@@ -138,7 +171,10 @@ impl Read for Copying<'_> {
 }
 
 fn copy_error(error: io::Error) -> io::Error {
-    io::Error::other(format!("it cannot be copied to {}", paths::fault(&std::env::temp_dir(), &error)))
+    io::Error::other(format!(
+        "it cannot be copied to {}",
+        paths::fault(&std::env::temp_dir(), &error)
+    ))
 }
 
 #[cfg(test)]
@@ -150,6 +186,8 @@ impl Cast {
     }
 
     pub fn changes(&mut self) -> Vec<(Duration, Change)> {
-        std::iter::from_fn(|| self.next_piece().unwrap()).map(|piece| (piece.time, piece.change)).collect()
+        std::iter::from_fn(|| self.next_piece().unwrap())
+            .map(|piece| (piece.time, piece.change))
+            .collect()
     }
 }

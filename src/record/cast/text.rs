@@ -19,7 +19,14 @@ pub struct Text<R> {
 impl<R: Read> Text<R> {
     /// The input is UTF-8, unless a byte-order mark says otherwise.
     pub fn new(input: R) -> Self {
-        Self { input, decoder: Some(UTF_8.new_decoder()), bytes: Vec::new(), block: String::new(), taken: 0, line: 1 }
+        Self {
+            input,
+            decoder: Some(UTF_8.new_decoder()),
+            bytes: Vec::new(),
+            block: String::new(),
+            taken: 0,
+            line: 1,
+        }
     }
 
     pub fn line_number(&self) -> u64 {
@@ -32,12 +39,17 @@ impl<R: Read> Text<R> {
             && let Some(decoder) = &mut self.decoder
         {
             self.bytes.clear();
-            let length = self.input.by_ref().take(BLOCK as u64).read_to_end(&mut self.bytes)?;
+            let length = self
+                .input
+                .by_ref()
+                .take(BLOCK as u64)
+                .read_to_end(&mut self.bytes)?;
             let is_last = length < BLOCK;
 
             // With this much room, the decoder takes every byte.
             self.block.clear();
-            self.block.reserve(decoder.max_utf8_buffer_length(length).unwrap_or(BLOCK));
+            self.block
+                .reserve(decoder.max_utf8_buffer_length(length).unwrap_or(BLOCK));
             let _ = decoder.decode_to_string(&self.bytes, &mut self.block, is_last);
             self.taken = 0;
 
@@ -55,7 +67,11 @@ impl<R: Read> Text<R> {
 
     /// The next character of this line, if it is `wanted`.
     pub fn next_if(&mut self, wanted: impl Fn(char) -> bool) -> io::Result<Option<char>> {
-        let next = self.rest()?.chars().next().filter(|&c| c != '\n' && wanted(c));
+        let next = self
+            .rest()?
+            .chars()
+            .next()
+            .filter(|&c| c != '\n' && wanted(c));
         self.taken += next.map_or(0, char::len_utf8);
         Ok(next)
     }
@@ -69,7 +85,11 @@ impl<R: Read> Text<R> {
     }
 
     /// All of the `wanted` characters that come next on this line, or `None` if they pass `most` bytes.
-    pub fn gather(&mut self, most: usize, wanted: impl Fn(char) -> bool) -> io::Result<Option<String>> {
+    pub fn gather(
+        &mut self,
+        most: usize,
+        wanted: impl Fn(char) -> bool,
+    ) -> io::Result<Option<String>> {
         let mut gathered = String::new();
         while gathered.len() <= most {
             match self.next_run(&wanted)? {

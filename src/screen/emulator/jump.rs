@@ -24,10 +24,17 @@ fn next_part<'a>(input: &mut &'a str, lf_ends_line: bool) -> Option<Part<'a>> {
         [b'\r', b'\n', ..] => (Part::LineEnd, 2),
         [b'\n', ..] if lf_ends_line => (Part::LineEnd, 1),
         [0x1b, b'[', rest @ ..] => {
-            let parameters = rest.iter().take(MAX_SEQUENCE / 2).take_while(|byte| (b'0'..=b';').contains(byte)).count();
-            (rest.get(parameters) == Some(&b'm')).then(|| (Part::Colour(&input[..parameters + 3]), parameters + 3))?
+            let parameters = rest
+                .iter()
+                .take(MAX_SEQUENCE / 2)
+                .take_while(|byte| (b'0'..=b';').contains(byte))
+                .count();
+            (rest.get(parameters) == Some(&b'm'))
+                .then(|| (Part::Colour(&input[..parameters + 3]), parameters + 3))?
         }
-        bytes => Some(printable_prefix(bytes)).filter(|&run| run > 0).map(|run| (Part::Text(&input[..run]), run))?,
+        bytes => Some(printable_prefix(bytes))
+            .filter(|&run| run > 0)
+            .map(|run| (Part::Text(&input[..run]), run))?,
     };
     *input = &input[length..];
     Some(part)
@@ -35,8 +42,15 @@ fn next_part<'a>(input: &mut &'a str, lf_ends_line: bool) -> Option<Part<'a>> {
 
 /// A background that is on at the end of a line fills the next row.
 fn may_set_background(sequence: &str) -> bool {
-    let is_background = |code: &[u8]| matches!(code, [b'4', b'0'..=b'8'] | [b'1', b'0', _] | [b'0', _, _, ..]);
-    sequence.as_bytes()[2..].split(|byte| !byte.is_ascii_digit()).any(is_background)
+    let is_background = |code: &[u8]| {
+        matches!(
+            code,
+            [b'4', b'0'..=b'8'] | [b'1', b'0', _] | [b'0', _, _, ..]
+        )
+    };
+    sequence.as_bytes()[2..]
+        .split(|byte| !byte.is_ascii_digit())
+        .any(is_background)
 }
 
 /// The run of whole, simple lines at the start of `text`, each of which fits in one row and ends with no background.
@@ -58,7 +72,9 @@ pub fn simple_lines(text: &str, columns: usize, implicit_cr: bool) -> &str {
 
 /// What comes before the last `count` lines, if anything does.
 fn all_but_last(lines: &str, count: usize) -> Option<&str> {
-    memchr::memrchr_iter(b'\n', lines.as_bytes()).nth(count).map(|end| &lines[..=end])
+    memchr::memrchr_iter(b'\n', lines.as_bytes())
+        .nth(count)
+        .map(|end| &lines[..=end])
 }
 
 impl Emulator {
@@ -66,9 +82,13 @@ impl Emulator {
     /// `lines` but those that will fill the screen again. Returns the bytes taken.
     pub fn jump(&mut self, lines: &str) -> usize {
         let (above, cursor) = (self.term.screen_lines() - 1, &self.term.grid().cursor);
-        let is_at_foot = cursor.point.line == Row(above as i32) && cursor.point.column == 0 && !cursor.input_needs_wrap;
+        let is_at_foot = cursor.point.line == Row(above as i32)
+            && cursor.point.column == 0
+            && !cursor.input_needs_wrap;
         let can_jump = is_at_foot && cursor.template.bg == NO_BACKGROUND && self.prints_plainly();
-        let Some(mut rest) = all_but_last(lines, above).filter(|_| can_jump) else { return 0 };
+        let Some(mut rest) = all_but_last(lines, above).filter(|_| can_jump) else {
+            return 0;
+        };
         let taken = rest.len();
         self.term.scroll_up(above);
         self.collect_scrolled_rows();
@@ -81,7 +101,9 @@ impl Emulator {
                             line.push_text(text, &self.term.grid().cursor.template, self.ansi_art);
                             self.last_printed = text.chars().next_back();
                         }
-                        Some(Part::Colour(sequence)) => Self::set_pen(&mut self.term, &mut self.parser, sequence),
+                        Some(Part::Colour(sequence)) => {
+                            Self::set_pen(&mut self.term, &mut self.parser, sequence)
+                        }
                         Some(Part::LineEnd) | None => return line.trim_blanks(),
                     }
                 }

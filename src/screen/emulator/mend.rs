@@ -12,13 +12,18 @@ use crate::screen::guard::count;
 use crate::screen::line::BLINK;
 
 /// DECSTR. Setting the margins homes the cursor, so that is put back afterwards.
-const SOFT_RESET: &str = "\x1b[?1;6l\x1b[r\x1b[4l\x1b[?7;25h\x1b>\x1b[m\x1b(B\x1b)B\x1b*B\x1b+B\x0f\x1b7";
+const SOFT_RESET: &str =
+    "\x1b[?1;6l\x1b[r\x1b[4l\x1b[?7;25h\x1b>\x1b[m\x1b(B\x1b)B\x1b*B\x1b+B\x0f\x1b7";
 
 impl Emulator {
     /// Returns whether it has dealt with the sequence.
     pub(super) fn mend(&mut self, parameters: &str, last: char) -> bool {
         let point = self.term.grid().cursor.point;
-        let (row, column, lines) = (point.line.0, point.column.0, count(parameters).min(9999) as i32);
+        let (row, column, lines) = (
+            point.line.0,
+            point.column.0,
+            count(parameters).min(9999) as i32,
+        );
         let is_plain = parameters.bytes().all(|byte| byte.is_ascii_digit());
         match (last, parameters) {
             // It lets the cursor pass the margins, and in origin mode adds the top one twice.
@@ -37,7 +42,9 @@ impl Emulator {
                 self.term.goto(row - origin, column);
             }
             // It erases left of the cursor when the count passes the end of the row.
-            ('P', _) if is_plain => self.term.delete_chars(count(parameters).min(self.term.columns() - column)),
+            ('P', _) if is_plain => self
+                .term
+                .delete_chars(count(parameters).min(self.term.columns() - column)),
             // It leaves the first row when the cursor is on the second.
             ('J', "1") if row == 1 => {
                 self.term.grid_mut().reset_region(..Row(1));
@@ -49,8 +56,12 @@ impl Emulator {
                 return false;
             }
             ('n', "6" | "?6") => {
-                let reply =
-                    format!("\x1b[{}{};{}R", &parameters[..parameters.len() - 1], row - self.origin() + 1, column + 1);
+                let reply = format!(
+                    "\x1b[{}{};{}R",
+                    &parameters[..parameters.len() - 1],
+                    row - self.origin() + 1,
+                    column + 1
+                );
                 self.replies.0.borrow_mut().push_str(&reply);
             }
             ('p', "!") => self.soft_reset(),
@@ -64,19 +75,31 @@ impl Emulator {
     }
 
     /// SGR, with blinking, which it ignores.
-    pub(super) fn set_pen(term: &mut Term<Replies>, parser: &mut Processor<NeverBuffer>, sequence: &str) {
+    pub(super) fn set_pen(
+        term: &mut Term<Replies>,
+        parser: &mut Processor<NeverBuffer>,
+        sequence: &str,
+    ) {
         parser.advance(term, sequence.as_bytes());
-        let mut codes = sequence.as_bytes()[2..sequence.len() - 1].split(|&byte| byte == b';').map(|code| match code {
-            [b'0', rest @ ..] => rest,
-            _ => code,
-        });
+        let mut codes = sequence.as_bytes()[2..sequence.len() - 1]
+            .split(|&byte| byte == b';')
+            .map(|code| match code {
+                [b'0', rest @ ..] => rest,
+                _ => code,
+            });
         let flags = &mut term.grid_mut().cursor.template.flags;
         while let Some(code) = codes.next() {
             match code {
                 b"5" | b"6" => flags.insert(BLINK),
                 b"" | b"0" | b"25" => flags.remove(BLINK),
                 // A colour's own numbers: one for the palette, or red, green and blue.
-                b"38" | b"48" | b"58" => _ = if codes.next() == Some(b"2") { codes.nth(2) } else { codes.next() },
+                b"38" | b"48" | b"58" => {
+                    _ = if codes.next() == Some(b"2") {
+                        codes.nth(2)
+                    } else {
+                        codes.next()
+                    }
+                }
                 [b'<'..=b'?', ..] => return,
                 _ => {}
             }
@@ -108,13 +131,20 @@ impl Emulator {
     }
 
     fn origin(&mut self) -> i32 {
-        if self.mode().contains(TermMode::ORIGIN) { *self.margins().start() } else { 0 }
+        if self.mode().contains(TermMode::ORIGIN) {
+            *self.margins().start()
+        } else {
+            0
+        }
     }
 
     /// They are private, but show in how far the cursor can go in origin mode.
     fn margins(&mut self) -> RangeInclusive<i32> {
         let probe = |emulator: &mut Self| {
-            let (was_on, term) = (emulator.mode().contains(TermMode::ORIGIN), &mut emulator.term);
+            let (was_on, term) = (
+                emulator.mode().contains(TermMode::ORIGIN),
+                &mut emulator.term,
+            );
             term.set_private_mode(NamedPrivateMode::Origin.into());
             let top = term.grid().cursor.point.line.0;
             term.goto(i16::MAX.into(), 0);
@@ -123,7 +153,10 @@ impl Emulator {
             }
             top..=term.grid().cursor.point.line.0
         };
-        let margins = self.margins.take().unwrap_or_else(|| self.keeping_the_cursor(probe));
+        let margins = self
+            .margins
+            .take()
+            .unwrap_or_else(|| self.keeping_the_cursor(probe));
         self.margins.insert(margins).clone()
     }
 }

@@ -96,8 +96,15 @@ pub struct Emulator {
 impl Emulator {
     pub fn new(size: WindowSize, scrollback: Scrollback) -> Self {
         // No sequence selects the hollow block, so it stands for the user's own shape.
-        let default_cursor_style = CursorStyle { shape: CursorShape::HollowBlock, blinking: false };
-        let config = Config { scrolling_history: STAGING_LINES, default_cursor_style, ..Config::default() };
+        let default_cursor_style = CursorStyle {
+            shape: CursorShape::HollowBlock,
+            blinking: false,
+        };
+        let config = Config {
+            scrolling_history: STAGING_LINES,
+            default_cursor_style,
+            ..Config::default()
+        };
         let replies = Replies::default();
         Self {
             term: Term::new(config, &Extent(size), replies.clone()),
@@ -150,14 +157,21 @@ impl Emulator {
             self.term.input(c);
             self.collect_scrolled_rows();
         }
-        if self.mode().contains(TermMode::INSERT) { self.term.columns() } else { 4 }
+        if self.mode().contains(TermMode::INSERT) {
+            self.term.columns()
+        } else {
+            4
+        }
     }
 
     /// Counts on the cell where the emulator would put the next combining mark.
     fn marks_at_cursor(&self) -> usize {
         let cursor = &self.term.grid().cursor;
         let row = &self.term.grid()[cursor.point.line];
-        let mut column = cursor.point.column.saturating_sub((!cursor.input_needs_wrap).into());
+        let mut column = cursor
+            .point
+            .column
+            .saturating_sub((!cursor.input_needs_wrap).into());
         if row[Column(column)].flags.contains(Flags::WIDE_CHAR_SPACER) {
             column = column.saturating_sub(1);
         }
@@ -166,8 +180,16 @@ impl Emulator {
 
     fn prints_plainly(&self) -> bool {
         let charsets = &self.term.grid().cursor.charsets;
-        let sets = [CharsetIndex::G0, CharsetIndex::G1, CharsetIndex::G2, CharsetIndex::G3];
-        !self.mode().contains(TermMode::INSERT) && sets.iter().all(|&set| charsets[set] == StandardCharset::Ascii)
+        let sets = [
+            CharsetIndex::G0,
+            CharsetIndex::G1,
+            CharsetIndex::G2,
+            CharsetIndex::G3,
+        ];
+        !self.mode().contains(TermMode::INSERT)
+            && sets
+                .iter()
+                .all(|&set| charsets[set] == StandardCharset::Ascii)
     }
 
     /// The emulator takes the characters that wrap or overwrite something special; the rest are copied into the row.
@@ -177,7 +199,10 @@ impl Emulator {
         while !run.is_empty() {
             let copied = if is_plain { self.copy_into_row(run) } else { 0 };
             run = &run[copied..];
-            cost += copied + run.split_off_first().map_or(0, |&byte| self.print(byte.into()));
+            cost += copied
+                + run
+                    .split_off_first()
+                    .map_or(0, |&byte| self.print(byte.into()));
         }
         self.last_printed = last;
         cost
@@ -192,10 +217,15 @@ impl Emulator {
         let end = (point.column + run.len()).min(grid.last_column());
         let mut copied = 0;
         for (cell, &byte) in grid[point.line][point.column..end].iter_mut().zip(run) {
-            if cell.flags.intersects(Flags::WIDE_CHAR | Flags::WIDE_CHAR_SPACER) || cell.extra.is_some() {
+            if cell
+                .flags
+                .intersects(Flags::WIDE_CHAR | Flags::WIDE_CHAR_SPACER)
+                || cell.extra.is_some()
+            {
                 break;
             }
-            (cell.c, cell.fg, cell.bg, cell.flags) = (byte.into(), template.fg, template.bg, template.flags);
+            (cell.c, cell.fg, cell.bg, cell.flags) =
+                (byte.into(), template.fg, template.bg, template.flags);
             copied += 1;
         }
         grid.cursor.point.column += copied;
@@ -214,7 +244,10 @@ impl Emulator {
                 return self.sequence(Sequence(&format!("\x1b[{columns}{last}")));
             }
             Some((parameters, last @ ('h' | 'l'))) => {
-                if parameters.strip_prefix('?').is_some_and(|modes| modes.split(';').any(|mode| mode == "2026")) {
+                if parameters
+                    .strip_prefix('?')
+                    .is_some_and(|modes| modes.split(';').any(|mode| mode == "2026"))
+                {
                     self.mid_update = last == 'h';
                 }
                 columns * rows * (1 + parameters.matches(';').count())
@@ -237,7 +270,11 @@ impl Emulator {
     }
 
     fn repeat(&mut self, count: usize) -> usize {
-        let count = if count > MAX_REPEAT { self.term.columns() } else { count };
+        let count = if count > MAX_REPEAT {
+            self.term.columns()
+        } else {
+            count
+        };
         match self.last_printed {
             Some(c) if c.is_ascii() => self.print_ascii(&vec![c as u8; count]),
             Some(c) => (0..count).map(|_| self.print(c)).sum(),
@@ -254,7 +291,8 @@ impl Emulator {
             return;
         }
         for age in (1..=scrolled).rev() {
-            self.scrollback.push_with(|line| line.copy_row(&grid[Row(-(age as i32))][..], self.ansi_art));
+            self.scrollback
+                .push_with(|line| line.copy_row(&grid[Row(-(age as i32))][..], self.ansi_art));
         }
         if !self.spare_rows_trimmed {
             // The grid grows by a thousand rows at a time. One screenful is all that an operation can need.
@@ -269,7 +307,9 @@ impl Emulator {
 
     /// The scrollback keeps its wrapping until [`rewrap`](Self::rewrap).
     pub fn resize(&mut self, size: WindowSize) {
-        if self.scrollback.is_wrapped_to(self.term.columns()) && !self.mode().contains(TermMode::ALT_SCREEN) {
+        if self.scrollback.is_wrapped_to(self.term.columns())
+            && !self.mode().contains(TermMode::ALT_SCREEN)
+        {
             self.lend_history(size);
         }
         if usize::from(size.columns) != self.term.columns() {
@@ -289,7 +329,10 @@ impl Emulator {
         let (columns, grid) = (self.term.columns(), self.term.grid_mut());
         let wanted = usize::from(size.rows) * usize::from(size.columns).div_ceil(columns).min(8);
         let top_row = grid[Row(0)].clone();
-        for line in self.scrollback.take_newest(wanted, LONGEST_REWRAP / columns) {
+        for line in self
+            .scrollback
+            .take_newest(wanted, LONGEST_REWRAP / columns)
+        {
             line.fill_row(&mut grid[Row(0)][..]);
             grid.scroll_up(&(Row(0)..Row(1)), 1);
         }
@@ -301,8 +344,10 @@ impl Emulator {
             self.perform("\x1b[?1049l");
         }
         self.soft_reset();
-        let tab_stops: String =
-            (9..=self.term.columns()).step_by(8).map(|column| format!("\x1b[{column}G\x1bH")).collect();
+        let tab_stops: String = (9..=self.term.columns())
+            .step_by(8)
+            .map(|column| format!("\x1b[{column}G\x1bH"))
+            .collect();
         let modes = "\x1b[?1000;1002;1003;1005;1006;2004l\x1b[20l\x1b[0 q\x1b[3g";
         self.keeping_the_cursor(|emulator| emulator.perform(&[modes, &tab_stops].concat()));
         self.mid_update = false;
@@ -322,7 +367,10 @@ impl Emulator {
             TermDamage::Full => Damage::All,
             TermDamage::Partial(lines) => {
                 let rows = lines.map(|damaged| damaged.line..damaged.line + 1);
-                Damage::Rows(rows.reduce(|first, last| first.start..last.end).unwrap_or(0..0))
+                Damage::Rows(
+                    rows.reduce(|first, last| first.start..last.end)
+                        .unwrap_or(0..0),
+                )
             }
         };
         self.term.reset_damage();
@@ -344,7 +392,10 @@ impl Emulator {
     /// The characters left of the cursor, the nearest first.
     pub fn behind_cursor(&self) -> impl Iterator<Item = char> {
         let grid = self.term.grid();
-        grid[grid.cursor.point.line][..Column(self.cursor().column)].iter().rev().map(|cell| cell.c)
+        grid[grid.cursor.point.line][..Column(self.cursor().column)]
+            .iter()
+            .rev()
+            .map(|cell| cell.c)
     }
 
     pub fn cursor_style(&self) -> CursorStyle {

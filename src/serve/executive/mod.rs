@@ -52,7 +52,14 @@ struct Executive {
 pub async fn run(pipe: DuplexStream, desk: Desk) {
     let conversation = Conversation::new(true, Instant::now());
     let (link, unheard, keys) = (SlowLink::new(pipe), Vec::new(), Default::default());
-    let mut executive = Executive { link, conversation, desk, unheard, keys, owes_reset: true };
+    let mut executive = Executive {
+        link,
+        conversation,
+        desk,
+        unheard,
+        keys,
+        owes_reset: true,
+    };
     let _ = executive.serve().await;
 }
 
@@ -64,10 +71,13 @@ impl Executive {
 
     /// Writes `label` in bold, in a column of its own.
     fn say_beside(&mut self, label: &str, column: usize, text: &str) {
-        let columns = usize::from(self.conversation.size.unwrap_or_default().columns).min(MAX_COLUMNS);
+        let columns =
+            usize::from(self.conversation.size.unwrap_or_default().columns).min(MAX_COLUMNS);
         let mut label = printable(label);
         for line in textwrap::wrap(&printable(text), columns.saturating_sub(column + 1).max(12)) {
-            let padding = column.saturating_sub(width(&label)).max(usize::from(!label.is_empty()));
+            let padding = column
+                .saturating_sub(width(&label))
+                .max(usize::from(!label.is_empty()));
             let label = std::mem::take(&mut label);
             self.print(&format!("\x1b[1m{label}\x1b[m{:padding$}{line}\r\n", ""));
         }
@@ -105,7 +115,9 @@ impl Executive {
             Some(Heard::Keys(keys)) => self.keys.extend(keys),
             Some(Heard::Command(Command::EraseCharacter)) => self.keys.push_back(0x7f),
             Some(Heard::Command(Command::EraseLine)) => self.keys.push_back(0x15),
-            Some(Heard::Command(Command::InterruptProcess | Command::Break)) => self.keys.push_back(0x03),
+            Some(Heard::Command(Command::InterruptProcess | Command::Break)) => {
+                self.keys.push_back(0x03)
+            }
             Some(Heard::Command(command)) => {
                 self.owes_reset |= is_break(command);
                 match command {
@@ -122,7 +134,9 @@ impl Executive {
     async fn next_key(&mut self) -> Result<u8, HungUp> {
         loop {
             if self.is_on(TelnetOption::RCTE) && std::mem::take(&mut self.owes_reset) {
-                self.conversation.telnet.send_subnegotiation(TelnetOption::RCTE, &Reset::for_lines(true).encode());
+                self.conversation
+                    .telnet
+                    .send_subnegotiation(TelnetOption::RCTE, &Reset::for_lines(true).encode());
             }
             if let Some(key) = self.keys.pop_front() {
                 self.owes_reset |= Classes::CONTROLS.contains(key.into());

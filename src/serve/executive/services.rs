@@ -28,12 +28,27 @@ const COMMANDS: [(&str, &str); 6] = [
     ("quit", "close this connection"),
 ];
 const NEWS: [(&str, &str); 6] = [
-    ("Tabs", "Each has its own connection, settings and scrollback. SPLIT shows two, and BROADCAST types into all."),
-    ("Inspector", "Every option and every step of the negotiation, live."),
-    ("Consoles", "SEND BREAK, paced pastes, logs, and serial settings by RFC 2217."),
+    (
+        "Tabs",
+        "Each has its own connection, settings and scrollback. SPLIT shows two, and BROADCAST types into all.",
+    ),
+    (
+        "Inspector",
+        "Every option and every step of the negotiation, live.",
+    ),
+    (
+        "Consoles",
+        "SEND BREAK, paced pastes, logs, and serial settings by RFC 2217.",
+    ),
     ("BBS, MUD", "SET encoding cp437, ZMODEM, MCCP2 and GMCP."),
-    ("TIP", "The commands of 1977 work. Type @ at the start of a line."),
-    ("Serving", "teletip serve -- PROGRAM puts a program on a port."),
+    (
+        "TIP",
+        "The commands of 1977 work. Type @ at the start of a line.",
+    ),
+    (
+        "Serving",
+        "teletip serve -- PROGRAM puts a program on a port.",
+    ),
 ];
 
 async fn probe(dial: Dial) -> String {
@@ -46,7 +61,10 @@ async fn probe(dial: Dial) -> String {
 }
 
 impl Executive {
-    pub(super) async fn await_answers(&mut self, have_come: fn(&Self) -> bool) -> Result<(), HungUp> {
+    pub(super) async fn await_answers(
+        &mut self,
+        have_come: fn(&Self) -> bool,
+    ) -> Result<(), HungUp> {
         let wait = async {
             while !have_come(self) && self.keys.len() < super::MAX_LINE {
                 self.listen().await?;
@@ -57,26 +75,38 @@ impl Executive {
     }
 
     pub(super) async fn serve(&mut self) -> Result<(), HungUp> {
-        self.await_answers(|executive| executive.conversation.is_introduced()).await?;
+        self.await_answers(|executive| executive.conversation.is_introduced())
+            .await?;
         self.print("\x1b[1;36mNetwork Virtual TIP Executive\x1b[m\r\n");
         self.say("A Telnet host inside teletip. Type:");
         self.help();
         loop {
-            let Some(line) = self.ask("exec>").await? else { continue };
+            let Some(line) = self.ask("exec>").await? else {
+                continue;
+            };
             let (word, rest) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
             let word = word.to_lowercase();
-            let names =
-                || COMMANDS.iter().map(|(name, _)| *name).chain(["help", "?", "news", "status", "exit", "logout"]);
+            let names = || {
+                COMMANDS
+                    .iter()
+                    .map(|(name, _)| *name)
+                    .chain(["help", "?", "news", "status", "exit", "logout"])
+            };
             match names().find(|name| name.starts_with(&word) || name.replace(' ', "") == word) {
                 _ if word.is_empty() => {}
                 Some("tour") => self.tour().await?,
                 Some("netnews" | "news") => self.news(),
-                Some("host status" | "status") if word != "h" || !rest.is_empty() => self.host_status().await,
+                Some("host status" | "status") if word != "h" || !rest.is_empty() => {
+                    self.host_status().await
+                }
                 Some("trminf") => self.terminal_information(),
                 Some("gripe") => self.gripe(rest).await?,
                 Some("quit" | "exit" | "logout") => break,
                 Some(_) => self.help(),
-                None => self.say(&format!("'{word}' is not a command; {}", crate::config::suggest(&word, names()))),
+                None => self.say(&format!(
+                    "'{word}' is not a command; {}",
+                    crate::config::suggest(&word, names())
+                )),
             }
         }
         self.say("Goodbye.");
@@ -87,15 +117,22 @@ impl Executive {
 
     fn help(&mut self) {
         self.print("\r\n");
-        COMMANDS.iter().for_each(|(name, text)| self.say_beside(name, COLUMN, text));
+        COMMANDS
+            .iter()
+            .for_each(|(name, text)| self.say_beside(name, COLUMN, text));
         self.print("\r\n");
-        self.desk.keys.clone().iter().for_each(|(key, text)| self.say_beside(key, COLUMN, text));
+        self.desk
+            .keys
+            .clone()
+            .iter()
+            .for_each(|(key, text)| self.say_beside(key, COLUMN, text));
         self.print("\r\n");
     }
 
     fn news(&mut self) {
         self.heading(&format!("Net news: teletip {VERSION}"));
-        NEWS.iter().for_each(|(name, text)| self.say_beside(name, COLUMN - 2, text));
+        NEWS.iter()
+            .for_each(|(name, text)| self.say_beside(name, COLUMN - 2, text));
     }
 
     async fn host_status(&mut self) {
@@ -105,10 +142,22 @@ impl Executive {
         for batch in self.desk.hosts.clone().chunks(PROBES_AT_ONCE) {
             self.flush();
             self.link.drain().await;
-            let numbered = |(index, (_, dial)): (usize, (String, Dial))| async move { (index, probe(dial).await) };
-            let mut states = batch.iter().cloned().enumerate().map(numbered).collect::<JoinSet<_>>().join_all().await;
+            let numbered = |(index, (_, dial)): (usize, (String, Dial))| async move {
+                (index, probe(dial).await)
+            };
+            let mut states = batch
+                .iter()
+                .cloned()
+                .enumerate()
+                .map(numbered)
+                .collect::<JoinSet<_>>()
+                .join_all()
+                .await;
             states.sort();
-            batch.iter().zip(states).for_each(|((name, _), (_, state))| self.say_beside(name, COLUMN, &state));
+            batch
+                .iter()
+                .zip(states)
+                .for_each(|((name, _), (_, state))| self.say_beside(name, COLUMN, &state));
         }
     }
 
@@ -121,27 +170,51 @@ impl Executive {
         let facts = [
             ("Port", format!("{} (octal)", self.desk.port)),
             ("Terminal", self.conversation.term()),
-            ("Size", self.conversation.size.map_or("not given".into(), |size| size.to_string())),
+            (
+                "Size",
+                self.conversation
+                    .size
+                    .map_or("not given".into(), |size| size.to_string()),
+            ),
             ("Your options", options(Side::Him)),
             ("My options", options(Side::Us)),
         ];
-        facts.iter().for_each(|(name, text)| self.say_beside(name, COLUMN, text));
+        facts
+            .iter()
+            .for_each(|(name, text)| self.say_beside(name, COLUMN, text));
     }
 
     async fn gripe(&mut self, text: &str) -> Result<(), HungUp> {
-        let given = if text.is_empty() { self.ask("What went wrong?").await? } else { Some(text.into()) };
-        let Some(text) = given.filter(|text| !text.trim().is_empty()) else { return Ok(()) };
-        let (system, term) = (format!("{} {}", std::env::consts::OS, std::env::consts::ARCH), self.conversation.term());
-        let report = format!("{text}\n\nteletip {VERSION} on {system}, as {term}\n\nTrace:\n{}", self.desk.trace);
+        let given = if text.is_empty() {
+            self.ask("What went wrong?").await?
+        } else {
+            Some(text.into())
+        };
+        let Some(text) = given.filter(|text| !text.trim().is_empty()) else {
+            return Ok(());
+        };
+        let (system, term) = (
+            format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
+            self.conversation.term(),
+        );
+        let report = format!(
+            "{text}\n\nteletip {VERSION} on {system}, as {term}\n\nTrace:\n{}",
+            self.desk.trace
+        );
         let wanted = paths::data_dir().unwrap_or_default().join("gripe.txt");
-        let path = paths::numbered(&wanted).find(|path| !path.exists()).unwrap_or(wanted.clone());
+        let path = paths::numbered(&wanted)
+            .find(|path| !path.exists())
+            .unwrap_or(wanted.clone());
         paths::make_folder_for(&path);
         match paths::open_to_append(&path).and_then(|mut file| file.write_all(report.as_bytes())) {
             Ok(()) => {
                 self.say(
                     "The report has your tabs' negotiations and none of their text. It was sent nowhere, and is in",
                 );
-                self.print(&format!("{}\r\n", crate::screen::text::printable(&path.display().to_string())));
+                self.print(&format!(
+                    "{}\r\n",
+                    crate::screen::text::printable(&path.display().to_string())
+                ));
             }
             Err(error) => self.say(&paths::fault(&path, &error)),
         }

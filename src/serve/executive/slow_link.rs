@@ -29,16 +29,26 @@ async fn due(queue: &VecDeque<(Instant, Vec<u8>)>) {
 
 impl SlowLink {
     pub fn new(pipe: DuplexStream) -> Self {
-        Self { pipe, round_trip: Duration::ZERO, segments: 0, incoming: VecDeque::new(), outgoing: VecDeque::new() }
+        Self {
+            pipe,
+            round_trip: Duration::ZERO,
+            segments: 0,
+            incoming: VecDeque::new(),
+            outgoing: VecDeque::new(),
+        }
     }
 
     pub fn send(&mut self, bytes: Vec<u8>) {
         self.segments += 1;
-        self.outgoing.push_back((Instant::now() + self.round_trip / 2, bytes));
+        self.outgoing
+            .push_back((Instant::now() + self.round_trip / 2, bytes));
     }
 
     async fn write_next(&mut self) -> Option<()> {
-        self.pipe.write_all(&self.outgoing.pop_front()?.1).await.ok()
+        self.pipe
+            .write_all(&self.outgoing.pop_front()?.1)
+            .await
+            .ok()
     }
 
     pub async fn drain(&mut self) {

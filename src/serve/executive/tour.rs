@@ -46,21 +46,32 @@ const STOPS: [Stop; 4] = [
 
 impl Executive {
     pub(super) async fn tour(&mut self) -> Result<(), HungUp> {
-        self.say(&format!("The link now has a round trip of {} ms. Ctrl-C ends the tour.", ROUND_TRIP.as_millis()));
+        self.say(&format!(
+            "The link now has a round trip of {} ms. Ctrl-C ends the tour.",
+            ROUND_TRIP.as_millis()
+        ));
         self.flush();
         self.link.round_trip = ROUND_TRIP;
         for (stop, number) in STOPS.iter().zip(1..) {
             self.arrange(stop.options, stop.predicts).await?;
             self.heading(&format!("{number} of {}: {}", STOPS.len(), stop.title));
             self.say(stop.text);
-            if [O::ECHO, O::RCTE].into_iter().any(|option| stop.options.contains(&option) && !self.is_on(option)) {
+            if [O::ECHO, O::RCTE]
+                .into_iter()
+                .any(|option| stop.options.contains(&option) && !self.is_on(option))
+            {
                 self.say("Your echo setting refuses this; SET echo auto allows it.");
             }
             self.say("Type a sentence, then Enter.");
             // The prompt's own segment is not part of the typing.
             let before = self.link.segments + 1;
-            let Some(line) = self.ask(">").await? else { break };
-            let (keys, segments) = (line.chars().count() + 1, self.link.segments.saturating_sub(before) + 1);
+            let Some(line) = self.ask(">").await? else {
+                break;
+            };
+            let (keys, segments) = (
+                line.chars().count() + 1,
+                self.link.segments.saturating_sub(before) + 1,
+            );
             self.say(&format!("Keys: {keys}. Segments: {segments}."));
         }
         self.link.round_trip = Duration::ZERO;
@@ -75,8 +86,11 @@ impl Executive {
         self.desk.prediction_paused.set(!predicts);
         let all = [O::RCTE, O::ECHO, O::SGA];
         for option in all {
-            self.conversation.telnet.request(Us, option, options.contains(&option), Instant::now());
+            self.conversation
+                .telnet
+                .request(Us, option, options.contains(&option), Instant::now());
         }
-        self.await_answers(|executive| executive.conversation.telnet.poll_timeout().is_none()).await
+        self.await_answers(|executive| executive.conversation.telnet.poll_timeout().is_none())
+            .await
     }
 }

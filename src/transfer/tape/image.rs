@@ -48,8 +48,16 @@ impl Image {
             paths::open(path, File::options().append(true).create(true))?;
         }
         let readable = paths::open_to_read(path)?;
-        let file = if is_writable { paths::open(path, File::options().read(true).write(true))? } else { readable };
-        Ok(Self { file, position: 0, is_writable })
+        let file = if is_writable {
+            paths::open(path, File::options().read(true).write(true))?
+        } else {
+            readable
+        };
+        Ok(Self {
+            file,
+            position: 0,
+            is_writable,
+        })
     }
 
     pub fn rewind(&mut self) {
@@ -63,13 +71,18 @@ impl Image {
 
     fn word_at(&mut self, position: u64) -> io::Result<u32> {
         let mut word = [0; 4];
-        self.read_at(position, &mut word).map(|()| u32::from_le_bytes(word))
+        self.read_at(position, &mut word)
+            .map(|()| u32::from_le_bytes(word))
     }
 
     /// `None` at the end of the tape.
     pub fn forward(&mut self) -> io::Result<Option<Block>> {
         let start = self.position;
-        let word = if start >= self.file.metadata()?.len() { END_OF_MEDIUM } else { self.word_at(start)? };
+        let word = if start >= self.file.metadata()?.len() {
+            END_OF_MEDIUM
+        } else {
+            self.word_at(start)?
+        };
         if word == END_OF_MEDIUM {
             return Ok(None);
         }
@@ -83,7 +96,10 @@ impl Image {
             _ => {
                 let mut bytes = vec![0; (word & !BAD) as usize];
                 self.read_at(start + 4, &mut bytes)?;
-                Block::Record { bytes, is_bad: word & BAD != 0 }
+                Block::Record {
+                    bytes,
+                    is_bad: word & BAD != 0,
+                }
             }
         };
         self.position = end;
@@ -92,8 +108,11 @@ impl Image {
 
     /// `None` at the start of the tape.
     pub fn backward(&mut self) -> io::Result<Option<Block>> {
-        let Some(last) = self.position.checked_sub(4) else { return Ok(None) };
-        let start = extent(self.word_at(last)?).and_then(|extent| self.position.checked_sub(extent));
+        let Some(last) = self.position.checked_sub(4) else {
+            return Ok(None);
+        };
+        let start =
+            extent(self.word_at(last)?).and_then(|extent| self.position.checked_sub(extent));
         self.position = start.ok_or_else(|| damaged(last))?;
         let (start, block) = (self.position, self.forward());
         self.position = start;

@@ -46,7 +46,11 @@ pub enum Motion {
 
 impl Motion {
     pub fn numbered(number: u8) -> Option<Self> {
-        let unit = if number.is_multiple_of(2) { Unit::Record } else { Unit::File };
+        let unit = if number.is_multiple_of(2) {
+            Unit::Record
+        } else {
+            Unit::File
+        };
         Some(match number {
             1 => Self::Rewind,
             2 | 3 => Self::Forward(unit),
@@ -101,8 +105,14 @@ fn unrecoverable(error: io::Error) -> Notice {
 impl Drive {
     pub fn order(&mut self, order: Order, port: &mut Port) {
         match order {
-            Order::Move(..) if self.jobs.len() >= MAX_JOBS => port.say(Word::Cant, "the drive is busy; M 12 aborts"),
-            Order::Move(motion, count) => self.jobs.push_back(Job { motion, count, done: 0 }),
+            Order::Move(..) if self.jobs.len() >= MAX_JOBS => {
+                port.say(Word::Cant, "the drive is busy; M 12 aborts")
+            }
+            Order::Move(motion, count) => self.jobs.push_back(Job {
+                motion,
+                count,
+                done: 0,
+            }),
             Order::Abort => {
                 self.stop(port);
                 self.arrived = None;
@@ -118,7 +128,10 @@ impl Drive {
                     self.stop(port);
                     self.image = Some(image);
                     let access = if writable { "for writing" } else { "read-only" };
-                    port.say(Word::Done, format!("{} is mounted {access}", path.display()));
+                    port.say(
+                        Word::Done,
+                        format!("{} is mounted {access}", path.display()),
+                    );
                 }
                 Err(error) => port.say(Word::Offline, paths::fault(&path, &error)),
             },
@@ -126,7 +139,11 @@ impl Drive {
     }
 
     fn stop(&mut self, port: &mut Port) {
-        if self.jobs.iter().any(|job| matches!(job.motion, Motion::Read(_))) {
+        if self
+            .jobs
+            .iter()
+            .any(|job| matches!(job.motion, Motion::Read(_)))
+        {
             port.send_bytes(&Parcel::Stopped.encode());
         }
         (self.jobs, self.deadline) = Default::default();
@@ -143,10 +160,14 @@ impl Drive {
     pub fn advance(&mut self, port: &mut Port, now: Instant) -> Step {
         for _ in 0..BLOCKS {
             self.receive(port);
-            let Some(mut job) = self.jobs.pop_front() else { return Step::Waiting };
+            let Some(mut job) = self.jobs.pop_front() else {
+                return Step::Waiting;
+            };
             let is_late = *self.deadline.get_or_insert(now + TIMEOUT) <= now;
             let step = match self.work(&mut job, port) {
-                Ok(Step::Waiting) if is_late => Err(Word::Timeout.saying("nothing moved for a minute")),
+                Ok(Step::Waiting) if is_late => {
+                    Err(Word::Timeout.saying("nothing moved for a minute"))
+                }
                 step => step,
             };
             if step != Ok(Step::Finished) {
@@ -156,8 +177,15 @@ impl Drive {
                 Ok(Step::Waiting) => return Step::Waiting,
                 Ok(_) => self.deadline = None,
                 Err(Notice { word, text }) => {
-                    let side = job.motion.side().map(|side| format!("{side}: ")).unwrap_or_default();
-                    port.say(word, format!("{side}{text}; aborted after {} of {}", job.done, job.count));
+                    let side = job
+                        .motion
+                        .side()
+                        .map(|side| format!("{side}: "))
+                        .unwrap_or_default();
+                    port.say(
+                        word,
+                        format!("{side}{text}; aborted after {} of {}", job.done, job.count),
+                    );
                     self.stop(port);
                 }
             }
@@ -184,8 +212,16 @@ impl Drive {
         }
         match self.arrived {
             Some(Parcel::Request(files)) if self.jobs.is_empty() => {
-                let motions = [(Motion::Rewind, 1), (Motion::Read(Unit::File), files), (Motion::Rewind, 1)];
-                self.jobs.extend(motions.map(|(motion, count)| Job { motion, count, done: 0 }));
+                let motions = [
+                    (Motion::Rewind, 1),
+                    (Motion::Read(Unit::File), files),
+                    (Motion::Rewind, 1),
+                ];
+                self.jobs.extend(motions.map(|(motion, count)| Job {
+                    motion,
+                    count,
+                    done: 0,
+                }));
                 self.arrived = None;
             }
             Some(Parcel::Stopped) if self.jobs.is_empty() => self.arrived = None,
@@ -195,8 +231,14 @@ impl Drive {
 
     /// Moves the tape by one block.
     fn work(&mut self, job: &mut Job, port: &mut Port) -> Result<Step, Notice> {
-        let image = self.image.as_mut().ok_or_else(|| Word::Offline.saying("no tape is mounted (TAPE file)"))?;
-        let writes = matches!(job.motion, Motion::Write(_) | Motion::TransferFiles | Motion::WriteMark);
+        let image = self
+            .image
+            .as_mut()
+            .ok_or_else(|| Word::Offline.saying("no tape is mounted (TAPE file)"))?;
+        let writes = matches!(
+            job.motion,
+            Motion::Write(_) | Motion::TransferFiles | Motion::WriteMark
+        );
         if writes && !image.is_writable {
             return Err(Word::Offline.saying("the tape is read-only (TAPE WRITE file)"));
         }
@@ -221,14 +263,21 @@ impl Drive {
             }
             Motion::TransferFiles => {
                 port.send_bytes(&Parcel::Request(job.count).encode());
-                self.jobs.push_front(Job { motion: Motion::Rewind, ..*job });
+                self.jobs.push_front(Job {
+                    motion: Motion::Rewind,
+                    ..*job
+                });
                 job.motion = Motion::Write(Unit::File);
                 return Ok(Step::Busy);
             }
             Motion::Read(_) if !port.can_queue() => return Ok(Step::Waiting),
-            Motion::Forward(unit) | Motion::Read(unit) => {
-                (image.forward().map_err(unrecoverable)?.ok_or_else(|| end("the"))?, unit)
-            }
+            Motion::Forward(unit) | Motion::Read(unit) => (
+                image
+                    .forward()
+                    .map_err(unrecoverable)?
+                    .ok_or_else(|| end("the"))?,
+                unit,
+            ),
             Motion::Backward(unit) => match image.backward().map_err(unrecoverable)? {
                 Some(block) => (block, unit),
                 None => {
@@ -239,17 +288,25 @@ impl Drive {
             Motion::WriteMark => (Block::Mark, Unit::Record),
             Motion::Write(unit) => match self.arrived.take() {
                 Some(Parcel::Block(block)) => (block, unit),
-                Some(Parcel::Stopped) => return Err(Word::EndOfTape.saying("the other drive has no more to send")),
-                Some(Parcel::Request(_)) => return Err(Word::Cant.saying("both drives are set to write")),
+                Some(Parcel::Stopped) => {
+                    return Err(Word::EndOfTape.saying("the other drive has no more to send"));
+                }
+                Some(Parcel::Request(_)) => {
+                    return Err(Word::Cant.saying("both drives are set to write"));
+                }
                 None => return Ok(Step::Waiting),
             },
         };
-        job.done += u32::from(block == Block::Mark || (unit == Unit::Record && block != Block::Gap));
+        job.done +=
+            u32::from(block == Block::Mark || (unit == Unit::Record && block != Block::Gap));
         if writes {
             image.write(&block).map_err(unrecoverable)?;
         } else if let Motion::Read(_) = job.motion {
             if let Block::Record { is_bad: true, .. } = block {
-                port.say(Word::UnrecoverableError, "MTT: a record is marked as bad, and is sent so marked");
+                port.say(
+                    Word::UnrecoverableError,
+                    "MTT: a record is marked as bad, and is sent so marked",
+                );
             }
             port.send_bytes(&Parcel::Block(block).encode());
         }
@@ -267,5 +324,12 @@ fn report(Job { motion, count, .. }: Job) -> String {
         Motion::Write(unit) => ("written", unit),
         Motion::TransferFiles => ("written", Unit::File),
     };
-    format!("{} {verb}: {count}", if unit == Unit::File { "files" } else { "records" })
+    format!(
+        "{} {verb}: {count}",
+        if unit == Unit::File {
+            "files"
+        } else {
+            "records"
+        }
+    )
 }

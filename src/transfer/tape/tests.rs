@@ -5,15 +5,26 @@ use crate::port::Sink;
 use crate::testing::Rig;
 
 /// Two files: an odd record and an even one, then a record that was read with an error.
-const REEL: &[u8] = b"\x03\0\0\0a\xffc\0\x03\0\0\0\x02\0\0\0de\x02\0\0\0\0\0\0\0\x02\0\0\x80fg\x02\0\0\x80\0\0\0\0";
+const REEL: &[u8] =
+    b"\x03\0\0\0a\xffc\0\x03\0\0\0\x02\0\0\0de\x02\0\0\0\0\0\0\0\x02\0\0\x80fg\x02\0\0\x80\0\0\0\0";
 
 struct Site(Drive, Rig, PathBuf);
 
 fn site(folder: &Path, name: &str, content: &[u8], writable: bool) -> Site {
-    let (mut drive, mut rig, path) = (Drive::default(), Rig::open("negotiate = 'off'"), folder.join(name));
+    let (mut drive, mut rig, path) = (
+        Drive::default(),
+        Rig::open("negotiate = 'off'"),
+        folder.join(name),
+    );
     std::fs::write(&path, content).unwrap();
     rig.port().sink = Sink::Transfer;
-    drive.order(Order::Mount { path: path.clone(), writable }, rig.port());
+    drive.order(
+        Order::Mount {
+            path: path.clone(),
+            writable,
+        },
+        rig.port(),
+    );
     rig.said();
     Site(drive, rig, path)
 }
@@ -27,7 +38,10 @@ impl Site {
     }
 
     fn m(&mut self, number: u8, count: u32) -> Vec<u8> {
-        self.0.order(Order::Move(Motion::numbered(number).unwrap(), count), self.1.port());
+        self.0.order(
+            Order::Move(Motion::numbered(number).unwrap(), count),
+            self.1.port(),
+        );
         self.run(b"")
     }
 }
@@ -35,7 +49,10 @@ impl Site {
 #[test]
 fn a_transfer_copies_records_and_marks_and_rewinds_both_tapes() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut from, mut to) = (site(folder.path(), "a", REEL, false), site(folder.path(), "b", &[7; 99], true));
+    let (mut from, mut to) = (
+        site(folder.path(), "a", REEL, false),
+        site(folder.path(), "b", &[7; 99], true),
+    );
     from.m(3, 1);
     let wire = from.run(&to.m(10, 2));
     wire.iter().for_each(|&byte| _ = to.run(&[byte]));

@@ -18,9 +18,11 @@ pub struct Foreign;
 impl Parcel {
     pub fn encode(&self) -> Vec<u8> {
         let (letter, number, bytes) = match self {
-            Self::Block(Block::Record { bytes, is_bad }) => {
-                (if *is_bad { b'B' } else { b'R' }, bytes.len() as u32, &bytes[..])
-            }
+            Self::Block(Block::Record { bytes, is_bad }) => (
+                if *is_bad { b'B' } else { b'R' },
+                bytes.len() as u32,
+                &bytes[..],
+            ),
             Self::Block(Block::Mark) => (b'M', 0, &[][..]),
             Self::Block(Block::Gap) => return Vec::new(),
             Self::Request(files) => (b'Q', *files, &[][..]),
@@ -31,11 +33,21 @@ impl Parcel {
 
     /// Takes the first parcel off `wire`, if all of it has come.
     pub fn take(wire: &mut Vec<u8>) -> Result<Option<Self>, Foreign> {
-        let Some((&[letter, ref number @ ..], rest)) = wire.split_first_chunk::<HEADER>() else { return Ok(None) };
+        let Some((&[letter, ref number @ ..], rest)) = wire.split_first_chunk::<HEADER>() else {
+            return Ok(None);
+        };
         let (parcel, length) = match (letter, u32::from_be_bytes(*number)) {
             (b'R' | b'B', length @ 0..=MAX_RECORD) if length > 0 || letter == b'B' => {
-                let Some(bytes) = rest.get(..length as usize) else { return Ok(None) };
-                (Self::Block(Block::Record { bytes: bytes.into(), is_bad: letter == b'B' }), bytes.len())
+                let Some(bytes) = rest.get(..length as usize) else {
+                    return Ok(None);
+                };
+                (
+                    Self::Block(Block::Record {
+                        bytes: bytes.into(),
+                        is_bad: letter == b'B',
+                    }),
+                    bytes.len(),
+                )
             }
             (b'M', 0) => (Self::Block(Block::Mark), 0),
             (b'Q', files) => (Self::Request(files), 0),

@@ -34,8 +34,17 @@ pub struct Download {
 /// The last part of the host's name, as a plain file name that is neither hidden nor a flag.
 fn safe_name(name: &[u8]) -> String {
     let name = printable(&String::from_utf8_lossy(name)).replace(':', "_");
-    let name = name.rsplit(['/', '\\']).next().unwrap_or_default().trim_start_matches(['.', '-', ' ']).trim_end();
-    if name.is_empty() { "download".into() } else { name[..name.floor_char_boundary(MAX_NAME)].into() }
+    let name = name
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or_default()
+        .trim_start_matches(['.', '-', ' '])
+        .trim_end();
+    if name.is_empty() {
+        "download".into()
+    } else {
+        name[..name.floor_char_boundary(MAX_NAME)].into()
+    }
 }
 
 impl Download {
@@ -43,16 +52,35 @@ impl Download {
         let folder = folder.unwrap_or_else(paths::download_dir);
         std::fs::create_dir_all(&folder).map_err(|error| paths::fault(&folder, &error))?;
         let receiver = Receiver::with_flow_control(0, true).map_err(protocol_fault)?;
-        Ok(Self { receiver, folder, incoming: None, is_complete: false })
+        Ok(Self {
+            receiver,
+            folder,
+            incoming: None,
+            is_complete: false,
+        })
     }
 
-    fn keep(&self, Incoming { name, mut file, size, written }: Incoming) -> Result<String, String> {
+    fn keep(
+        &self,
+        Incoming {
+            name,
+            mut file,
+            size,
+            written,
+        }: Incoming,
+    ) -> Result<String, String> {
         if written < size {
             return Err(format!("{name} ended after {written} of its {size} bytes"));
         }
         for path in paths::numbered(&self.folder.join(&name)) {
             match file.persist_noclobber(&path) {
-                Ok(_) => return Ok(format!("{} is received, {}", path.display(), byte_count(written))),
+                Ok(_) => {
+                    return Ok(format!(
+                        "{} is received, {}",
+                        path.display(),
+                        byte_count(written)
+                    ));
+                }
                 Err(taken) if taken.error.kind() == ErrorKind::AlreadyExists => file = taken.file,
                 Err(failure) => return Err(paths::fault(&path, &failure.error)),
             }
@@ -71,26 +99,44 @@ impl Machine for Download {
                 self.receiver.wire_written(length);
             }
             Action::WriteFile(bytes) => {
-                let incoming = self.incoming.as_mut().ok_or("the host sent data for no file")?;
+                let incoming = self
+                    .incoming
+                    .as_mut()
+                    .ok_or("the host sent data for no file")?;
                 incoming.file.write_all(bytes).map_err(fault)?;
                 let length = bytes.len();
                 incoming.written += length as u64;
                 self.receiver.file_written(length).map_err(protocol_fault)?;
             }
             Action::Event(Event::FileStarted(info)) => {
-                let file = tempfile::Builder::new().prefix(".teletip-").suffix(".part").tempfile_in(&self.folder);
+                let file = tempfile::Builder::new()
+                    .prefix(".teletip-")
+                    .suffix(".part")
+                    .tempfile_in(&self.folder);
                 let size = info.size.map_or(0, |size| size.get().into());
-                self.incoming =
-                    Some(Incoming { name: safe_name(info.name), file: file.map_err(fault)?, size, written: 0 });
+                self.incoming = Some(Incoming {
+                    name: safe_name(info.name),
+                    file: file.map_err(fault)?,
+                    size,
+                    written: 0,
+                });
             }
             Action::Event(Event::FileCompleted) => {
                 if let Some(incoming) = self.incoming.take() {
                     port.say(Word::Done, self.keep(incoming)?);
                 }
             }
-            Action::Event(Event::SessionCompleted) if self.incoming.is_none() => self.is_complete = true,
+            Action::Event(Event::SessionCompleted) if self.incoming.is_none() => {
+                self.is_complete = true
+            }
             Action::Event(_) => return Err("the host gave up".into()),
-            _ => return Ok(if self.is_complete { Progress::Complete } else { Progress::NeedsInput }),
+            _ => {
+                return Ok(if self.is_complete {
+                    Progress::Complete
+                } else {
+                    Progress::NeedsInput
+                });
+            }
         }
         Ok(Progress::Working)
     }
@@ -101,7 +147,9 @@ impl Machine for Download {
 
     fn progress(&self) -> String {
         let of_file = |it: &Incoming| progress("receiving", &it.name, it.written, Some(it.size));
-        self.incoming.as_ref().map_or("waiting for the host's ZMODEM".into(), of_file)
+        self.incoming
+            .as_ref()
+            .map_or("waiting for the host's ZMODEM".into(), of_file)
     }
 
     fn expects_farewell(&self) -> bool {
@@ -111,7 +159,25 @@ impl Machine for Download {
 
 #[test]
 fn a_hosts_name_stays_in_the_folder() {
-    let names = ["../../.ssh/authorized_keys", "/etc/passwd", "..\\a.txt", "..", ".bashrc", "-rf", "C:x", "a\x1b[2Jb/"];
-    let safe = ["authorized_keys", "passwd", "a.txt", "download", "bashrc", "rf", "C_x", "download"];
+    let names = [
+        "../../.ssh/authorized_keys",
+        "/etc/passwd",
+        "..\\a.txt",
+        "..",
+        ".bashrc",
+        "-rf",
+        "C:x",
+        "a\x1b[2Jb/",
+    ];
+    let safe = [
+        "authorized_keys",
+        "passwd",
+        "a.txt",
+        "download",
+        "bashrc",
+        "rf",
+        "C_x",
+        "download",
+    ];
     assert_eq!(names.map(|name| safe_name(name.as_bytes())), safe);
 }

@@ -64,34 +64,60 @@ pub fn upload(path: &Path, port: &mut Port, now: Instant) -> Result<Box<dyn Tran
     Ok(Session::start(machine, port, now))
 }
 
-pub fn download(folder: Option<PathBuf>, port: &mut Port, now: Instant) -> Result<Box<dyn Transfer>, String> {
+pub fn download(
+    folder: Option<PathBuf>,
+    port: &mut Port,
+    now: Instant,
+) -> Result<Box<dyn Transfer>, String> {
     Ok(Session::start(download::Download::new(folder)?, port, now))
 }
 
 fn protocol_fault(error: zmodem2::Error) -> String {
     match error {
-        zmodem2::Error::OutOfMemory => "a block is over 1 KiB (as from sz -8), or a file over 4 GiB".into(),
+        zmodem2::Error::OutOfMemory => {
+            "a block is over 1 KiB (as from sz -8), or a file over 4 GiB".into()
+        }
         _ => format!("the data is damaged ({error})"),
     }
 }
 
 impl Session {
     fn start(machine: impl Machine + 'static, port: &mut Port, now: Instant) -> Box<dyn Transfer> {
-        let borrowed: Vec<_> = Side::BOTH.into_iter().filter(|&side| !port.is_on(side, TelnetOption::BINARY)).collect();
+        let borrowed: Vec<_> = Side::BOTH
+            .into_iter()
+            .filter(|&side| !port.is_on(side, TelnetOption::BINARY))
+            .collect();
         port.borrow_binary(&borrowed, true);
         port.begin_transfer();
-        Box::new(Self { stage: Stage::Running(Box::new(machine)), borrowed, errors: 0, heard: now, ended: now })
+        Box::new(Self {
+            stage: Stage::Running(Box::new(machine)),
+            borrowed,
+            errors: 0,
+            heard: now,
+            ended: now,
+        })
     }
 
     /// Returns `None` once the session is complete.
-    fn run(&mut self, port: &mut Port, wire: &mut &[u8], now: Instant) -> Result<Option<Step>, String> {
-        let Stage::Running(machine) = &mut self.stage else { return Ok(None) };
+    fn run(
+        &mut self,
+        port: &mut Port,
+        wire: &mut &[u8],
+        now: Instant,
+    ) -> Result<Option<Step>, String> {
+        let Stage::Running(machine) = &mut self.stage else {
+            return Ok(None);
+        };
         // The host has no cause to answer what DEVICE RATE still holds back.
         if port.settings().rate.send.is_some() && !port.is_all_sent() {
             self.heard = now;
         }
         for _ in 0..STEPS {
-            let progress = if port.can_queue() { Some(machine.step(port)?) } else { None };
+            let progress = if port.can_queue() {
+                Some(machine.step(port)?)
+            } else {
+                None
+            };
             match progress {
                 Some(Progress::Complete) => return Ok(None),
                 Some(Progress::Working) => {}
@@ -102,7 +128,11 @@ impl Session {
                     let slice = &wire[..wire.len().min(SLICE)];
                     let taken = machine.submit(slice, now).or_else(|error| {
                         self.errors += 1;
-                        if self.errors < MAX_ERRORS { Ok(slice.len()) } else { Err(protocol_fault(error)) }
+                        if self.errors < MAX_ERRORS {
+                            Ok(slice.len())
+                        } else {
+                            Err(protocol_fault(error))
+                        }
                     })?;
                     *wire = &wire[taken.max(1)..];
                 }
@@ -121,7 +151,10 @@ impl Session {
 
     fn abort(&mut self, port: &mut Port, cause: &str, now: Instant) {
         if let Stage::Running(_) = self.stage {
-            port.say(Word::Zmodem, format!("stopped: {cause}; no unfinished file is kept"));
+            port.say(
+                Word::Zmodem,
+                format!("stopped: {cause}; no unfinished file is kept"),
+            );
             port.drop_unsent();
             port.send_transparently(ABORT);
             (self.stage, self.heard, self.ended) = (Stage::Draining(Vec::new()), now, now);
@@ -192,7 +225,10 @@ impl Transfer for Session {
 /// A hex header ends in CR, LF with its high bit set, and perhaps XON.
 fn after_header(mut wire: &[u8]) -> &[u8] {
     for ending in [&b"\r"[..], b"\x8a\n", b"\x11"] {
-        wire = wire.split_first().filter(|(first, _)| ending.contains(first)).map_or(wire, |(_, rest)| rest);
+        wire = wire
+            .split_first()
+            .filter(|(first, _)| ending.contains(first))
+            .map_or(wire, |(_, rest)| rest);
     }
     wire
 }
@@ -200,5 +236,9 @@ fn after_header(mut wire: &[u8]) -> &[u8] {
 /// What the host said after the last byte that can only be the protocol's.
 fn last_text(tail: &[u8]) -> &[u8] {
     let is_binary = |byte: &u8| !matches!(byte, b' '..=b'~' | b'\r' | b'\n' | b'\x07' | b'\x1b');
-    tail.iter().rposition(is_binary).map_or(if tail.len() < SLICE { tail } else { &[] }, |at| &tail[at + 1..])
+    tail.iter()
+        .rposition(is_binary)
+        .map_or(if tail.len() < SLICE { tail } else { &[] }, |at| {
+            &tail[at + 1..]
+        })
 }

@@ -46,7 +46,10 @@ impl Upload {
         let size = u32::try_from(metadata.len()).map_err(too_large)?;
         let name = path.file_name().unwrap_or_default().display().to_string();
         let mut info = FileInfo::new(name.as_bytes(), Some(Position::new(size))).with_mode(MODE);
-        let age = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+        let age = metadata
+            .modified()
+            .ok()
+            .and_then(|time| time.duration_since(UNIX_EPOCH).ok());
         info.modified = age.and_then(|age| age.as_secs().try_into().ok());
         let mut sender = Sender::new().map_err(protocol_fault)?;
         sender.set_streaming_window(WINDOW);
@@ -71,28 +74,50 @@ impl Machine for Upload {
         match self.sender.poll() {
             Action::WriteWire(bytes) => {
                 let escapes = self.escapes_controls && !bytes.starts_with(HEX_HEADER);
-                port.send_transparently(&if escapes { escape_controls(bytes) } else { bytes.into() });
+                port.send_transparently(&if escapes {
+                    escape_controls(bytes)
+                } else {
+                    bytes.into()
+                });
                 let length = bytes.len();
                 self.sender.wire_written(length);
             }
             Action::ReadFile { offset, max_len } => {
                 let (start, mut bytes) = (offset.get().into(), vec![0; max_len]);
-                let read = self.file.seek(SeekFrom::Start(start)).and_then(|_| self.file.read_exact(&mut bytes));
+                let read = self
+                    .file
+                    .seek(SeekFrom::Start(start))
+                    .and_then(|_| self.file.read_exact(&mut bytes));
                 read.map_err(|error| paths::fault(&self.path, &error))?;
                 self.sender.submit_file(&bytes).map_err(protocol_fault)?;
                 self.sent = start + max_len as u64;
             }
             Action::Event(Event::FileCompleted) => {
                 if self.sent == self.size && !self.is_declined {
-                    port.say(Word::Done, format!("{} is sent, {}", self.name, byte_count(self.size)));
+                    port.say(
+                        Word::Done,
+                        format!("{} is sent, {}", self.name, byte_count(self.size)),
+                    );
                 } else {
-                    port.say(Word::Zmodem, format!("the host declined {}; it may have a file of that name", self.name));
+                    port.say(
+                        Word::Zmodem,
+                        format!(
+                            "the host declined {}; it may have a file of that name",
+                            self.name
+                        ),
+                    );
                 }
                 self.sender.finish().map_err(protocol_fault)?;
             }
             Action::Event(Event::SessionCompleted) => self.is_complete = true,
             Action::Event(_) => return Err("the host gave up".into()),
-            _ => return Ok(if self.is_complete { Progress::Complete } else { Progress::NeedsInput }),
+            _ => {
+                return Ok(if self.is_complete {
+                    Progress::Complete
+                } else {
+                    Progress::NeedsInput
+                });
+            }
         }
         Ok(Progress::Working)
     }
@@ -100,12 +125,19 @@ impl Machine for Upload {
     /// Reads the headers first, for what zmodem2 does not act on.
     fn submit(&mut self, wire: &[u8], now: Instant) -> Result<usize, zmodem2::Error> {
         let start = memchr::memmem::find(wire, HEX_HEADER).unwrap_or(wire.len());
-        let Some(header) = wire[start..].get(..HEADER_LENGTH) else { return self.sender.submit_wire(wire) };
-        let is_repeat = self.position.as_ref().is_some_and(|(last, time)| last == header && now < *time + REPEAT_TIME);
+        let Some(header) = wire[start..].get(..HEADER_LENGTH) else {
+            return self.sender.submit_wire(wire);
+        };
+        let is_repeat = self
+            .position
+            .as_ref()
+            .is_some_and(|(last, time)| last == header && now < *time + REPEAT_TIME);
         match header[HEX_HEADER.len()..] {
             _ if is_repeat => return Ok(start + HEADER_LENGTH),
             // ZRINIT, with ESCCTL in its last byte.
-            [b'0', b'1', .., high, _, _, _, _, _] => self.escapes_controls = b"4567cdef".contains(&high),
+            [b'0', b'1', .., high, _, _, _, _, _] => {
+                self.escapes_controls = b"4567cdef".contains(&high)
+            }
             [b'0', b'5', ..] => self.is_declined = true,
             // The first ZRPOS only starts the file.
             [b'0', b'9', ..] if self.sent > 0 => self.position = Some((header.into(), now)),
@@ -124,6 +156,12 @@ impl Machine for Upload {
 }
 
 fn escape_controls(bytes: &[u8]) -> Vec<u8> {
-    let escaped = |&byte: &u8| if byte & 0x60 == 0 && byte != CAN { vec![CAN, byte ^ 0x40] } else { vec![byte] };
+    let escaped = |&byte: &u8| {
+        if byte & 0x60 == 0 && byte != CAN {
+            vec![CAN, byte ^ 0x40]
+        } else {
+            vec![byte]
+        }
+    };
     bytes.iter().flat_map(escaped).collect()
 }

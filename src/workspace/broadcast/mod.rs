@@ -80,16 +80,28 @@ pub struct Broadcast {
 }
 
 fn port_of(tabs: &mut [Tab], number: PortNumber) -> Option<&mut Port> {
-    tabs.iter_mut().map(|tab| &mut tab.port).find(|port| port.number == number)
+    tabs.iter_mut()
+        .map(|tab| &mut tab.port)
+        .find(|port| port.number == number)
 }
 
 fn question(port: &Port) -> (Point, bool) {
-    (port.screen.whole_line(port.screen.cursor().line).start, port.is_typing_secret())
+    (
+        port.screen.whole_line(port.screen.cursor().line).start,
+        port.is_typing_secret(),
+    )
 }
 
 fn listed(numbers: &[PortNumber]) -> String {
     let noun = if numbers.len() == 1 { "port" } else { "ports" };
-    format!("{noun} {}", numbers.iter().map(PortNumber::to_string).collect::<Vec<_>>().join(", "))
+    format!(
+        "{noun} {}",
+        numbers
+            .iter()
+            .map(PortNumber::to_string)
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
 }
 
 impl Broadcast {
@@ -113,8 +125,9 @@ impl Broadcast {
                 }
             }
         }
-        tabs[front].port.outbox.heard =
-            self.is_waiting().then(|| tabs[front].port.outbox.heard.take().unwrap_or_default());
+        tabs[front].port.outbox.heard = self
+            .is_waiting()
+            .then(|| tabs[front].port.outbox.heard.take().unwrap_or_default());
     }
 
     fn take(&mut self, tabs: &mut [Tab], front: usize, typed: Typed) {
@@ -136,8 +149,12 @@ impl Broadcast {
             self.held_bytes += OVERHEAD;
         }
 
-        let Some(line) = self.lines.back_mut() else { return };
-        text.trim_end_matches(['\r', '\n']).chars().for_each(|c| line.expected.add(c));
+        let Some(line) = self.lines.back_mut() else {
+            return;
+        };
+        text.trim_end_matches(['\r', '\n'])
+            .chars()
+            .for_each(|c| line.expected.add(c));
         line.is_finished = is_lone || text.ends_with(['\r', '\n']);
         for &number in &line.trusted {
             if let Some(port) = port_of(tabs, number).filter(|port| port.is_open()) {
@@ -158,7 +175,9 @@ impl Broadcast {
         let prompt = here.prompt();
         // Keys must not overtake those that are held for the same tab.
         let is_behind = |port: &Port| {
-            self.lines.back().is_some_and(|line| !line.held.is_empty() && line.doubted.contains(&port.number))
+            self.lines
+                .back()
+                .is_some_and(|line| !line.held.is_empty() && line.doubted.contains(&port.number))
         };
         let asks_the_same = |port: &Port| match is_secret {
             true => port.is_typing_secret(),
@@ -169,7 +188,12 @@ impl Broadcast {
         for Tab { port, .. } in &*tabs {
             if port.is_open() && ![here.number, PortNumber::TAPE].contains(&port.number) {
                 let is_trusted = !is_behind(port) && asks_the_same(port);
-                if is_trusted { &mut trusted } else { &mut doubted }.push(port.number);
+                if is_trusted {
+                    &mut trusted
+                } else {
+                    &mut doubted
+                }
+                .push(port.number);
             }
         }
 
@@ -182,35 +206,62 @@ impl Broadcast {
         };
         let expected = match self.is_waiting() {
             true => Expected::default(),
-            false => self.witness.expect_first(&prompt::line_before_cursor(&here.screen)),
+            false => self
+                .witness
+                .expect_first(&prompt::line_before_cursor(&here.screen)),
         };
         if is_secret && !doubted.is_empty() {
-            tabs[front].port.say(Word::Note, "this may be a secret, so it goes only to the tabs that ask for one");
+            tabs[front].port.say(
+                Word::Note,
+                "this may be a secret, so it goes only to the tabs that ask for one",
+            );
         }
-        TypedLine { evidence, expected, trusted, doubted, held: Vec::new(), question: asked, is_finished: false }
+        TypedLine {
+            evidence,
+            expected,
+            trusted,
+            doubted,
+            held: Vec::new(),
+            question: asked,
+            is_finished: false,
+        }
     }
 
     fn is_waiting(&self) -> bool {
-        self.lines.front().is_some_and(|line| line.evidence == Evidence::Awaited)
+        self.lines
+            .front()
+            .is_some_and(|line| line.evidence == Evidence::Awaited)
     }
 
     /// Gives out, in order, what has its evidence, and forgets what never will.
     fn release(&mut self, tabs: &mut [Tab]) {
         let (mut kept_from, mut dropped) = (Vec::new(), 0);
-        while let Some(line) = self.lines.front_mut().filter(|line| line.evidence != Evidence::Awaited) {
+        while let Some(line) = self
+            .lines
+            .front_mut()
+            .filter(|line| line.evidence != Evidence::Awaited)
+        {
             let held = std::mem::take(&mut line.held);
-            self.held_bytes -= held.iter().map(|typed| OVERHEAD + typed.text().len()).sum::<usize>();
+            self.held_bytes -= held
+                .iter()
+                .map(|typed| OVERHEAD + typed.text().len())
+                .sum::<usize>();
             if line.evidence == Evidence::Lacking && !held.is_empty() {
                 kept_from.clone_from(&line.doubted);
                 dropped += 1;
             }
             for &number in &line.doubted {
-                let Some(port) = port_of(tabs, number).filter(|port| port.is_open()) else { continue };
+                let Some(port) = port_of(tabs, number).filter(|port| port.is_open()) else {
+                    continue;
+                };
                 for typed in &held {
                     match typed {
                         _ if line.evidence == Evidence::Shown => typed.give_to(port),
                         // The paste must still begin and end there.
-                        Typed::Paste(part) => port.paste(&PastePart { text: String::new(), ..*part }),
+                        Typed::Paste(part) => port.paste(&PastePart {
+                            text: String::new(),
+                            ..*part
+                        }),
                         Typed::Key(_) => {}
                     }
                 }
@@ -222,11 +273,22 @@ impl Broadcast {
             self.held_bytes -= OVERHEAD;
         }
 
-        if let Some(port) = self.front.and_then(|number| port_of(tabs, number)).filter(|_| !kept_from.is_empty()) {
-            let what = if dropped == 1 { "a line".into() } else { format!("{dropped} lines") };
+        if let Some(port) = self
+            .front
+            .and_then(|number| port_of(tabs, number))
+            .filter(|_| !kept_from.is_empty())
+        {
+            let what = if dropped == 1 {
+                "a line".into()
+            } else {
+                format!("{dropped} lines")
+            };
             port.say(
                 Word::Note,
-                format!("{what} not echoed here may be a secret, and did not go to {}", listed(&kept_from)),
+                format!(
+                    "{what} not echoed here may be a secret, and did not go to {}",
+                    listed(&kept_from)
+                ),
             );
         }
     }
@@ -250,7 +312,8 @@ impl Broadcast {
 
         // A tab that has closed may be given to another host.
         if let Some(line) = self.lines.back_mut() {
-            line.doubted.retain(|&number| port_of(tabs, number).is_some_and(|port| port.is_open()));
+            line.doubted
+                .retain(|&number| port_of(tabs, number).is_some_and(|port| port.is_open()));
         }
         let front = self.front.and_then(|number| port_of(tabs, number));
         let is_gone = front.is_none();
@@ -261,7 +324,11 @@ impl Broadcast {
                 self.last_progress = Some(now);
             }
             // After a log line, a router shows the prompt and the line again on a new row.
-            if let Some(line) = self.lines.back_mut().filter(|_| has_echo && self.witness.is_on_echo()) {
+            if let Some(line) = self
+                .lines
+                .back_mut()
+                .filter(|_| has_echo && self.witness.is_on_echo())
+            {
                 line.question.0 = question(port).0;
             }
         }
@@ -270,7 +337,11 @@ impl Broadcast {
             self.give_up(tabs);
         }
 
-        if let Some(port) = self.front.and_then(|number| port_of(tabs, number)).filter(|_| !self.is_waiting()) {
+        if let Some(port) = self
+            .front
+            .and_then(|number| port_of(tabs, number))
+            .filter(|_| !self.is_waiting())
+        {
             port.outbox.heard = None;
         }
         (lines, held_bytes) != (self.lines.len(), self.held_bytes)
@@ -280,10 +351,17 @@ impl Broadcast {
     fn find_echoes(&mut self, heard: &str) -> bool {
         let (lines, mut next) = (&mut self.lines, 0);
         self.witness.hear(heard, |witness| {
-            let is_echoed = |line: &TypedLine| line.evidence == Evidence::Awaited && witness.shows(&line.expected);
-            let Some(offset) = lines.range(next..).take(LOOK_AHEAD).position(is_echoed) else { return false };
+            let is_echoed = |line: &TypedLine| {
+                line.evidence == Evidence::Awaited && witness.shows(&line.expected)
+            };
+            let Some(offset) = lines.range(next..).take(LOOK_AHEAD).position(is_echoed) else {
+                return false;
+            };
 
-            for skipped in lines.range_mut(next..next + offset).filter(|line| line.evidence == Evidence::Awaited) {
+            for skipped in lines
+                .range_mut(next..next + offset)
+                .filter(|line| line.evidence == Evidence::Awaited)
+            {
                 skipped.evidence = Evidence::Lacking;
             }
             lines[next + offset].evidence = Evidence::Shown;
@@ -295,7 +373,10 @@ impl Broadcast {
 
     /// A line that is still being typed waits for ever, since in line mode it has not been sent.
     pub fn deadline(&self) -> Option<Instant> {
-        let oldest = self.lines.front().filter(|line| line.evidence == Evidence::Awaited)?;
+        let oldest = self
+            .lines
+            .front()
+            .filter(|line| line.evidence == Evidence::Awaited)?;
         (oldest.is_finished || !self.is_on).then_some(self.last_progress? + PATIENCE)
     }
 }

@@ -22,7 +22,12 @@ fn behind(rig: &mut Rig) -> String {
 
 #[test]
 fn a_tab_at_the_same_prompt_gets_keys_at_once() {
-    for (here, there) in [("sw#", "sw#"), ("Code> ", "Code> "), ("", ""), ("Password: ", "Enable secret: ")] {
+    for (here, there) in [
+        ("sw#", "sw#"),
+        ("Code> ", "Code> "),
+        ("", ""),
+        ("Password: ", "Enable secret: "),
+    ] {
         let mut rig = lab(here, there);
         rig.types("a");
         assert_eq!(behind(&mut rig), "a", "{here}");
@@ -31,7 +36,13 @@ fn a_tab_at_the_same_prompt_gets_keys_at_once() {
 
 #[test]
 fn another_tab_gets_a_line_once_its_first_key_is_echoed() {
-    for echo in ["s", "S", "\x1b[1ms", "\rPing address: s\x1b[K", "\r\n%LINK-3: up\r\nPing address: sh"] {
+    for echo in [
+        "s",
+        "S",
+        "\x1b[1ms",
+        "\rPing address: s\x1b[K",
+        "\r\n%LINK-3: up\r\nPing address: sh",
+    ] {
         let mut rig = lab("Ping address: ", "Address: ");
         rig.types("sh");
         assert_eq!(behind(&mut rig), "");
@@ -61,7 +72,12 @@ fn text_that_is_never_echoed_never_goes_and_a_message_says_so() {
 
 #[test]
 fn a_prompt_for_a_secret_vetoes_even_an_echo() {
-    for prompt in ["Password> ", "Kennwort: ", "PIN: \r\n%LINK-3: up\r\n", "Password: \r\n%LINK-3: up"] {
+    for prompt in [
+        "Password> ",
+        "Kennwort: ",
+        "PIN: \r\n%LINK-3: up\r\n",
+        "Password: \r\n%LINK-3: up",
+    ] {
         let mut rig = lab(prompt, "sw#\r\n%LINK-3: up");
         rig.types("x");
         rig.host(b"x");
@@ -77,7 +93,9 @@ fn a_password_typed_ahead_of_its_prompt_is_kept_back() {
     for answer in ["enable", "enable\r\n"] {
         let mut rig = lab("sw>", "sw>");
         rig.types("enable\r");
-        rig.workspace.tabs[0].port.handle_data(answer.as_bytes(), false);
+        rig.workspace.tabs[0]
+            .port
+            .handle_data(answer.as_bytes(), false);
         rig.host(answer.as_bytes());
         rig.types("canary\r");
         rig.wait(3000);

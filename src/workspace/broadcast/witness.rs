@@ -31,10 +31,13 @@ impl Expected {
 
     /// On the line where it was typed, the first key is enough.
     fn starts_in(&self, row: &str) -> bool {
-        let Some(after_prompt) = row.strip_prefix(&self.prompt) else { return false };
+        let Some(after_prompt) = row.strip_prefix(&self.prompt) else {
+            return false;
+        };
         let (shown, text) = (after_prompt.trim_start(), self.text.trim_start());
         let may_show_more = self.is_edited || self.text.len() >= ENOUGH;
-        let agrees = text.starts_with(shown) || (may_show_more && !text.is_empty() && shown.starts_with(text));
+        let agrees = text.starts_with(shown)
+            || (may_show_more && !text.is_empty() && shown.starts_with(text));
         agrees && shown.contains(|c| !MASKS.contains(&c))
     }
 
@@ -44,7 +47,8 @@ impl Expected {
         let follows_prompt = |(at, _): (usize, &str)| {
             let before = row[..at].trim_end();
             let ends_row = row[at..].trim_end() == text;
-            let is_prompt = before.is_empty() || before == self.prompt || before.ends_with(COMMAND_PROMPT_ENDS);
+            let is_prompt =
+                before.is_empty() || before == self.prompt || before.ends_with(COMMAND_PROMPT_ENDS);
             is_prompt && (ends_row || self.text.len() >= ENOUGH)
         };
         text.contains(|c| !MASKS.contains(&c)) && row.match_indices(text).any(follows_prompt)
@@ -64,8 +68,15 @@ pub struct Witness {
 impl Witness {
     /// For a line that is begun while none is awaited. `shown` is the host's line so far.
     pub fn expect_first(&mut self, shown: &str) -> Expected {
-        *self = Self { row: shown.to_lowercase(), ..Self::default() };
-        Expected { prompt: self.row.clone(), begun_on: Some(self.line_number), ..Expected::default() }
+        *self = Self {
+            row: shown.to_lowercase(),
+            ..Self::default()
+        };
+        Expected {
+            prompt: self.row.clone(),
+            begun_on: Some(self.line_number),
+            ..Expected::default()
+        }
     }
 
     /// Calls `look` each time that the row has grown. It returns whether it found an echo there.

@@ -17,7 +17,10 @@ impl Listener {
     pub fn new() -> Self {
         let socket = TcpListener::bind("127.0.0.1:0").unwrap();
         socket.set_nonblocking(true).unwrap();
-        Self { port: socket.local_addr().unwrap().port(), socket }
+        Self {
+            port: socket.local_addr().unwrap().port(),
+            socket,
+        }
     }
 
     #[track_caller]
@@ -47,8 +50,15 @@ impl Host {
     fn over(socket: TcpStream) -> Self {
         socket.set_nodelay(true).unwrap();
         SockRef::from(&socket).set_out_of_band_inline(true).unwrap();
-        let host = Self { socket, wire: Arc::default() };
-        let (mut reader, wire, mut buffer) = (host.socket.try_clone().unwrap(), host.wire.clone(), [0; 4096]);
+        let host = Self {
+            socket,
+            wire: Arc::default(),
+        };
+        let (mut reader, wire, mut buffer) = (
+            host.socket.try_clone().unwrap(),
+            host.wire.clone(),
+            [0; 4096],
+        );
         std::thread::spawn(move || {
             while let Ok(length @ 1..) = reader.read(&mut buffer) {
                 wire.lock().unwrap().0.extend(&buffer[..length]);
@@ -69,11 +79,17 @@ impl Host {
             let wire = &self.wire.lock().unwrap().0;
             (
                 memchr::memmem::find(wire, bytes.as_ref()),
-                wire[wire.len().saturating_sub(400)..].escape_ascii().to_string(),
+                wire[wire.len().saturating_sub(400)..]
+                    .escape_ascii()
+                    .to_string(),
             )
         };
         let (at, _) = until(look, |(at, _)| at.is_some());
-        self.wire.lock().unwrap().0.drain(..at.unwrap() + bytes.as_ref().len());
+        self.wire
+            .lock()
+            .unwrap()
+            .0
+            .drain(..at.unwrap() + bytes.as_ref().len());
     }
 
     /// Waits for the other end to close, and returns what had not been asked for.

@@ -26,7 +26,11 @@ pub fn until<T: Debug>(mut look: impl FnMut() -> T, holds: impl Fn(&T) -> bool) 
         if holds(&seen) {
             return seen;
         }
-        assert!(Instant::now() < deadline, "gave up waiting; last seen:\n{}", format!("{seen:?}").replace("\\n", "\n"));
+        assert!(
+            Instant::now() < deadline,
+            "gave up waiting; last seen:\n{}",
+            format!("{seen:?}").replace("\\n", "\n")
+        );
         std::thread::sleep(Duration::from_millis(2));
     }
 }
@@ -41,7 +45,9 @@ impl Running {
 
     #[track_caller]
     pub fn exit_code(&mut self) -> Option<i32> {
-        until(|| self.0.try_wait().unwrap(), Option::is_some).unwrap().code()
+        until(|| self.0.try_wait().unwrap(), Option::is_some)
+            .unwrap()
+            .code()
     }
 }
 
@@ -72,13 +78,24 @@ impl Home {
     }
 
     fn variables(&self) -> [(&str, String); 4] {
-        let (home, path) = (self.0.path().display().to_string(), std::env::var("PATH").unwrap());
-        [("HOME", home), ("PATH", path), ("TERM", "xterm-256color".into()), ("LANG", "C.UTF-8".into())]
+        let (home, path) = (
+            self.0.path().display().to_string(),
+            std::env::var("PATH").unwrap(),
+        );
+        [
+            ("HOME", home),
+            ("PATH", path),
+            ("TERM", "xterm-256color".into()),
+            ("LANG", "C.UTF-8".into()),
+        ]
     }
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.env_clear().envs(self.variables()).current_dir(self.0.path());
+        command
+            .env_clear()
+            .envs(self.variables())
+            .current_dir(self.0.path());
         command
     }
 
@@ -97,17 +114,40 @@ impl Home {
     /// `teletip serve` on a free port, running a shell script. Returns the port too.
     pub fn serve(&self, flags: &str, script: &str) -> (Running, u16) {
         let mut command = self.command(TELETIP);
-        command.args(["serve", "--listen", "0"]).args(flags.split_whitespace()).args(["--", "sh", "-c", script]);
+        command
+            .args(["serve", "--listen", "0"])
+            .args(flags.split_whitespace())
+            .args(["--", "sh", "-c", script]);
         let mut server = Running(command.stderr(Stdio::piped()).spawn().unwrap());
-        let first = BufReader::new(server.0.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-        (server, first.split_once("LISTENING on 127.0.0.1:").expect(&first).1.parse().unwrap())
+        let first = BufReader::new(server.0.stderr.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
+        (
+            server,
+            first
+                .split_once("LISTENING on 127.0.0.1:")
+                .expect(&first)
+                .1
+                .parse()
+                .unwrap(),
+        )
     }
 }
 
 /// The same bytes on every run, with every value among them.
 pub fn noise(seed: u64, length: usize) -> Vec<u8> {
     let states = std::iter::successors(Some(seed), |state| {
-        Some(state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407))
+        Some(
+            state
+                .wrapping_mul(6364136223846793005)
+                .wrapping_add(1442695040888963407),
+        )
     });
-    states.skip(2).map(|state| (state >> 56) as u8).take(length).collect()
+    states
+        .skip(2)
+        .map(|state| (state >> 56) as u8)
+        .take(length)
+        .collect()
 }

@@ -27,7 +27,10 @@ impl Glass {
             let cells = self.term.grid()[Line(row as i32)]
                 .into_iter()
                 .filter(|cell| !cell.flags.contains(Flags::WIDE_CHAR_SPACER));
-            format!("{}\n", cells.map(|cell| cell.c).collect::<String>().trim_end())
+            format!(
+                "{}\n",
+                cells.map(|cell| cell.c).collect::<String>().trim_end()
+            )
         };
         (0..self.term.screen_lines()).map(row).collect()
     }
@@ -45,12 +48,26 @@ impl Terminal {
     pub fn run(home: &Home, program: &str, arguments: &[&str]) -> Self {
         let (pty, far_end) = pty_process::blocking::open().unwrap();
         pty.resize(Size::new(24, 80)).unwrap();
-        let mut command =
-            Command::new(program).args(arguments).env_clear().envs(home.variables()).current_dir(home.path(""));
+        let mut command = Command::new(program)
+            .args(arguments)
+            .env_clear()
+            .envs(home.variables())
+            .current_dir(home.path(""));
         let process = Running(command.spawn_borrowed(&far_end).unwrap());
         let term = Term::new(Default::default(), &TermSize::new(80, 24), VoidListener);
-        let glass = Arc::new((Mutex::new(Glass { term, output: Vec::new() }), Condvar::new()));
-        let terminal = Self { process, pty: Arc::new(pty), far_end, glass: glass.clone() };
+        let glass = Arc::new((
+            Mutex::new(Glass {
+                term,
+                output: Vec::new(),
+            }),
+            Condvar::new(),
+        ));
+        let terminal = Self {
+            process,
+            pty: Arc::new(pty),
+            far_end,
+            glass: glass.clone(),
+        };
         let pty = terminal.pty.clone();
         std::thread::spawn(move || {
             let (mut parser, mut buffer) = (<Processor>::new(), [0; 16384]);
@@ -73,7 +90,12 @@ impl Terminal {
     }
 
     pub fn resize(&self, columns: u16, rows: u16) {
-        self.glass.0.lock().unwrap().term.resize(TermSize::new(columns.into(), rows.into()));
+        self.glass
+            .0
+            .lock()
+            .unwrap()
+            .term
+            .resize(TermSize::new(columns.into(), rows.into()));
         self.pty.resize(Size::new(rows, columns)).unwrap();
     }
 
@@ -84,14 +106,21 @@ impl Terminal {
     pub fn before_cursor(&self) -> String {
         let glass = self.glass.0.lock().unwrap();
         let cursor = glass.term.grid().cursor.point;
-        glass.term.grid()[cursor.line][..cursor.column].iter().map(|cell| cell.c).collect()
+        glass.term.grid()[cursor.line][..cursor.column]
+            .iter()
+            .map(|cell| cell.c)
+            .collect()
     }
 
     /// Waits for a screen of which this holds, and returns it.
     #[track_caller]
     pub fn shows_that(&self, holds: impl Fn(&str) -> bool) -> String {
         let waited =
-            self.glass.1.wait_timeout_while(self.glass.0.lock().unwrap(), PATIENCE, |glass| !holds(&glass.text()));
+            self.glass
+                .1
+                .wait_timeout_while(self.glass.0.lock().unwrap(), PATIENCE, |glass| {
+                    !holds(&glass.text())
+                });
         let text = waited.unwrap().0.text();
         assert!(holds(&text), "gave up waiting; the screen:\n{text}");
         text
@@ -108,15 +137,30 @@ impl Terminal {
     }
 
     pub fn has_application_keypad(&self) -> bool {
-        self.glass.0.lock().unwrap().term.mode().contains(TermMode::APP_KEYPAD)
+        self.glass
+            .0
+            .lock()
+            .unwrap()
+            .term
+            .mode()
+            .contains(TermMode::APP_KEYPAD)
     }
 
     #[track_caller]
     pub fn is_handed_back(&self) {
         let usual = Term::new(Default::default(), &TermSize::new(80, 24), VoidListener);
-        until(|| *self.glass.0.lock().unwrap().term.mode(), |mode: &TermMode| mode == usual.mode());
+        until(
+            || *self.glass.0.lock().unwrap().term.mode(),
+            |mode: &TermMode| mode == usual.mode(),
+        );
         // macOS revokes a terminal when its session ends.
-        let modes = tcgetattr(&self.far_end).or_else(|_| tcgetattr(&*self.pty)).unwrap();
-        assert!(modes.local_modes.contains(LocalModes::ICANON | LocalModes::ECHO));
+        let modes = tcgetattr(&self.far_end)
+            .or_else(|_| tcgetattr(&*self.pty))
+            .unwrap();
+        assert!(
+            modes
+                .local_modes
+                .contains(LocalModes::ICANON | LocalModes::ECHO)
+        );
     }
 }

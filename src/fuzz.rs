@@ -7,11 +7,11 @@ use crossterm::event::Event as TerminalEvent;
 use crate::command::{self, complete, parse::Grammar};
 use crate::config::Config;
 use crate::config::address::Address;
-use crate::protocol::options::naws::WindowSize;
 use crate::protocol::{Dialect, Event, Policy, Side, Telnet, TelnetOption};
 use crate::screen::Screen;
 use crate::screen::text::Stripper;
 use crate::screen::transcript::Transcript;
+use crate::size::WindowSize;
 use crate::testing::Rig;
 use crate::workspace::overlay::Opener;
 

@@ -11,9 +11,9 @@ use ratatui::buffer::Buffer;
 
 use crate::config::Config;
 use crate::port::{Opened, Port};
-use crate::protocol::options::naws::WindowSize;
 use crate::screen::key::Key;
 use crate::screen::line::width;
+use crate::size::WindowSize;
 use crate::workspace::overlay::Opener;
 use crate::workspace::{FrontEnd, Workspace};
 use crate::{command, input, ui};

@@ -6,8 +6,8 @@ use std::process::Stdio;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, BufReader};
 use tokio::process::{Child, Command};
 
-use crate::config::paths::cause;
 use crate::config::rules::Answer;
+use crate::system::error::cause;
 
 const MAX_ANSWER: u64 = 4096;
 

@@ -11,9 +11,10 @@ use super::full_screen::FullScreen;
 use super::plain::Plain;
 use super::{Exit, Fatal, terminal};
 use crate::config::{Config, paths};
-use crate::net::{Pace, take_turns};
-use crate::port::message::Word;
+use crate::notice::Word;
 use crate::record::recent;
+use crate::system::error;
+use crate::turns::{Pace, take_turns};
 use crate::workspace::{Effect, FrontEnd, Workspace};
 
 /// One way of meeting the user.
@@ -55,7 +56,7 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
         .iter()
         .chain(&options.record)
     {
-        let file = paths::open_to_append(path).map_err(|error| paths::fault(path, &error))?;
+        let file = paths::open_to_append(path).map_err(|error| error::fault(path, &error))?;
         // To close a named pipe would end its reader.
         pipes.extend((!path.is_file()).then_some(file));
     }

@@ -11,16 +11,17 @@ use jiff::tz::TimeZone;
 use super::Exit;
 use super::files::{Files, write_trace};
 use super::leftovers::{self, Leftovers};
-use super::line::Line;
+use super::line::Circuit;
 use crate::input::Input;
-use crate::net::{Delivery, Pace, take_turns};
-use crate::port::message::Notice;
+use crate::net::Delivery;
+use crate::notice::Notice;
 use crate::port::{Dial, Parting, PortNumber, Request};
 use crate::record::outlet::Outlet;
 use crate::record::recent;
 use crate::serve::executive::Desk;
-use crate::transfer::Step;
+use crate::transfer::Activity;
 use crate::transfer::tape::Drive;
+use crate::turns::{Pace, take_turns};
 use crate::workspace::{Effect, FrontEnd, Workspace};
 use crate::{command, input};
 
@@ -43,7 +44,7 @@ pub struct Engine {
     wants_quit: bool,
     /// How many had more to do after the last turn.
     busy_ports: usize,
-    attached: BTreeMap<PortNumber, (Line, Files)>,
+    attached: BTreeMap<PortNumber, (Circuit, Files)>,
     drive: Drive,
     trace: Option<Outlet>,
     leftovers: Leftovers,
@@ -241,7 +242,7 @@ impl Engine {
         for tab in &mut self.workspace.tabs {
             self.attached.entry(tab.port.number).or_insert_with(|| {
                 tab.port.outbox.trace = self.trace.as_ref().map(|_| String::new());
-                (Line::default(), Files::new(tab, is_plain))
+                (Circuit::default(), Files::new(tab, is_plain))
             });
         }
     }
@@ -257,7 +258,7 @@ impl Engine {
         let now = self.workspace.now;
         if let Some(tab) = self.workspace.tab_mut(PortNumber::TAPE) {
             let before = tab.port.outbox.raw.len();
-            let is_busy = self.drive.advance(&mut tab.port, now) == Step::Busy
+            let is_busy = self.drive.advance(&mut tab.port, now) == Activity::Busy
                 || tab.port.outbox.raw.len() < before;
             let sent = self
                 .attached

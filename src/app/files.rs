@@ -4,8 +4,8 @@ use std::path::Path;
 use std::time::Instant;
 
 use crate::net::Delivery;
+use crate::notice::Word;
 use crate::port::Port;
-use crate::port::message::Word;
 use crate::record::log::{self, Log};
 use crate::record::outlet::Outlet;
 use crate::record::recorder::Recorder;

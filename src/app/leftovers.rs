@@ -3,11 +3,12 @@
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
-use crate::net::{Delivery, Link, Pace};
-use crate::port::message::{Notice, Word};
-use crate::port::pacer::Pacer;
+use crate::net::{Delivery, Link};
+use crate::notice::{Notice, Word};
+use crate::pacer::Pacer;
 use crate::port::{Parting, PortNumber};
 use crate::record::outlet::Outlet;
+use crate::turns::Pace;
 
 /// A closed connection is given up when its host takes nothing for this long, so that it is said within two seconds.
 pub const PATIENCE: Duration = Duration::from_millis(1700);

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use super::answer;
 use crate::config::keymap::Keymap;
-use crate::config::paths::cause;
 use crate::config::rules::Answer;
 use crate::net::{self, Delivery, Link};
-use crate::port::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 use crate::port::{Connection, Dial, Listen, Opened, Port, ZmodemOffer};
 use crate::serve::executive::{self, Desk};
-use crate::transfer::{self, Start, Step, Transfer};
+use crate::system::error::cause;
+use crate::transfer::{self, Activity, Start, Transfer};
 use crate::workspace::Tab;
 
 const PIPE_SIZE: usize = 64 << 10;
@@ -32,7 +32,7 @@ fn finished<T>(pending: &mut Pending<T>, context: &mut Context<'_>) -> Option<T>
 }
 
 #[derive(Default)]
-pub struct Line {
+pub struct Circuit {
     pub has_failed: bool,
     link: Option<Link>,
     calling: Pending<Result<Link, Notice>>,
@@ -44,7 +44,7 @@ pub struct Line {
     offered: Option<(ZmodemOffer, Instant)>,
 }
 
-impl Line {
+impl Circuit {
     /// Returns the link, if one was open.
     pub fn hang_up(&mut self) -> Option<Link> {
         let kept = Self {
@@ -194,11 +194,11 @@ impl Line {
             transfer.handle_delivery(link.delivery(now), now);
         }
         let step = transfer.advance(port, now);
-        if step == Step::Finished {
+        if step == Activity::Finished {
             (self.transfer, self.offered, port.progress) = (None, None, None);
         }
         port.outbox.changed |= port.progress != progress;
-        step != Step::Waiting || port.outbox.raw.len() < waiting
+        step != Activity::Waiting || port.outbox.raw.len() < waiting
     }
 
     pub fn deadline(&self) -> Option<Instant> {

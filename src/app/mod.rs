@@ -22,6 +22,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::config::paths;
 use crate::screen::text::printable;
+use crate::system::error;
 use cli::{Cli, ConfigTask, Task};
 
 /// The exit status.
@@ -40,7 +41,7 @@ enum Fatal {
     Usage(String),
     #[error("{0}")]
     Network(String),
-    #[error("{}", paths::cause(.0))]
+    #[error("{}", error::cause(.0))]
     Io(#[from] io::Error),
 }
 
@@ -109,7 +110,7 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
         }) => {
             let written = std::fs::create_dir_all(folder)
                 .and_then(|()| clap_mangen::generate_to(Cli::command(), folder));
-            written.map_err(|error| paths::fault(folder, &error))?;
+            written.map_err(|error| error::fault(folder, &error))?;
         }
         Some(Task::Man { folder: None }) => {
             clap_mangen::Man::new(Cli::command()).render(&mut out)?

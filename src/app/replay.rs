@@ -13,12 +13,12 @@ use super::terminal::{self, Terminal};
 use super::{Exit, Fatal};
 use crate::config::theme::Theme;
 use crate::input::Input;
-use crate::net::{Pace, take_turns};
 use crate::record::cast::{Cast, Change};
 use crate::record::player::Player;
 use crate::screen::MAX_SIZE;
 use crate::screen::key::{Key, KeyCode};
 use crate::screen::transcript::Transcript;
+use crate::turns::{Pace, take_turns};
 use crate::ui::{self, pane::Viewport};
 
 const SPEEDS: std::ops::RangeInclusive<f64> = 1.0 / 64.0..=1024.0;

@@ -17,10 +17,10 @@ use super::Exit;
 use super::engine::Engine;
 use super::keys::Keys;
 use crate::input::Input;
-use crate::net::Pace;
-use crate::protocol::options::naws::WindowSize;
+use crate::size::WindowSize;
 use crate::system::job::{self, Modes, Whom};
 use crate::system::signals::{Caught, Signals};
+use crate::turns::Pace;
 use crate::workspace::Workspace;
 
 /// DECKPAM and DECKPNM.

@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use super::{Call, Outcome};
 use crate::config::HostEntry;
 use crate::config::address::{self, TELNET_PORT};
-use crate::port::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 use crate::port::{Connection, Listen};
 use crate::workspace::overlay::{Overlay, Picker};
 use crate::workspace::{ManualCall, Tab};

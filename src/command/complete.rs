@@ -1,7 +1,7 @@
 //! What may follow the text of a command line.
 
 use super::parse::{self, Grammar, next_word};
-use super::{Argument, Command, commands, help};
+use super::{Argument, Definition, commands, help};
 use crate::config::paths;
 use crate::config::settings::Setting;
 use crate::protocol::TelnetOption;
@@ -34,7 +34,7 @@ pub(super) fn begins(text: &str, spelling: &str, grammar: Grammar) -> bool {
 pub fn complete(workspace: &Workspace, line: &str, grammar: Grammar) -> Vec<Completion> {
     let (port, text) = parse::split_port(line);
     let parsed = parse::parse(line, grammar).ok();
-    let describe = |command: &Command, spelling: &str| Completion {
+    let describe = |command: &Definition, spelling: &str| Completion {
         line: format!("{port} {} ", spelling.to_lowercase())
             .trim_start()
             .into(),

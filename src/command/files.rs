@@ -6,7 +6,7 @@ use super::parse::next_word;
 use super::{Call, Outcome, calls};
 use crate::config::paths;
 use crate::config::settings::Setting;
-use crate::port::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 use crate::port::{PortNumber, Sink};
 use crate::transfer::Start;
 use crate::transfer::tape::{self, Motion, Order};

@@ -1,9 +1,9 @@
 //! The pages: help from the table, the settings, past messages, and the timeline where there is no inspector.
 
-use super::{Call, Command, Outcome, families};
+use super::{Call, Definition, Outcome, families};
 use crate::config::keymap::Keymap;
 use crate::config::settings::Setting;
-use crate::port::message::Word;
+use crate::notice::Word;
 use crate::workspace::overlay::{Overlay, PageRow, Pager};
 
 fn show(call: &mut Call<'_>, title: &'static str, rows: Vec<PageRow>, top: usize) -> Outcome {
@@ -11,7 +11,7 @@ fn show(call: &mut Call<'_>, title: &'static str, rows: Vec<PageRow>, top: usize
     Ok(())
 }
 
-pub fn key_of(command: &Command, keymap: &Keymap) -> String {
+pub fn key_of(command: &Definition, keymap: &Keymap) -> String {
     let key = || {
         command
             .spellings()
@@ -38,12 +38,12 @@ pub fn help(call: &mut Call<'_>) -> Outcome {
         rows.extend(intercept.map(|c| PageRow::entry("A TIP command", c, text)));
     }
     for (_, family) in families() {
-        let is_about = |command: &&Command| {
+        let is_about = |command: &&Definition| {
             [command.spellings, command.help]
                 .iter()
                 .any(|it| it.to_lowercase().contains(&word))
         };
-        let entry = |command: &Command| {
+        let entry = |command: &Definition| {
             PageRow::entry(command.usage(), key_of(command, keymap), command.help)
         };
         let entries: Vec<_> = family.commands.iter().filter(is_about).map(entry).collect();

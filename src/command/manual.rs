@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Command, families, help};
+use super::{Definition, families, help};
 use crate::config::settings::Setting;
 use crate::protocol::TelnetOption;
 use crate::serve::settings::ServeSetting;
@@ -48,7 +48,7 @@ fn check(page: &str, wanted: &str) {
 #[test]
 fn commands() {
     let keymap = Rig::new("").workspace.config.keymap;
-    let row = |command: &Command| {
+    let row = |command: &Definition| {
         let names = [command.usage()]
             .into_iter()
             .chain(command.spellings().skip(1).map(String::from));

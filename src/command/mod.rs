@@ -19,8 +19,8 @@ mod tip;
 pub mod view;
 
 use crate::config::settings::Setting;
-use crate::port::editor::Edit;
-use crate::port::message::{Notice, Word};
+use crate::editor::Edit;
+use crate::notice::{Notice, Word};
 use crate::port::{Connection, Port, PortNumber, Sink};
 use crate::protocol::{self, Verb};
 use crate::workspace::overlay::{CommandLine, Opener, Overlay};
@@ -66,7 +66,7 @@ enum Action {
     Run(fn(&mut Call<'_>) -> Outcome),
 }
 
-pub struct Command {
+pub struct Definition {
     /// The usual spelling, then any others, with `|` between them.
     spellings: &'static str,
     pub argument: Argument,
@@ -74,7 +74,7 @@ pub struct Command {
     action: Action,
 }
 
-impl Command {
+impl Definition {
     const fn new(
         spellings: &'static str,
         argument: Argument,
@@ -106,7 +106,7 @@ impl Command {
 
 pub struct Family {
     pub title: &'static str,
-    commands: &'static [Command],
+    commands: &'static [Definition],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -121,7 +121,7 @@ pub fn families() -> impl Iterator<Item = (Table, &'static Family)> {
     ours.chain(tip::FAMILIES.iter().map(|family| (Table::Tip, family)))
 }
 
-pub fn commands() -> impl Iterator<Item = (Table, &'static Command)> {
+pub fn commands() -> impl Iterator<Item = (Table, &'static Definition)> {
     families()
         .flat_map(|(table, family)| family.commands.iter().map(move |command| (table, command)))
 }

@@ -3,7 +3,7 @@
 use super::parse::next_word;
 use super::{Call, Outcome, help};
 use crate::config::settings::{Setting, Settings};
-use crate::port::message::Word;
+use crate::notice::Word;
 use crate::port::modes::{EchoMode, TransmitMode};
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::key::Key;

@@ -2,7 +2,7 @@
 
 use super::Action::{Negotiate, Run, Send, Set};
 use super::Argument::{self, Host, None, Path, Text};
-use super::{Command as C, Family, calls, files, help, modes, signals, view};
+use super::{Definition as C, Family, calls, files, help, modes, signals, view};
 use crate::config::settings::Setting;
 use crate::protocol::Command::*;
 use crate::protocol::Verb;

@@ -1,9 +1,9 @@
 //! Reads a command line against the table.
 
-use super::{Argument, Command, Table, commands};
+use super::{Argument, Definition, Table, commands};
 use crate::config::nearest;
+use crate::notice::{Notice, Word};
 use crate::port::PortNumber;
-use crate::port::message::{Notice, Word};
 
 /// The candidates that a message lists.
 const MAX_LISTED: usize = 6;
@@ -40,7 +40,7 @@ impl Grammar {
 #[derive(Clone, Copy)]
 pub struct Parsed<'a> {
     pub port: Option<PortNumber>,
-    pub command: &'static Command,
+    pub command: &'static Definition,
     pub argument: &'a str,
     /// Whether any of its words was cut short.
     pub is_abbreviated: bool,
@@ -172,12 +172,12 @@ fn unknown(text: &str, grammar: Grammar) -> Notice {
             .filter(|(table, _)| grammar.has(*table))
             .map(|(_, command)| command)
     };
-    let begins = |command: &&Command| {
+    let begins = |command: &&Definition| {
         command
             .spellings()
             .any(|spelling| super::complete::begins(text, spelling, grammar))
     };
-    let begun: Vec<&str> = usable().filter(begins).map(Command::name).collect();
+    let begun: Vec<&str> = usable().filter(begins).map(Definition::name).collect();
     if let Some(ours) = (!grammar.has(Table::Ours))
         .then(|| parse(text, Grammar::Full).ok())
         .flatten()
@@ -206,12 +206,12 @@ fn unknown(text: &str, grammar: Grammar) -> Notice {
             .collect::<String>()
     };
     let by_initials = usable()
-        .map(Command::name)
+        .map(Definition::name)
         .find(|name| initials(name).eq_ignore_ascii_case(text));
     // By Jaro's measure, a name of one letter is near any short word that has it.
     let names = || {
         usable()
-            .map(Command::name)
+            .map(Definition::name)
             .filter(|name| name.len() > 1 && next_word(text).0.len() > 1)
     };
     let short = &text[..text.floor_char_boundary(40)];

@@ -1,7 +1,7 @@
 //! Commands about a port itself: capture, diversion and reset.
 
 use super::{Call, Outcome};
-use crate::port::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 use crate::port::{PortNumber, Sink};
 use crate::workspace::{ManualCall, Workspace};
 

@@ -2,7 +2,7 @@
 
 use super::{Call, Outcome};
 use crate::config::nearest;
-use crate::port::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 use crate::protocol::{Command, TelnetOption, Verb};
 
 pub fn send(call: &mut Call<'_>, function: Command) -> Outcome {

@@ -2,7 +2,7 @@
 
 use super::Action::{Run, Send, Set};
 use super::Argument::{Host, None, Text};
-use super::{Command as C, Family, calls, files, modes, ports, signals};
+use super::{Definition as C, Family, calls, files, modes, ports, signals};
 use crate::config::settings::Setting::*;
 use crate::protocol::Command::*;
 

@@ -3,8 +3,8 @@
 use super::{Call, Outcome};
 use crate::config::rules;
 use crate::config::values::Value;
+use crate::notice::{Notice, Word};
 use crate::port::PortNumber;
-use crate::port::message::{Notice, Word};
 use crate::screen::line::Point;
 use crate::screen::search::Direction;
 use crate::workspace::overlay::{Browse, Overlay};

@@ -78,18 +78,3 @@ pub fn numbered(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::once(path.into())
         .chain((1..10_000).map(move |number| path.with_extension(format!("{number}{extension}"))))
 }
-
-/// What went wrong with a file, in words.
-pub fn fault(path: &Path, error: &io::Error) -> String {
-    format!("{}: {}", path.display(), cause(error))
-}
-
-/// An error without the operating system's number.
-pub fn cause(error: &io::Error) -> String {
-    error
-        .to_string()
-        .split(" (os error")
-        .next()
-        .unwrap_or_default()
-        .into()
-}

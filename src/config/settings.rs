@@ -7,15 +7,15 @@ use std::time::Duration;
 use super::rules::{Highlight, LoginStep};
 use super::table::settings;
 use super::values::*;
-use crate::protocol::options::naws::WindowSize;
 use crate::protocol::options::ttype;
 use crate::screen::encoding::Encoding;
+use crate::size::WindowSize;
 
 settings! {
     /// What one port works by.
-    Settings, Setting;
+    Settings, Setting, Choice;
     Echo echo: Echo = Echo::Auto, "Who shows what you type: this end, the host, nobody (half duplex), or RCTE";
-    Transmit transmit: Transmit = Transmit::Auto, "When typed text is sent; a count below 256 sends after that many keys";
+    Transmit transmit: SendWhen = SendWhen::Auto, "When typed text is sent; a count below 256 sends after that many keys";
     Enter enter: Enter = Enter::Auto, "What Enter sends; auto is CR LF, or CR once BINARY is agreed";
     Backspace backspace: Backspace = Backspace::Del, "What Backspace sends: code 127 or code 8";
     ImplicitCr implicit_cr: Option<bool> = None, "Whether a bare LF also returns the carriage; auto: unless the host echoes";
@@ -58,14 +58,18 @@ settings! {
     Rts rts: Option<bool> = None, "The serial line's RTS signal";
 }
 
-/// Values that have been checked, to be laid over the defaults.
+/// Values to be laid over the defaults.
 #[derive(Clone, Debug, Default)]
-pub struct Overrides(BTreeMap<Setting, String>);
+pub struct Overrides(BTreeMap<Setting, Choice>);
 
 impl Overrides {
-    pub fn set(&mut self, setting: Setting, value: &str) -> Result<(), String> {
-        Settings::default().set(setting, value)?;
-        self.0.insert(setting, value.into());
+    pub fn insert(&mut self, choice: Choice) {
+        self.0.insert(choice.setting(), choice);
+    }
+
+    /// Takes a value as a file or a flag spells it.
+    pub fn set(&mut self, setting: Setting, text: &str) -> Result<(), String> {
+        self.insert(Choice::parse(setting, text)?);
         Ok(())
     }
 
@@ -84,9 +88,8 @@ impl Overrides {
 
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        for (&setting, value) in &self.0 {
-            // Checked when it was stored.
-            let _ = settings.set(setting, value);
+        for choice in self.0.values() {
+            settings.apply(choice.clone());
         }
         settings
     }

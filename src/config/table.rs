@@ -1,4 +1,5 @@
-//! Declares a table of settings: a struct of typed values, and an enum that names its fields.
+//! Declares a table of settings: a struct of typed values, an enum that names its fields, and one that
+//! holds the value of any one of them.
 
 /// Splits the `KEY=VALUE` of `--set`.
 pub fn split_assignment(text: &str) -> Result<(&str, &str), String> {
@@ -8,7 +9,7 @@ pub fn split_assignment(text: &str) -> Result<(&str, &str), String> {
 }
 
 macro_rules! settings {
-    ($(#[$doc:meta])* $values:ident, $names:ident; $($name:ident $field:ident: $type:ty = $default:expr, $help:literal;)*) => {
+    ($(#[$doc:meta])* $values:ident, $names:ident, $choice:ident; $($name:ident $field:ident: $type:ty = $default:expr, $help:literal;)*) => {
         $(#[$doc])*
         #[derive(Clone, Debug)]
         pub struct $values { $(pub $field: $type),* }
@@ -19,12 +20,31 @@ macro_rules! settings {
             }
         }
 
+        /// One setting with its value.
+        #[derive(Clone, Debug)]
+        pub enum $choice { $($name($type)),* }
+
+        impl $choice {
+            pub fn parse(name: $names, text: &str) -> Result<Self, String> {
+                let choice = match name {
+                    $($names::$name => $crate::config::values::Value::parse(text).map(Self::$name)),*
+                };
+                choice.map_err(|fault| format!("{}: {fault}", name.key()))
+            }
+
+            #[allow(dead_code, reason = "not every table has layers")]
+            pub fn setting(&self) -> $names {
+                match self { $(Self::$name(_) => $names::$name),* }
+            }
+        }
+
         impl $values {
+            pub fn apply(&mut self, choice: $choice) {
+                match choice { $($choice::$name(value) => self.$field = value),* }
+            }
+
             pub fn set(&mut self, name: $names, text: &str) -> Result<(), String> {
-                let named = |fault| format!("{}: {fault}", name.key());
-                match name {
-                    $($names::$name => self.$field = $crate::config::values::Value::parse(text).map_err(named)?),*
-                }
+                self.apply($choice::parse(name, text)?);
                 Ok(())
             }
 

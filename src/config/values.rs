@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use super::suggest;
 use crate::protocol::options::comport;
-use crate::protocol::options::naws::WindowSize;
 use crate::protocol::options::ttype;
 use crate::screen::MAX_SIZE;
 use crate::screen::encoding::Encoding;
+use crate::size::WindowSize;
 
 /// A setting's value. An error says what is wrong and what would be right.
 pub trait Value: Sized {
@@ -67,7 +67,7 @@ choices! {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Transmit {
+pub enum SendWhen {
     #[default]
     Auto,
     Character,
@@ -78,7 +78,7 @@ pub enum Transmit {
     Every(u8),
 }
 
-impl Value for Transmit {
+impl Value for SendWhen {
     const CHOICES: &[&str] = &["auto", "char", "line", "linefeed", "message"];
     fn parse(text: &str) -> Result<Self, String> {
         match text.parse::<u64>().map(u8::try_from) {

@@ -2,7 +2,7 @@
 
 use super::{handle_free_key, is_cancel};
 use crate::command::{self, view};
-use crate::port::message::Word;
+use crate::notice::Word;
 use crate::screen::key::{Key, KeyCode};
 use crate::screen::line::{self, Point};
 use crate::screen::search::Direction;

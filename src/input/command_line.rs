@@ -2,8 +2,8 @@
 
 use super::{is_bound, is_cancel, type_key};
 use crate::command::{self, complete};
-use crate::port::editor::{Edit, LineEditor, MAX_LINE};
-use crate::port::message::Word;
+use crate::editor::{Edit, LineEditor, MAX_LINE};
+use crate::notice::Word;
 use crate::screen::key::{Key, KeyCode};
 use crate::workspace::Workspace;
 use crate::workspace::overlay::{CommandLine, Opener, Overlay};

@@ -11,11 +11,11 @@ use crossterm::event::{Event, KeyEventKind};
 
 use crate::command;
 use crate::config::keymap::Lookup;
-use crate::port::message::Word;
+use crate::notice::Word;
 use crate::port::{PastePart, PortNumber};
-use crate::protocol::options::naws::WindowSize;
 use crate::screen::key::{Key, KeyCode};
 use crate::screen::text::printable;
+use crate::size::WindowSize;
 use crate::workspace::Workspace;
 use crate::workspace::broadcast::Typed;
 use crate::workspace::overlay::{CommandLine, Opener, Overlay};

@@ -10,8 +10,8 @@ use tokio::time::timeout;
 
 use super::{Link, cause, link, tls};
 use crate::config::values::Family;
+use crate::notice::{Notice, Word};
 use crate::port::Dial;
-use crate::port::message::{Notice, Word};
 
 /// How long one address has before the next is tried beside it (RFC 8305).
 const HEAD_START: Duration = Duration::from_millis(250);

@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::net::{TcpListener, TcpSocket, TcpStream, lookup_host};
 
 use super::{Link, cause, link};
-use crate::port::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 
 const BACKLOG: u32 = 1024;
 /// Accepting fails at once, again and again, while the process has no descriptor left.

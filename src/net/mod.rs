@@ -5,12 +5,10 @@ mod dial;
 mod link;
 mod listen;
 pub mod tls;
-mod turns;
 
 pub use delivery::{Delivery, STALL};
 pub use dial::{connect, dial};
 pub use link::Link;
 pub use listen::{accept, bind, next_caller};
-pub use turns::{Pace, take_turns};
 
-use crate::config::paths::cause;
+use crate::system::error::cause;

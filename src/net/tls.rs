@@ -20,8 +20,8 @@ use tokio_rustls::{TlsAcceptor, TlsConnector};
 
 use super::{Link, cause};
 use crate::config::paths;
+use crate::notice::{Notice, Word};
 use crate::port::Dial;
-use crate::port::message::{Notice, Word};
 
 /// The system's whole bundle is a fifth of this.
 const MAX_PEM: u64 = 1 << 20;

@@ -4,13 +4,13 @@ use std::net::{IpAddr, SocketAddr};
 use std::time::{Duration, Instant};
 
 use super::login::Login;
-use super::message::{Notice, Word};
 use super::verdict::Record;
 use super::{Parting, Port, Request, Session};
 use crate::config::HostEntry;
 use crate::config::address::Address;
 use crate::config::settings::Settings;
 use crate::config::values::Family;
+use crate::notice::{Notice, Word};
 
 /// A connection that ends sooner than this did not really work.
 const SHORT_LIVED: Duration = Duration::from_secs(10);

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::mem;
 use std::time::Instant;
 
-use super::pacer::{self, Pacer};
 use super::receive::MAX_BACKLOG;
 use super::{Port, Sink};
+use crate::pacer::{self, Pacer};
 use crate::protocol::options::format::Pause;
 use crate::protocol::{Side, TelnetOption};
 

@@ -3,9 +3,9 @@
 use std::mem;
 
 use super::Port;
-use super::editor::Edit;
 use super::modes::TransmitMode;
-use crate::config::values::Transmit;
+use crate::config::values::SendWhen;
+use crate::editor::Edit;
 use crate::protocol::Command;
 use crate::protocol::options::linemode::{Function, Special};
 use crate::screen::key::{Key, KeyCode};
@@ -52,7 +52,7 @@ impl Port {
     fn keeps_controls_in_line(&self, text: &str) -> bool {
         text != "\n"
             && (self.session.options.linemode.is_some()
-                || self.settings.transmit == Transmit::Linefeed)
+                || self.settings.transmit == SendWhen::Linefeed)
     }
 
     /// Sends the line so far, and then `end`.

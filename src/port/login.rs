@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use super::message::Word;
 use super::verdict::{Hearing, Verdict};
 use super::{Port, Request, Sink, verdict};
 use crate::config::rules::{Answer, LoginStep};
 use crate::config::settings::Settings;
+use crate::notice::Word;
 use crate::screen::text::Stripper;
 
 /// Text kept for matching, beyond the length of the prompt.

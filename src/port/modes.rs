@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Port;
-use crate::config::values::{Echo, Transmit};
+use crate::config::values::{Echo, SendWhen};
 use crate::protocol::{Side, TelnetOption};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,11 +82,11 @@ impl Port {
     pub fn transmit_mode(&self) -> TransmitMode {
         match self.settings.transmit {
             _ if self.is_open() && self.session.options.rcte.is_some() => TransmitMode::Rcte,
-            Transmit::Auto if self.host_wants_lines() => TransmitMode::Line,
-            Transmit::Auto | Transmit::Character => TransmitMode::Character,
-            Transmit::Line | Transmit::Linefeed => TransmitMode::Line,
-            Transmit::Message => TransmitMode::Message,
-            Transmit::Every(count) => TransmitMode::Every(count),
+            SendWhen::Auto if self.host_wants_lines() => TransmitMode::Line,
+            SendWhen::Auto | SendWhen::Character => TransmitMode::Character,
+            SendWhen::Line | SendWhen::Linefeed => TransmitMode::Line,
+            SendWhen::Message => TransmitMode::Message,
+            SendWhen::Every(count) => TransmitMode::Every(count),
         }
     }
 
@@ -98,9 +98,9 @@ impl Port {
     }
 
     /// Likewise: RCTE overrules the `transmit` setting.
-    pub fn unmet_transmit(&self) -> Option<Transmit> {
+    pub fn unmet_transmit(&self) -> Option<SendWhen> {
         Some(self.settings.transmit).filter(|&wanted| {
-            wanted != Transmit::Auto && self.transmit_mode() == TransmitMode::Rcte
+            wanted != SendWhen::Auto && self.transmit_mode() == TransmitMode::Rcte
         })
     }
 }

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::mem;
 use std::time::{Duration, Instant};
 
-use super::message::Word;
 use super::modes::TransmitMode;
 use super::{Port, Sink};
+use crate::notice::Word;
 use crate::screen::key::Key;
 
 /// The longest piece handled at once.

@@ -2,9 +2,9 @@
 
 use std::mem;
 
-use super::message::Word;
 use super::{Port, Sink};
 use crate::config::values::Echo;
+use crate::notice::Word;
 use crate::protocol::old::DataType;
 use crate::protocol::options::format;
 use crate::protocol::{

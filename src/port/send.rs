@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use super::Port;
-use super::message::{Notice, Word};
 use super::modes::EchoMode;
-use super::pacer::Pacer;
 use crate::config::values::Enter;
+use crate::notice::{Notice, Word};
+use crate::pacer::Pacer;
 use crate::protocol::old::{self, DataType};
 use crate::protocol::options::linemode::Special;
 use crate::protocol::options::{extend_ascii, rcte};

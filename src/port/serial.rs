@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::Port;
-use super::message::{Notice, Word};
 use crate::config::settings::Setting;
+use crate::notice::{Notice, Word};
 use crate::protocol::options::comport::{Message, Signal};
 use crate::protocol::{Side, TelnetOption};
 

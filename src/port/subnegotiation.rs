@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Port;
-use super::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 use crate::protocol::options::linemode::Linemode;
 use crate::protocol::options::{
     Payload, SEND, charset, comport, format, lflow, rcte, status, tspeed,
@@ -226,7 +226,8 @@ impl Port {
             let size = self.screen.size();
             self.reply(
                 option,
-                &format::size_report(option, size).map_or_else(|| size.encode(), Vec::from),
+                &format::size_report(option, size)
+                    .map_or_else(|| crate::protocol::options::naws::encode(size), Vec::from),
             );
         }
     }

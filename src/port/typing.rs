@@ -2,12 +2,12 @@
 
 use std::mem;
 
-use super::editor::{Edit, History, LineEditor, MAX_LINE};
-use super::message::Word;
 use super::modes::{EchoMode, TransmitMode};
 use super::paste::Paste;
 use super::{Connection, Port, Request, Sink, ibm2741};
 use crate::config::values::{Backspace, DeviceCode, Echo, Predict};
+use crate::editor::{Edit, History, LineEditor, MAX_LINE};
+use crate::notice::Word;
 use crate::protocol::options::extend_ascii;
 use crate::protocol::options::linemode::{Function, Special};
 use crate::protocol::options::rcte::Released;

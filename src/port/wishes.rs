@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::message::{Notice, Word};
 use super::{Port, Sink};
 use crate::config::address::TELNET_PORT;
 use crate::config::settings::Setting;
-use crate::config::values::{Echo, Negotiate, Protocol, Transmit};
+use crate::config::values::{Echo, Negotiate, Protocol, SendWhen};
+use crate::notice::{Notice, Word};
 use crate::protocol::Side::{self, Him, Us};
 use crate::protocol::options::format;
 use crate::protocol::{Dialect, QState, TelnetOption as O, Verb};
@@ -67,7 +67,7 @@ impl Port {
             (Us, O::LINEMODE)
                 if !matches!(
                     settings.transmit,
-                    Transmit::Auto | Transmit::Line | Transmit::Linefeed
+                    SendWhen::Auto | SendWhen::Line | SendWhen::Linefeed
                 ) =>
             {
                 Refuse

@@ -24,6 +24,19 @@ pub(crate) enum Dialect {
     Raw,
 }
 
+impl Dialect {
+    /// Empty for a frame that the dialect lacks.
+    pub fn wire_form(self, frame: &Frame) -> Vec<u8> {
+        let mut wire = Vec::new();
+        match self {
+            Self::New => codec::encode_frame(frame, &mut wire),
+            Self::Old { .. } => old::encode_frame(frame, &mut wire),
+            Self::Raw => {}
+        }
+        wire
+    }
+}
+
 /// One end of a Telnet connection.
 ///
 /// Events and output wait until they are polled. To bound them, take the events after each call, and stop
@@ -264,13 +277,7 @@ impl Telnet {
 
     /// Empty for a frame that the dialect lacks.
     pub(crate) fn wire_form(&self, frame: &Frame) -> Vec<u8> {
-        let mut wire = Vec::new();
-        match self.dialect {
-            Dialect::New => codec::encode_frame(frame, &mut wire),
-            Dialect::Old { .. } => old::encode_frame(frame, &mut wire),
-            Dialect::Raw => {}
-        }
-        wire
+        self.dialect.wire_form(frame)
     }
 
     /// Queues data ahead of the replies or requests just made, for data that belongs to the state before them.

@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use crate::config::paths;
 use crate::net::{Delivery, STALL};
+use crate::system::error;
 use crate::system::files::{is_deleted, is_same_file};
 
 /// With more than this waiting, the host is not read.
@@ -31,7 +32,7 @@ fn ends_in_mid_line(path: &Path) -> io::Result<bool> {
 impl Outlet {
     /// What is written starts on a line of its own. An error names the file.
     pub fn open(path: &Path) -> Result<Self, String> {
-        let file = paths::open_to_append(path).map_err(|error| paths::fault(path, &error))?;
+        let file = paths::open_to_append(path).map_err(|error| error::fault(path, &error))?;
         let mut outlet = Self {
             path: path.into(),
             file,
@@ -93,7 +94,7 @@ impl Outlet {
     pub fn flush(&mut self, now: Instant) -> Result<Delivery, String> {
         while !self.backlog.is_empty() {
             match self.file.write(self.backlog.as_slices().0) {
-                Ok(0) => return Err(paths::fault(&self.path, &io::ErrorKind::WriteZero.into())),
+                Ok(0) => return Err(error::fault(&self.path, &io::ErrorKind::WriteZero.into())),
                 Ok(length) => {
                     self.backlog.drain(..length);
                     self.stuck_since = None;
@@ -113,7 +114,7 @@ impl Outlet {
                     }
                     return Ok(delivery);
                 }
-                Err(error) => return Err(paths::fault(&self.path, &error)),
+                Err(error) => return Err(error::fault(&self.path, &error)),
             }
         }
         Ok(Delivery::Complete)

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::outlet::Outlet;
 use crate::config::paths;
 use crate::net::Delivery;
-use crate::protocol::options::naws::WindowSize;
+use crate::size::WindowSize;
 
 pub struct Recorder {
     pub outlet: Outlet,

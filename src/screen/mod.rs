@@ -19,7 +19,7 @@ use std::mem;
 use alacritty_terminal::term::TermMode;
 pub use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle};
 
-use crate::protocol::options::naws::WindowSize;
+use crate::size::WindowSize;
 pub use emulator::Damage;
 use emulator::{Emulator, jump};
 use guard::{Guard, Piece};

@@ -15,10 +15,12 @@ use super::program::Program;
 use super::rcte::{EchoControl, Mode};
 use super::second_echo::SecondEcho;
 use super::settings::ServeSettings;
-use crate::config::paths::cause;
-use crate::net::{Link, Pace, take_turns};
+use crate::answers;
+use crate::net::Link;
 use crate::protocol::options::rcte::is_break;
 use crate::protocol::{Command, QState, Side, TelnetOption};
+use crate::system::error::cause;
+use crate::turns::{Pace, take_turns};
 
 /// How long the program waits for a caller that answers nothing, and for one that has begun to.
 const GREETING: Duration = Duration::from_millis(500);
@@ -287,17 +289,13 @@ impl Caller<'_> {
 
     fn obey(&mut self, command: Command, context: &mut Context<'_>) {
         self.write_program(context);
+        answers::answer(&mut self.conversation.telnet, command);
         match (command, &mut self.program) {
-            (Command::AreYouThere, _) => self
-                .conversation
-                .telnet
-                .send_text(b"\r\n[teletip: yes]\r\n"),
             (Command::AbortOutput, program) => {
                 if let Some(program) = program {
                     let _ = program.poll_read(context, &mut [0; BUFFER]);
                 }
                 self.control.discard_output();
-                self.conversation.telnet.send_synch();
             }
             (Command::InterruptProcess | Command::Break, Some(program))
                 if !self.control.for_program.is_empty() =>

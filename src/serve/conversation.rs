@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use crate::protocol::Side::{Him, Us};
-use crate::protocol::options::naws::WindowSize;
 use crate::protocol::options::{Payload, SEND, ttype};
 use crate::protocol::{
     Command, Event, Frame, Outcome, Policy, QState, Side, Telnet, TelnetOption as O, Transmit,
 };
+use crate::size::WindowSize;
 
 const OPENING: [(Side, O); 4] = [(Us, O::ECHO), (Us, O::SGA), (Him, O::TTYPE), (Him, O::NAWS)];
 

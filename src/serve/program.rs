@@ -13,7 +13,7 @@ use tokio::process::Child;
 
 use super::rcte::Mode;
 use crate::protocol::Command;
-use crate::protocol::options::naws::WindowSize;
+use crate::size::WindowSize;
 use crate::system::limits;
 
 /// How long a program has to obey SIGHUP.
@@ -110,13 +110,14 @@ impl Program {
 
     /// The key that does what `command` asks: the terminal's own, or the usual one before there is a terminal.
     pub fn key_for(program: Option<&Self>, command: Command) -> Option<u8> {
-        let (code, usual) = match command {
-            Command::InterruptProcess | Command::Break => (Code::VINTR, 0x03),
-            Command::EraseCharacter => (Code::VERASE, 0x7f),
-            Command::EraseLine => (Code::VKILL, 0x15),
-            Command::EndOfFile => (Code::VEOF, 0x04),
-            Command::Suspend => (Code::VSUSP, 0x1a),
-            Command::Abort => (Code::VQUIT, 0x1c),
+        let usual = crate::answers::usual_key(command)?;
+        let code = match command {
+            Command::InterruptProcess | Command::Break => Code::VINTR,
+            Command::EraseCharacter => Code::VERASE,
+            Command::EraseLine => Code::VKILL,
+            Command::EndOfFile => Code::VEOF,
+            Command::Suspend => Code::VSUSP,
+            Command::Abort => Code::VQUIT,
             _ => return None,
         };
         let modes = program.and_then(|program| termios::tcgetattr(&program.terminal).ok());

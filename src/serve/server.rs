@@ -16,8 +16,8 @@ use tokio_rustls::TlsAcceptor;
 use super::caller;
 use super::capacity::Capacity;
 use super::settings::ServeSettings;
-use crate::config::paths::cause;
 use crate::net::{self, Link, tls};
+use crate::system::error::cause;
 
 /// Callers over the limit wait this long for one who is leaving.
 const WAIT_FOR_ROOM: Duration = Duration::from_millis(700);

@@ -7,7 +7,7 @@ use crate::config::values::{Number, Text};
 
 settings! {
     /// What `serve --set` changes.
-    ServeSettings, ServeSetting;
+    ServeSettings, ServeSetting, ServeChoice;
     MaxCallers max_callers: Number<1, 100_000> = Number(256), "Callers served at once; the next is told so and hung up on";
     IdleTimeout idle_timeout: Duration = Duration::from_secs(3600), "Seconds with no traffic after which a call ends; 0 is no limit";
     Rcte rcte: bool = true, "Offer RCTE while the program reads lines";

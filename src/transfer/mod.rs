@@ -8,8 +8,8 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use crate::net::Delivery;
+use crate::notice::{Notice, Word};
 use crate::port::Port;
-use crate::port::message::{Notice, Word};
 pub use text::whole_characters;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub enum Start {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum Activity {
     /// It has more to do at once.
     Busy,
     Waiting,
@@ -31,7 +31,7 @@ pub enum Step {
 /// A transfer under way. It reports to the port, and sets its `progress`.
 pub trait Transfer {
     /// Does a bounded amount of work.
-    fn advance(&mut self, port: &mut Port, now: Instant) -> Step;
+    fn advance(&mut self, port: &mut Port, now: Instant) -> Activity;
 
     /// Says, before each step, how far the host has got with what was sent.
     fn handle_delivery(&mut self, _: Delivery, _: Instant) {}

@@ -7,11 +7,12 @@ use std::time::Instant;
 
 use encoding_rs::{Decoder, Encoding};
 
-use super::{Step, Transfer, byte_count, progress};
+use super::{Activity, Transfer, byte_count, progress};
 use crate::config::paths;
 use crate::net::{Delivery, STALL};
+use crate::notice::Word;
 use crate::port::Port;
-use crate::port::message::Word;
+use crate::system::error;
 
 const CHUNK: usize = 16 << 10;
 
@@ -44,7 +45,7 @@ pub struct TextFile {
 impl TextFile {
     pub fn open(path: PathBuf) -> Result<Self, String> {
         let opened = paths::open_to_read(&path).and_then(|file| Ok((file.metadata()?.len(), file)));
-        let (size, file) = opened.map_err(|error| paths::fault(&path, &error))?;
+        let (size, file) = opened.map_err(|error| error::fault(&path, &error))?;
         Ok(Self {
             path,
             file: Some(file),
@@ -82,7 +83,7 @@ impl TextFile {
 }
 
 impl Transfer for TextFile {
-    fn advance(&mut self, port: &mut Port, now: Instant) -> Step {
+    fn advance(&mut self, port: &mut Port, now: Instant) -> Activity {
         let name = self
             .path
             .file_name()
@@ -94,11 +95,11 @@ impl Transfer for TextFile {
                 Word::Done,
                 format!("{name} is sent, {}", byte_count(self.read)),
             );
-            return Step::Finished;
+            return Activity::Finished;
         }
         if self.is_cancelled || !port.is_open() {
             port.say(Word::Note, format!("{name} was stopped before its end"));
-            return Step::Finished;
+            return Activity::Finished;
         }
 
         let sent = self
@@ -115,25 +116,25 @@ impl Transfer for TextFile {
                     STALL.as_secs()
                 ),
             );
-            return Step::Finished;
+            return Activity::Finished;
         }
         if !self.has_left && self.file.is_none() && port.is_all_sent() {
             self.has_left = true;
-            return Step::Busy;
+            return Activity::Busy;
         }
 
         port.progress = Some(progress("sending", &name, sent, Some(self.size)));
         if self.file.is_none() || port.streaming_backlog() >= CHUNK {
-            return Step::Waiting;
+            return Activity::Waiting;
         }
         match self.next_chunk() {
             Ok(bytes) => port.stream(&bytes),
             Err(error) => {
-                port.say(Word::Cant, paths::fault(&self.path, &error));
-                return Step::Finished;
+                port.say(Word::Cant, error::fault(&self.path, &error));
+                return Activity::Finished;
             }
         }
-        Step::Busy
+        Activity::Busy
     }
 
     fn cancel(&mut self, _: &mut Port, _: Instant) {
@@ -173,7 +174,7 @@ fn a_file_is_done_only_once_the_host_has_taken_it() {
             rig.workspace.now,
         );
         transfer.handle_delivery(Delivery::Pending { bytes: 3, since }, since);
-        while transfer.advance(rig.port(), since) == Step::Busy || !rig.sent().is_empty() {}
+        while transfer.advance(rig.port(), since) == Activity::Busy || !rig.sent().is_empty() {}
         assert_eq!(rig.said(), "");
 
         let now = since + std::time::Duration::from_secs(wait);
@@ -183,7 +184,7 @@ fn a_file_is_done_only_once_the_host_has_taken_it() {
             Delivery::Pending { bytes: 3, since }
         };
         transfer.handle_delivery(delivery, now);
-        assert_eq!(transfer.advance(rig.port(), now), Step::Finished);
+        assert_eq!(transfer.advance(rig.port(), now), Activity::Finished);
         assert!(rig.said().starts_with(word));
     }
 }

@@ -18,7 +18,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
 use crate::config::theme::Theme;
-use crate::port::message::Severity;
+use crate::notice::Severity;
 use crate::screen::CursorStyle;
 use crate::screen::line::{Line as Row, width};
 use crate::screen::text::printable;

@@ -5,8 +5,8 @@ use ratatui::layout::{Margin, Rect};
 use super::Workspace;
 use super::overlay::Overlay;
 use crate::port::PortNumber;
-use crate::protocol::options::naws::WindowSize;
 use crate::screen::MAX_SIZE;
+use crate::size::WindowSize;
 
 /// The inspector's width: half of a narrow terminal, and no more than its longest lines need.
 const INSPECTOR_COLUMNS: std::ops::RangeInclusive<u16> = 40..=78;

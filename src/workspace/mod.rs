@@ -14,10 +14,10 @@ use std::time::Instant;
 use jiff::civil::Time;
 
 use crate::config::Config;
-use crate::port::editor::History;
-use crate::port::message::Notice;
+use crate::editor::History;
+use crate::notice::Notice;
 use crate::port::{Parting, Port, PortNumber, Sink};
-use crate::protocol::options::naws::WindowSize;
+use crate::size::WindowSize;
 use crate::transfer::{Start, tape};
 use broadcast::Broadcast;
 use inspector::Inspector;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use regex::Regex;
 
-use crate::port::editor::LineEditor;
-use crate::port::message::Severity;
+use crate::editor::LineEditor;
+use crate::notice::Severity;
 use crate::screen::key::Key;
 use crate::screen::line::{Point, width};
 

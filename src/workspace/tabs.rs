@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use super::{Effect, FrontEnd, Workspace};
 use crate::config::HostEntry;
 use crate::config::settings::Setting;
-use crate::port::message::{Notice, Word};
+use crate::notice::{Notice, Word};
 use crate::port::{Listen, Port, PortNumber, Sink};
 
 /// The TIP's parameters for a connection made by hand. `None` is any.

@@ -288,7 +288,7 @@ fn keys_for_a_call_that_fails_or_is_aborted_reach_no_other_host() {
             rig.command("close");
         } else {
             rig.port()
-                .handle_failed(crate::port::message::Word::Refused.saying("by a"));
+                .handle_failed(crate::notice::Word::Refused.saying("by a"));
             rig.types("yes\r");
             assert!(rig.port().outbox.bell);
         }

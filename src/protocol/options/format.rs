@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::Malformed;
-use super::naws::WindowSize;
 use crate::protocol::TelnetOption as O;
+use crate::size::WindowSize;
 
 /// The first byte names the speaker: data receiver or data sender.
 const DR: u8 = 0;

@@ -20,6 +20,7 @@ pub mod ttype;
 use std::fmt;
 
 use super::TelnetOption;
+use crate::size::WindowSize;
 
 /// The first byte of a report, and of a request for one, in RFC 859, 1079, 1091 and 1572.
 pub const IS: u8 = 0;
@@ -37,7 +38,7 @@ pub enum Payload {
     /// A value that is only shown.
     Text(String),
     TerminalType(String),
-    WindowSize(naws::WindowSize),
+    WindowSize(WindowSize),
     Status(status::Report),
     Rcte(rcte::Reset),
     Format(format::Suggestion),
@@ -59,7 +60,7 @@ impl Payload {
             O::STATUS => Self::Status(status::Report::parse(bytes)?),
             O::TTYPE => Self::TerminalType(ttype::parse(bytes)?),
             O::TSPEED => Self::Text(tspeed::parse(bytes)?),
-            O::NAWS => Self::WindowSize(naws::WindowSize::parse(bytes)?),
+            O::NAWS => Self::WindowSize(naws::parse(bytes)?),
             O::RCTE => Self::Rcte(rcte::Reset::parse(bytes)?),
             O::EXTEND_ASCII => Self::Extended(extend_ascii::Character::parse(bytes)?),
             O::LFLOW => Self::Flow(lflow::Order::parse(bytes)?),

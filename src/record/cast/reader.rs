@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use super::text::Text;
 use crate::config::values;
-use crate::protocol::options::naws::WindowSize;
 use crate::screen::MAX_SIZE;
+use crate::size::WindowSize;
 
 /// An event later than ten years is a fault in the file.
 const MAX_SECONDS: f64 = 3.2e8;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::reader::{Change, Fault, Piece, Reader};
-use crate::config::paths;
-use crate::protocol::options::naws::WindowSize;
+use crate::size::WindowSize;
+use crate::system::error;
 
 /// A pipe that never ends must not fill the disk.
 const MAX_COPY: u64 = 4 << 30;
@@ -27,7 +27,7 @@ pub struct Cast {
 
 impl Cast {
     pub fn open(path: &Path) -> Result<Self, String> {
-        let io_fault = |error| paths::fault(path, &error);
+        let io_fault = |error| error::fault(path, &error);
         let input = File::open(path).map_err(io_fault)?;
 
         let (file, survey) = if input.metadata().map_err(io_fault)?.is_file() {
@@ -110,7 +110,7 @@ fn read_from_start(file: &File) -> Result<Reader<File>, Fault> {
 
 fn describe(path: &Path, line: u64, fault: &Fault) -> String {
     match fault {
-        Fault::Io(error) => paths::fault(path, error),
+        Fault::Io(error) => error::fault(path, error),
         Fault::Header | Fault::Event => format!("{}:{line}: {fault}", path.display()),
     }
 }
@@ -173,7 +173,7 @@ impl Read for Copying<'_> {
 fn copy_error(error: io::Error) -> io::Error {
     io::Error::other(format!(
         "it cannot be copied to {}",
-        paths::fault(&std::env::temp_dir(), &error)
+        error::fault(&std::env::temp_dir(), &error)
     ))
 }
 

@@ -22,7 +22,7 @@ use unicode_width::UnicodeWidthChar;
 use super::guard::{self, Piece, Sequence};
 use super::line::{Line, LineNumber, Point};
 use super::scrollback::Scrollback;
-use crate::protocol::options::naws::WindowSize;
+use crate::size::WindowSize;
 
 /// Unicode's stream-safe text allows 30; living scripts use fewer than 6.
 const MAX_MARKS: usize = 16;

@@ -11,10 +11,11 @@ use std::time::Instant;
 use tokio::io::DuplexStream;
 
 use super::conversation::{Conversation, Heard};
+use crate::answers::{self, ERASE_CHARACTER, ERASE_LINE, INTERRUPT};
 use crate::port::Dial;
 use crate::protocol::Side::Us;
+use crate::protocol::TelnetOption;
 use crate::protocol::options::rcte::{Classes, Reset, is_break};
-use crate::protocol::{Command, TelnetOption};
 use crate::screen::line::width;
 use crate::screen::text::printable;
 use slow_link::SlowLink;
@@ -113,17 +114,12 @@ impl Executive {
         self.owes_reset |= !self.is_on(TelnetOption::RCTE);
         match heard {
             Some(Heard::Keys(keys)) => self.keys.extend(keys),
-            Some(Heard::Command(Command::EraseCharacter)) => self.keys.push_back(0x7f),
-            Some(Heard::Command(Command::EraseLine)) => self.keys.push_back(0x15),
-            Some(Heard::Command(Command::InterruptProcess | Command::Break)) => {
-                self.keys.push_back(0x03)
-            }
             Some(Heard::Command(command)) => {
-                self.owes_reset |= is_break(command);
-                match command {
-                    Command::AreYouThere => self.print("[yes]"),
-                    Command::AbortOutput => self.conversation.telnet.send_synch(),
-                    _ => {}
+                answers::answer(&mut self.conversation.telnet, command);
+                let is_obeyed = |key: &u8| [INTERRUPT, ERASE_CHARACTER, ERASE_LINE].contains(key);
+                match answers::usual_key(command).filter(is_obeyed) {
+                    Some(key) => self.keys.push_back(key),
+                    None => self.owes_reset |= is_break(command),
                 }
             }
             None => {}

@@ -11,6 +11,7 @@ use crate::config::paths;
 use crate::net;
 use crate::port::Dial;
 use crate::protocol::{Side, TelnetOption};
+use crate::system::error;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// A caller that does not negotiate is served after this long.
@@ -216,7 +217,7 @@ impl Executive {
                     crate::screen::text::printable(&path.display().to_string())
                 ));
             }
-            Err(error) => self.say(&paths::fault(&path, &error)),
+            Err(error) => self.say(&error::fault(&path, &error)),
         }
         Ok(())
     }

@@ -10,10 +10,10 @@ use std::io;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::Step;
-use crate::config::paths;
-use crate::port::message::{Notice, Word};
+use super::Activity;
+use crate::notice::{Notice, Word};
 use crate::port::{Connection, Port};
+use crate::system::error;
 use image::{Block, Image};
 use wire::Parcel;
 
@@ -99,7 +99,7 @@ pub struct Drive {
 }
 
 fn unrecoverable(error: io::Error) -> Notice {
-    Word::UnrecoverableError.saying(paths::cause(&error))
+    Word::UnrecoverableError.saying(error::cause(&error))
 }
 
 impl Drive {
@@ -133,7 +133,7 @@ impl Drive {
                         format!("{} is mounted {access}", path.display()),
                     );
                 }
-                Err(error) => port.say(Word::Offline, paths::fault(&path, &error)),
+                Err(error) => port.say(Word::Offline, error::fault(&path, &error)),
             },
         }
     }
@@ -157,24 +157,24 @@ impl Drive {
         self.deadline
     }
 
-    pub fn advance(&mut self, port: &mut Port, now: Instant) -> Step {
+    pub fn advance(&mut self, port: &mut Port, now: Instant) -> Activity {
         for _ in 0..BLOCKS {
             self.receive(port);
             let Some(mut job) = self.jobs.pop_front() else {
-                return Step::Waiting;
+                return Activity::Waiting;
             };
             let is_late = *self.deadline.get_or_insert(now + TIMEOUT) <= now;
             let step = match self.work(&mut job, port) {
-                Ok(Step::Waiting) if is_late => {
+                Ok(Activity::Waiting) if is_late => {
                     Err(Word::Timeout.saying("nothing moved for a minute"))
                 }
                 step => step,
             };
-            if step != Ok(Step::Finished) {
+            if step != Ok(Activity::Finished) {
                 self.jobs.push_front(job);
             }
             match step {
-                Ok(Step::Waiting) => return Step::Waiting,
+                Ok(Activity::Waiting) => return Activity::Waiting,
                 Ok(_) => self.deadline = None,
                 Err(Notice { word, text }) => {
                     let side = job
@@ -190,7 +190,7 @@ impl Drive {
                 }
             }
         }
-        Step::Busy
+        Activity::Busy
     }
 
     fn receive(&mut self, port: &mut Port) {
@@ -230,7 +230,7 @@ impl Drive {
     }
 
     /// Moves the tape by one block.
-    fn work(&mut self, job: &mut Job, port: &mut Port) -> Result<Step, Notice> {
+    fn work(&mut self, job: &mut Job, port: &mut Port) -> Result<Activity, Notice> {
         let image = self
             .image
             .as_mut()
@@ -244,12 +244,12 @@ impl Drive {
         }
         if job.done == job.count && job.motion != Motion::Rewind {
             port.say(Word::Done, report(*job));
-            return Ok(Step::Finished);
+            return Ok(Activity::Finished);
         }
         let has_data = writes && self.arrived.is_some();
         match port.connection {
             _ if job.motion.side().is_none() || has_data || port.is_open() => {}
-            Connection::Trying | Connection::Listening => return Ok(Step::Waiting),
+            Connection::Trying | Connection::Listening => return Ok(Activity::Waiting),
             _ => return Err(Word::Cant.saying("there is no connection (M 11 host)")),
         }
         let end = |which: &str| Word::EndOfTape.saying(format!("{which} tape is at its end"));
@@ -259,7 +259,7 @@ impl Drive {
                 if self.jobs.is_empty() {
                     port.say(Word::Done, report(*job));
                 }
-                return Ok(Step::Finished);
+                return Ok(Activity::Finished);
             }
             Motion::TransferFiles => {
                 port.send_bytes(&Parcel::Request(job.count).encode());
@@ -268,9 +268,9 @@ impl Drive {
                     ..*job
                 });
                 job.motion = Motion::Write(Unit::File);
-                return Ok(Step::Busy);
+                return Ok(Activity::Busy);
             }
-            Motion::Read(_) if !port.can_queue() => return Ok(Step::Waiting),
+            Motion::Read(_) if !port.can_queue() => return Ok(Activity::Waiting),
             Motion::Forward(unit) | Motion::Read(unit) => (
                 image
                     .forward()
@@ -282,7 +282,7 @@ impl Drive {
                 Some(block) => (block, unit),
                 None => {
                     port.say(Word::Done, "the tape is at its start");
-                    return Ok(Step::Finished);
+                    return Ok(Activity::Finished);
                 }
             },
             Motion::WriteMark => (Block::Mark, Unit::Record),
@@ -294,7 +294,7 @@ impl Drive {
                 Some(Parcel::Request(_)) => {
                     return Err(Word::Cant.saying("both drives are set to write"));
                 }
-                None => return Ok(Step::Waiting),
+                None => return Ok(Activity::Waiting),
             },
         };
         job.done +=
@@ -310,7 +310,7 @@ impl Drive {
             }
             port.send_bytes(&Parcel::Block(block).encode());
         }
-        Ok(Step::Busy)
+        Ok(Activity::Busy)
     }
 }
 

@@ -33,7 +33,7 @@ impl Site {
     fn run(&mut self, wire: &[u8]) -> Vec<u8> {
         let now = self.1.workspace.now;
         self.1.host(wire);
-        while self.0.advance(self.1.port(), now) == Step::Busy {}
+        while self.0.advance(self.1.port(), now) == Activity::Busy {}
         self.1.sent()
     }
 

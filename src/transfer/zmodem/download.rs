@@ -9,9 +9,10 @@ use zmodem2::{Action, Event, Receiver};
 
 use super::{Machine, Progress, protocol_fault};
 use crate::config::paths;
+use crate::notice::Word;
 use crate::port::Port;
-use crate::port::message::Word;
 use crate::screen::text::printable;
+use crate::system::error;
 use crate::transfer::{byte_count, progress};
 
 /// Leaves room for a number within the 255 bytes that file systems allow.
@@ -50,7 +51,7 @@ fn safe_name(name: &[u8]) -> String {
 impl Download {
     pub fn new(folder: Option<PathBuf>) -> Result<Self, String> {
         let folder = folder.unwrap_or_else(paths::download_dir);
-        std::fs::create_dir_all(&folder).map_err(|error| paths::fault(&folder, &error))?;
+        std::fs::create_dir_all(&folder).map_err(|error| error::fault(&folder, &error))?;
         let receiver = Receiver::with_flow_control(0, true).map_err(protocol_fault)?;
         Ok(Self {
             receiver,
@@ -82,7 +83,7 @@ impl Download {
                     ));
                 }
                 Err(taken) if taken.error.kind() == ErrorKind::AlreadyExists => file = taken.file,
-                Err(failure) => return Err(paths::fault(&path, &failure.error)),
+                Err(failure) => return Err(error::fault(&path, &failure.error)),
             }
         }
         Err(format!("every name for {name} is taken"))
@@ -91,7 +92,7 @@ impl Download {
 
 impl Machine for Download {
     fn step(&mut self, port: &mut Port) -> Result<Progress, String> {
-        let fault = |error| paths::fault(&self.folder, &error);
+        let fault = |error| error::fault(&self.folder, &error);
         match self.receiver.poll() {
             Action::WriteWire(bytes) => {
                 port.send_transparently(bytes);

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use memchr::memmem;
 
-use super::{Step, Transfer};
+use super::{Activity, Transfer};
+use crate::notice::Word;
 use crate::port::Port;
-use crate::port::message::Word;
 use crate::protocol::{Side, TelnetOption};
 
 const CAN: u8 = 0x18;
@@ -49,7 +49,7 @@ enum Stage {
     Draining(Vec<u8>),
 }
 
-struct Session {
+struct Exchange {
     stage: Stage,
     borrowed: Vec<Side>,
     errors: u32,
@@ -61,7 +61,7 @@ pub fn upload(path: &Path, port: &mut Port, now: Instant) -> Result<Box<dyn Tran
     let machine = upload::Upload::open(path)?;
     // As sz does: a shell starts rz, and an rz that is running ignores it.
     port.send_transparently(b"rz\r");
-    Ok(Session::start(machine, port, now))
+    Ok(Exchange::start(machine, port, now))
 }
 
 pub fn download(
@@ -69,7 +69,7 @@ pub fn download(
     port: &mut Port,
     now: Instant,
 ) -> Result<Box<dyn Transfer>, String> {
-    Ok(Session::start(download::Download::new(folder)?, port, now))
+    Ok(Exchange::start(download::Download::new(folder)?, port, now))
 }
 
 fn protocol_fault(error: zmodem2::Error) -> String {
@@ -81,7 +81,7 @@ fn protocol_fault(error: zmodem2::Error) -> String {
     }
 }
 
-impl Session {
+impl Exchange {
     fn start(machine: impl Machine + 'static, port: &mut Port, now: Instant) -> Box<dyn Transfer> {
         let borrowed: Vec<_> = Side::BOTH
             .into_iter()
@@ -104,7 +104,7 @@ impl Session {
         port: &mut Port,
         wire: &mut &[u8],
         now: Instant,
-    ) -> Result<Option<Step>, String> {
+    ) -> Result<Option<Activity>, String> {
         let Stage::Running(machine) = &mut self.stage else {
             return Ok(None);
         };
@@ -140,13 +140,13 @@ impl Session {
                 _ if now >= self.heard + SILENCE => return Err("the host stopped answering".into()),
                 _ => {
                     port.progress = Some(machine.progress());
-                    return Ok(Some(Step::Waiting));
+                    return Ok(Some(Activity::Waiting));
                 }
             }
             self.heard = now;
         }
         port.progress = Some(machine.progress());
-        Ok(Some(Step::Busy))
+        Ok(Some(Activity::Busy))
     }
 
     fn abort(&mut self, port: &mut Port, cause: &str, now: Instant) {
@@ -161,15 +161,15 @@ impl Session {
         }
     }
 
-    fn finish(&self, port: &mut Port, text: &[u8]) -> Step {
+    fn finish(&self, port: &mut Port, text: &[u8]) -> Activity {
         port.borrow_binary(&self.borrowed, false);
         port.end_transfer(text);
-        Step::Finished
+        Activity::Finished
     }
 }
 
-impl Transfer for Session {
-    fn advance(&mut self, port: &mut Port, now: Instant) -> Step {
+impl Transfer for Exchange {
+    fn advance(&mut self, port: &mut Port, now: Instant) -> Activity {
         let mut raw = std::mem::take(&mut port.outbox.raw);
         let is_over = !port.is_open() || self.deadline().is_some_and(|due| due <= now);
         let mut wire = &raw[..];
@@ -180,17 +180,17 @@ impl Transfer for Session {
                     Ok(Some(step)) => step,
                     Ok(None) if expects_farewell => {
                         (self.stage, self.heard, self.ended) = (Stage::AwaitingFarewell, now, now);
-                        Step::Busy
+                        Activity::Busy
                     }
                     Ok(None) => return self.finish(port, after_header(wire)),
                     Err(cause) => {
                         self.abort(port, &cause, now);
-                        Step::Busy
+                        Activity::Busy
                     }
                 }
             }
             Stage::AwaitingFarewell => match after_header(wire) {
-                [] | [b'O'] if !is_over => Step::Waiting,
+                [] | [b'O'] if !is_over => Activity::Waiting,
                 rest => return self.finish(port, rest.strip_prefix(b"OO").unwrap_or(rest)),
             },
             Stage::Draining(tail) if is_over => {
@@ -202,7 +202,7 @@ impl Transfer for Session {
                 self.heard = if wire.is_empty() { self.heard } else { now };
                 tail.extend_from_slice(std::mem::take(&mut wire));
                 tail.drain(..tail.len().saturating_sub(SLICE));
-                Step::Waiting
+                Activity::Waiting
             }
         };
         raw.drain(..raw.len() - wire.len());

@@ -9,8 +9,9 @@ use zmodem2::{Action, Event, FileInfo, Position, Sender};
 
 use super::{CAN, Machine, Progress, protocol_fault};
 use crate::config::paths;
+use crate::notice::Word;
 use crate::port::Port;
-use crate::port::message::Word;
+use crate::system::error;
 use crate::transfer::{byte_count, progress};
 
 /// The kilobytes sent before an acknowledgement is awaited.
@@ -41,7 +42,7 @@ pub struct Upload {
 impl Upload {
     pub fn open(path: &Path) -> Result<Self, String> {
         let opened = paths::open_to_read(path).and_then(|file| Ok((file.metadata()?, file)));
-        let (metadata, file) = opened.map_err(|error| paths::fault(path, &error))?;
+        let (metadata, file) = opened.map_err(|error| error::fault(path, &error))?;
         let too_large = |_| format!("{}: ZMODEM carries less than 4 GiB", path.display());
         let size = u32::try_from(metadata.len()).map_err(too_large)?;
         let name = path.file_name().unwrap_or_default().display().to_string();
@@ -88,7 +89,7 @@ impl Machine for Upload {
                     .file
                     .seek(SeekFrom::Start(start))
                     .and_then(|_| self.file.read_exact(&mut bytes));
-                read.map_err(|error| paths::fault(&self.path, &error))?;
+                read.map_err(|error| error::fault(&self.path, &error))?;
                 self.sender.submit_file(&bytes).map_err(protocol_fault)?;
                 self.sent = start + max_len as u64;
             }

@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use super::Tab;
-use crate::port::message::Word;
+use crate::notice::Word;
 use crate::port::{PastePart, Port, PortNumber, prompt};
 use crate::screen::key::Key;
 use crate::screen::line::Point;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crossterm::event::Event as TerminalEvent;
 
-use crate::command::{self, complete, parse::Grammar};
+use crate::command::{complete, parse::Grammar, typed};
 use crate::config::Config;
 use crate::config::address::Address;
 use crate::protocol::{Dialect, Event, Policy, Side, Telnet, TelnetOption};
@@ -13,7 +13,7 @@ use crate::screen::text::Stripper;
 use crate::screen::transcript::Transcript;
 use crate::size::WindowSize;
 use crate::testing::Rig;
-use crate::workspace::overlay::Opener;
+use crate::view::overlay::Opener;
 
 fn decode(
     dialect: Dialect,
@@ -155,7 +155,7 @@ pub fn command_line(data: &[u8]) {
     ));
     for line in String::from_utf8_lossy(text).split('\n').take(8) {
         complete::complete(
-            &rig.workspace,
+            &rig.hub,
             line,
             if rows > 127 {
                 Grammar::Classic
@@ -163,7 +163,7 @@ pub fn command_line(data: &[u8]) {
                 Grammar::TipFirst
             },
         );
-        command::run(&mut rig.workspace, line, Opener::Escape);
+        typed::run_line(&mut rig.seat(), line, Opener::Escape);
         rig.screen();
         rig.types(line);
         assert!(!rig.screen().contains(|c: char| c.is_control() && c != '\n'));
@@ -181,9 +181,9 @@ pub fn keys(data: &[u8]) {
     rig.host("some text, 日本語\r\n".repeat(30).as_bytes());
     for read in data.split(|&byte| byte == 254) {
         decoder.feed(read, &mut events);
-        events
-            .drain(..)
-            .for_each(|input| crate::input::handle(&mut rig.workspace, input));
+        for input in events.drain(..) {
+            crate::input::handle(&mut rig.seat(), input);
+        }
         rig.sent();
         assert!(!rig.screen().contains(|c: char| c.is_control() && c != '\n'));
     }

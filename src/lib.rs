@@ -5,10 +5,13 @@ mod app;
 mod command;
 mod config;
 mod editor;
+mod engine;
+mod front;
 #[cfg(fuzzing)]
 pub mod fuzz;
 #[cfg(all(test, not(fuzzing)))]
 mod fuzz;
+mod hub;
 mod input;
 mod net;
 mod notice;
@@ -25,7 +28,7 @@ mod testing;
 mod transfer;
 mod turns;
 mod ui;
-mod workspace;
+mod view;
 
 #[doc(hidden)]
 pub use app::main;

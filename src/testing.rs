@@ -1,4 +1,4 @@
-//! What the unit tests and the fuzz targets share: a workspace with a virtual clock, a keyboard, and a host.
+//! What the unit tests and the fuzz targets share: a hub and a view with a virtual clock, a keyboard, and a host.
 #![allow(clippy::expect_used, reason = "it is test code")]
 #![cfg_attr(fuzzing, allow(dead_code))]
 
@@ -9,14 +9,20 @@ use std::time::{Duration, Instant};
 use crossterm::event::Event;
 use ratatui::buffer::Buffer;
 
+use crate::command::typed;
 use crate::config::Config;
-use crate::port::{Opened, Port};
+use crate::hub::{Effect, Hub};
+use crate::input::Input;
+use crate::port::{Opened, Port, PortEvent, Route};
 use crate::screen::key::Key;
 use crate::screen::line::width;
 use crate::size::WindowSize;
-use crate::workspace::overlay::Opener;
-use crate::workspace::{FrontEnd, Workspace};
+use crate::view::overlay::Opener;
+use crate::view::{Seat, Sight, Surface, View};
 use crate::{command, input, ui};
+
+/// Far more cells than any test shows.
+const BUDGET: usize = 1 << 16;
 
 #[cfg(test)]
 pub fn seeded() -> proptest::test_runner::Config {
@@ -29,7 +35,10 @@ pub fn seeded() -> proptest::test_runner::Config {
 }
 
 pub struct Rig {
-    pub workspace: Workspace,
+    pub hub: Hub,
+    pub view: View,
+    /// What the engine would have been given.
+    pub effects: Vec<Effect>,
     seen: usize,
 }
 
@@ -42,15 +51,15 @@ impl Rig {
         };
         let config =
             READ.with_borrow_mut(|known| known.entry(config.into()).or_insert_with(read).clone());
+        let hub = Hub::new(config, Route::Screen, Instant::now());
+        let view = View::new(&hub, Surface::FullScreen, WindowSize::default());
         let mut rig = Self {
-            workspace: Workspace::new(
-                config,
-                FrontEnd::FullScreen,
-                WindowSize::default(),
-                Instant::now(),
-            ),
+            hub,
+            view,
+            effects: Vec::new(),
             seen: 0,
         };
+        rig.seat().arrange();
         rig.wait(0);
         rig
     }
@@ -70,34 +79,62 @@ impl Rig {
     }
 
     pub fn connect(&mut self, host: &str) {
-        command::run(&mut self.workspace, &format!("open {host}"), Opener::Escape);
-        self.port().handle_opened(Opened::Dialled);
-        self.port().outbox.requests.clear();
+        typed::run_line(&mut self.seat(), &format!("open {host}"), Opener::Escape);
+        self.port().handle_opened(&Opened::Dialled);
         self.said();
+        self.effects.clear();
+    }
+
+    pub fn seat(&mut self) -> Seat<'_> {
+        Seat::new(&mut self.hub, &mut self.view)
+    }
+
+    pub fn sight(&self) -> Sight<'_> {
+        Sight::new(&self.hub, &self.view)
     }
 
     pub fn port(&mut self) -> &mut Port {
-        self.workspace.port_mut()
+        &mut self.hub.nearest_mut(self.view.front()).port
+    }
+
+    /// Hands the ports' events round, as the engine does. Returns whether that gave a port more to do.
+    fn spread_news(&mut self) -> bool {
+        self.hub.collect_all();
+        let mut news = Vec::new();
+        while let Some((id, effect)) = self.hub.poll_effect() {
+            if let Effect::Port(event) = &effect {
+                if let PortEvent::HostCommand(line) = event {
+                    command::run_for_host(&mut self.hub.nearest_mut(id).port, line);
+                }
+                news.push((id, event.clone()));
+            }
+            self.effects.push(effect);
+        }
+        let has_typed = self.seat().keep_up(&news);
+        self.hub.collect_all();
+        has_typed
+    }
+
+    /// Whether a port has had such an event since the last call.
+    pub fn has_had(&mut self, is_wanted: impl Fn(&PortEvent) -> bool) -> bool {
+        self.spread_news();
+        self.effects
+            .drain(..)
+            .any(|effect| matches!(effect, Effect::Port(event) if is_wanted(&event)))
     }
 
     /// Lets every port work, and returns what the one in front has sent.
     pub fn sent(&mut self) -> Vec<u8> {
         let mut wire = Vec::new();
         loop {
-            self.workspace
-                .tabs
-                .iter_mut()
-                .for_each(|tab| while tab.port.advance(1 << 16) {});
-            let now = self.workspace.now;
-            self.workspace
-                .broadcast
-                .advance(&mut self.workspace.tabs, now);
-            while self.workspace.carry_diverted_text(1 << 16) {}
-            for line in std::mem::take(&mut self.port().outbox.host_commands) {
-                command::run_for_host(self.port(), &line);
+            for tab in self.hub.tabs_mut() {
+                while tab.port.advance(BUDGET) {}
             }
+            while self.hub.carry_diverted_text(BUDGET) {}
+            let has_typed = self.spread_news();
             match self.port().poll_transmit() {
                 Some(transmit) => wire.extend(transmit.bytes),
+                None if has_typed => {}
                 None => return wire,
             }
         }
@@ -109,21 +146,22 @@ impl Rig {
     }
 
     pub fn types(&mut self, text: &str) -> Vec<u8> {
-        text.chars()
-            .for_each(|c| input::handle_key(&mut self.workspace, Key::typing(c)));
+        for c in text.chars() {
+            input::handle_key(&mut self.seat(), Key::typing(c));
+        }
         self.sent()
     }
 
     /// Keys by name, as in a keymap.
     pub fn presses(&mut self, names: &str) -> Vec<u8> {
-        names
-            .split(' ')
-            .for_each(|name| input::handle_key(&mut self.workspace, name.parse().expect("a key")));
+        for name in names.split(' ') {
+            input::handle_key(&mut self.seat(), name.parse().expect("a key"));
+        }
         self.sent()
     }
 
     pub fn event(&mut self, event: Event) -> Vec<u8> {
-        input::handle_event(&mut self.workspace, event);
+        input::handle(&mut self.seat(), Input::Event(event));
         self.sent()
     }
 
@@ -132,16 +170,15 @@ impl Rig {
     }
 
     pub fn wait(&mut self, milliseconds: u64) -> Vec<u8> {
-        let now = self.workspace.now + Duration::from_millis(milliseconds);
-        self.workspace.set_time(now, jiff::civil::time(12, 1, 7, 0));
+        let now = self.hub.now() + Duration::from_millis(milliseconds);
+        self.hub.set_time(now, jiff::civil::time(12, 1, 7, 0));
         self.sent()
     }
 
     /// The messages since the last call, one on each line.
     pub fn said(&mut self) -> String {
-        self.workspace.collect_messages();
-        let messages = &self.workspace.messages;
-        let new = messages.since(std::mem::replace(&mut self.seen, messages.count));
+        self.spread_news();
+        let new = self.hub.messages().unseen(&mut self.seen);
         new.map(|message| message.notice.to_string())
             .collect::<Vec<_>>()
             .join("\n")
@@ -149,7 +186,7 @@ impl Rig {
 
     /// The text of RECEIVED in front, with its scrollback.
     pub fn received(&self) -> String {
-        let screen = &self.workspace.port().screen;
+        let screen = self.sight().port().screen();
         let lines = (0..).map_while(|row| screen.line(screen.first_line() + row));
         lines
             .map(|line| format!("{}\n", line.text()))
@@ -159,10 +196,10 @@ impl Rig {
     }
 
     pub fn buffer(&mut self) -> Buffer {
-        self.workspace.collect_messages();
-        let layout = self.workspace.layout();
+        self.spread_news();
+        let layout = self.view.layout();
         let mut buffer = Buffer::empty(layout.whole);
-        ui::draw(&self.workspace, &layout, &mut buffer, 0..layout.body.height);
+        ui::draw(self.sight(), &layout, &mut buffer, 0..layout.body.height);
         buffer
     }
 

@@ -1,19 +1,7 @@
-//! The program: its command line, the event loop, and the front ends.
+//! The program: its command line, and what each subcommand starts.
 
-mod answer;
-mod canvas;
 mod cli;
 mod client;
-mod engine;
-mod files;
-mod filter;
-mod full_screen;
-mod keys;
-mod leftovers;
-mod line;
-mod plain;
-mod replay;
-mod terminal;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -21,35 +9,10 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::config::paths;
+use crate::front::{Exit, Fatal, replay};
 use crate::screen::text::printable;
 use crate::system::error;
 use cli::{Cli, ConfigTask, Task};
-
-/// The exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Success,
-    ConnectionFailed,
-    BadUsage,
-    Signal(u8),
-}
-
-/// What ends the program with a message.
-#[derive(Debug, thiserror::Error)]
-enum Fatal {
-    #[error("{0}")]
-    Usage(String),
-    #[error("{0}")]
-    Network(String),
-    #[error("{}", error::cause(.0))]
-    Io(#[from] io::Error),
-}
-
-impl From<String> for Fatal {
-    fn from(fault: String) -> Self {
-        Self::Usage(fault)
-    }
-}
 
 pub fn main() -> ExitCode {
     // It fails only if a hook is there already.
@@ -66,12 +29,7 @@ pub fn main() -> ExitCode {
             }
         }
     });
-    ExitCode::from(match exit {
-        Exit::Success => 0,
-        Exit::ConnectionFailed => 1,
-        Exit::BadUsage => 2,
-        Exit::Signal(number) => 128 + number,
-    })
+    exit.into()
 }
 
 fn run(cli: Cli) -> Result<Exit, Fatal> {

@@ -2,167 +2,167 @@
 
 use std::net::{Ipv4Addr, SocketAddr};
 
-use super::{Call, Outcome};
+use super::{Call, Reply};
 use crate::config::HostEntry;
 use crate::config::address::{self, TELNET_PORT};
+use crate::hub::ManualCall;
 use crate::notice::{Notice, Word};
-use crate::port::{Connection, Listen};
-use crate::workspace::overlay::{Overlay, Picker};
-use crate::workspace::{ManualCall, Tab};
+use crate::port::{Also, Connection, Listen};
+use crate::view::overlay::{Overlay, Picker};
 
 fn named_host(call: &Call<'_>) -> Result<HostEntry, Notice> {
-    Ok(call.workspace.config.resolve(call.argument)?)
+    Ok(call.hub.config.resolve(call.argument())?)
 }
 
-fn dial(call: &mut Call<'_>, host: HostEntry, listen: Option<Listen>) -> Outcome {
-    call.port().open(host, listen)?;
-    call.tab().listen_if_unanswered = None;
-    Ok(())
+pub(super) fn dial(call: &mut Call<'_>, host: HostEntry, also: Also) -> Result<Reply, Notice> {
+    call.port().open(host, also)?;
+    Ok(Reply::Nothing)
 }
 
-pub fn open(call: &mut Call<'_>) -> Outcome {
-    dial(call, named_host(call)?, None)
+pub fn open(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    dial(call, named_host(call)?, Also::Nothing)
 }
 
-pub fn tab_open(call: &mut Call<'_>) -> Outcome {
-    if call.argument.is_empty() {
-        call.workspace.overlay = Some(Overlay::Picker(Picker::default()));
-        return Ok(());
+pub fn tab_open(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if call.argument().is_empty() {
+        call.seat()?.view.overlay = Some(Overlay::Picker(Picker::default()));
+        return Ok(Reply::Nothing);
     }
+
     let host = named_host(call)?;
-    call.index = call.workspace.open_tab()?;
-    dial(call, host, None)
+    call.move_to_new_tab()?;
+    dial(call, host, Also::Nothing)
 }
 
-pub fn close(call: &mut Call<'_>) -> Outcome {
+pub fn close(call: &mut Call<'_>) -> Result<Reply, Notice> {
     if call.port().close() {
-        Ok(())
+        Ok(Reply::Nothing)
     } else {
-        call.say(Word::Note, "there is no connection to close")
+        call.reply(Word::Note, "there is no connection to close")
     }
 }
 
-pub fn reconnect(call: &mut Call<'_>) -> Outcome {
-    call.port().reconnect()
+pub fn reconnect(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.port().reconnect()?;
+    Ok(Reply::Nothing)
 }
 
-pub fn executive(call: &mut Call<'_>) -> Outcome {
-    if call.port().is_open() && !call.is_numbered {
-        call.index = call.workspace.open_tab()?;
+pub fn executive(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if call.port().is_open() && call.parsed.port.is_none() {
+        call.move_to_new_tab()?;
     }
-    call.port().open_executive()
+    call.port().open_executive()?;
+    Ok(Reply::Nothing)
 }
 
-pub fn reset_ncp(call: &mut Call<'_>) -> Outcome {
+pub fn reset_ncp(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let tab = call.tab();
-    let host = tab
-        .call
-        .send_host
-        .as_ref()
-        .or(tab.port.host.as_ref())
-        .map(|host| host.address.host.clone());
-    let host = host.ok_or_else(|| Word::Cant.saying("no host is set; use SEND TO HOST first"))?;
-    if call.must_ask(format!("Close every connection to {host}?")) {
-        return Ok(());
-    }
-    let is_to_host = |tab: &&mut Tab| {
-        tab.port
-            .host
-            .as_ref()
-            .is_some_and(|it| it.address.host.eq_ignore_ascii_case(&host))
+    let Some(entry) = tab.manual.send_host.as_ref().or(tab.port.call().host()) else {
+        return Err(Word::Cant.saying("no host is set; use SEND TO HOST first"));
     };
-    let closed = call
-        .workspace
-        .tabs
-        .iter_mut()
-        .filter(is_to_host)
-        .filter_map(|tab| tab.port.close().then_some(()))
-        .count();
-    call.workspace.collect_messages();
-    call.say(
+    let host = entry.address.host.clone();
+    if let Some(question) = call.question(format!("Close every connection to {host}?")) {
+        return Ok(question);
+    }
+
+    let mut closed = 0;
+    for tab in call.hub.tabs_mut() {
+        let is_to_host = tab
+            .port
+            .call()
+            .host()
+            .is_some_and(|it| it.address.host.eq_ignore_ascii_case(&host));
+        if is_to_host && tab.port.close() {
+            closed += 1;
+        }
+    }
+    call.reply(
         Word::Done,
         format!("connections to {host} closed: {closed}"),
     )
 }
 
-pub fn host(call: &mut Call<'_>) -> Outcome {
-    call.tab().call.receive_host = Some(named_host(call)?);
-    call.tab().call.send_host = Some(named_host(call)?);
-    call.say(Word::Set, format!("host {}", call.argument))
+pub fn host(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let host = named_host(call)?;
+    call.tab().manual.receive_host = Some(host.clone());
+    call.tab().manual.send_host = Some(host);
+    call.reply(Word::Set, format!("host {}", call.argument()))
 }
 
-pub fn send_to_host(call: &mut Call<'_>) -> Outcome {
-    call.tab().call.send_host = Some(named_host(call)?);
-    call.say(Word::Set, format!("send to host {}", call.argument))
+pub fn send_to_host(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.tab().manual.send_host = Some(named_host(call)?);
+    call.reply(Word::Set, format!("send to host {}", call.argument()))
 }
 
-pub fn receive_from_host(call: &mut Call<'_>) -> Outcome {
-    call.tab().call.receive_host = Some(named_host(call)?);
-    call.say(Word::Set, format!("receive from host {}", call.argument))
+pub fn receive_from_host(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.tab().manual.receive_host = Some(named_host(call)?);
+    call.reply(Word::Set, format!("receive from host {}", call.argument()))
 }
 
-fn socket(call: &mut Call<'_>, direction: &str) -> Result<u16, Notice> {
-    if !call
-        .argument
-        .bytes()
-        .all(|byte| (b'0'..=b'7').contains(&byte))
-    {
+fn socket(text: &str) -> Result<u16, Notice> {
+    if !text.bytes().all(|byte| (b'0'..=b'7').contains(&byte)) {
         return Err(Word::Num.saying(format!(
-            "'{}' is not an octal number; port 23 is socket 27",
-            call.argument
+            "'{text}' is not an octal number; port 23 is socket 27"
         )));
     }
-    let port = address::tcp_port(u64::from_str_radix(call.argument, 8).unwrap_or(u64::MAX))?;
-    call.say(
+    Ok(address::tcp_port(
+        u64::from_str_radix(text, 8).unwrap_or(u64::MAX),
+    )?)
+}
+
+pub fn send_to_socket(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let port = socket(call.argument())?;
+    call.tab().manual.send_socket = Some(port);
+    call.tab().manual.sends_to_wild = false;
+    call.reply(
         Word::Set,
-        format!("{direction} socket {port:o}, which is TCP port {port}"),
+        format!("send to socket {port:o}, which is TCP port {port}"),
     )
-    .map(|()| port)
 }
 
-pub fn send_to_socket(call: &mut Call<'_>) -> Outcome {
-    (call.tab().call.send_socket, call.tab().call.wild.0) = (Some(socket(call, "send to")?), false);
-    Ok(())
+pub fn receive_from_socket(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let port = socket(call.argument())?;
+    call.tab().manual.receive_socket = Some(port);
+    call.tab().manual.receives_from_wild = false;
+    call.reply(
+        Word::Set,
+        format!("receive from socket {port:o}, which is TCP port {port}"),
+    )
 }
 
-pub fn receive_from_socket(call: &mut Call<'_>) -> Outcome {
-    (call.tab().call.receive_socket, call.tab().call.wild.1) =
-        (Some(socket(call, "receive from")?), false);
-    Ok(())
+pub fn send_to_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.tab().manual.send_socket = None;
+    call.tab().manual.sends_to_wild = true;
+    listen_if_wild(call)?;
+    call.reply(Word::Set, "send to any socket")
 }
 
-pub fn send_to_wild(call: &mut Call<'_>) -> Outcome {
-    (call.tab().call.send_socket, call.tab().call.wild.0) = (None, true);
-    listen_if_wild(call, "send to any socket")
-}
-
-pub fn receive_from_wild(call: &mut Call<'_>) -> Outcome {
-    (call.tab().call.receive_socket, call.tab().call.wild.1) = (None, true);
-    listen_if_wild(call, "receive from any socket")
+pub fn receive_from_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.tab().manual.receive_socket = None;
+    call.tab().manual.receives_from_wild = true;
+    listen_if_wild(call)?;
+    call.reply(Word::Set, "receive from any socket")
 }
 
 /// The guide's section 5-G: with a host set and both sockets wild, the port takes that host's calls.
-fn listen_if_wild(call: &mut Call<'_>, change: &str) -> Outcome {
-    call.say(Word::Set, change)?;
+fn listen_if_wild(call: &mut Call<'_>) -> Result<(), Notice> {
     let tab = call.tab();
+    let is_wild = tab.manual.sends_to_wild && tab.manual.receives_from_wild;
     let is_free = matches!(
-        tab.port.connection,
+        tab.port.call().state(),
         Connection::Idle | Connection::Closed | Connection::Dropped
     );
-    if tab.call.wild == (true, true) && tab.call.receive_host.is_some() && is_free {
-        return tab.port.listen(listener(&tab.call), true);
+    if is_wild && is_free && tab.manual.receive_host.is_some() {
+        tab.port.listen(listener(&tab.manual), true)?;
     }
     Ok(())
 }
 
-pub(super) fn listener(call: &ManualCall) -> Listen {
-    let address = SocketAddr::new(
-        call.address.unwrap_or(Ipv4Addr::LOCALHOST.into()),
-        call.receive_socket.unwrap_or(0),
-    );
+pub(super) fn listener(manual: &ManualCall) -> Listen {
+    let ip = manual.address.unwrap_or(Ipv4Addr::LOCALHOST.into());
     Listen {
-        address,
-        only_from: call
+        address: SocketAddr::new(ip, manual.receive_socket.unwrap_or(0)),
+        only_from: manual
             .receive_host
             .as_ref()
             .map(|host| host.address.host.clone()),
@@ -177,64 +177,63 @@ fn callee(host: Option<&HostEntry>, socket: Option<u16>) -> Result<HostEntry, No
     Ok(host)
 }
 
-pub fn transmit(call: &mut Call<'_>) -> Outcome {
-    let manual = &call.tab().call;
+pub fn transmit(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let manual = &call.tab().manual;
     let host = callee(manual.send_host.as_ref(), manual.send_socket)?;
-    dial(call, host, None)
+    dial(call, host, Also::Nothing)
 }
 
-pub fn receive(call: &mut Call<'_>) -> Outcome {
+pub fn receive(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let tab = call.tab();
-    tab.port.listen(listener(&tab.call), false)
+    tab.port.listen(listener(&tab.manual), false)?;
+    Ok(Reply::Nothing)
 }
 
-pub fn both(call: &mut Call<'_>) -> Outcome {
-    let manual = &call.tab().call;
-    let (host, listen) = (
-        callee(manual.send_host.as_ref(), manual.send_socket)?,
-        listener(manual),
-    );
-    if host.address.port.unwrap_or(TELNET_PORT) == listen.address.port() {
-        return dial_or_listen(call, host, listen);
-    }
-    dial(call, host, Some(listen))
+pub fn both(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let manual = &call.tab().manual;
+    let host = callee(manual.send_host.as_ref(), manual.send_socket)?;
+    let listen = listener(manual);
+
+    let shares_port_number = host.address.port.unwrap_or(TELNET_PORT) == listen.address.port();
+    let also = if shares_port_number {
+        Also::ListenIfUnanswered(listen)
+    } else {
+        Also::Listen(listen)
+    };
+    dial(call, host, also)
 }
 
-/// For two ends that use one port number: listening first, on one machine, we would answer our own call.
-pub(super) fn dial_or_listen(call: &mut Call<'_>, host: HostEntry, listen: Listen) -> Outcome {
-    dial(call, host, None)?;
-    call.tab().listen_if_unanswered = Some(listen);
-    Ok(())
-}
-
-pub fn initial_connection(call: &mut Call<'_>) -> Outcome {
-    let manual = &call.tab().call;
+pub fn initial_connection(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let manual = &call.tab().manual;
     let host = callee(
         manual.send_host.as_ref().or(manual.receive_host.as_ref()),
         manual.receive_socket,
     )?;
-    dial(call, host, None)
+    dial(call, host, Also::Nothing)
 }
 
-pub fn set_wild(call: &mut Call<'_>) -> Outcome {
+pub fn set_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let tab = call.tab();
     tab.port.listen(
         Listen {
             only_from: None,
-            ..listener(&tab.call)
+            ..listener(&tab.manual)
         },
         true,
-    )
+    )?;
+    Ok(Reply::Nothing)
 }
 
-pub fn clear_wild(call: &mut Call<'_>) -> Outcome {
-    call.port().stop_listening();
-    call.tab().call.wild = (false, false);
-    call.say(Word::Set, "this port takes no more calls")
+pub fn clear_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let tab = call.tab();
+    tab.port.stop_listening();
+    tab.manual.sends_to_wild = false;
+    tab.manual.receives_from_wild = false;
+    call.reply(Word::Set, "this port takes no more calls")
 }
 
-pub fn listen(call: &mut Call<'_>) -> Outcome {
-    let address = address::parse_listen(call.argument)?;
+pub fn listen(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let address = address::parse_listen(call.argument())?;
     call.port().listen(
         Listen {
             address,
@@ -242,6 +241,6 @@ pub fn listen(call: &mut Call<'_>) -> Outcome {
         },
         true,
     )?;
-    call.tab().call.address = Some(address.ip());
-    Ok(())
+    call.tab().manual.address = Some(address.ip());
+    Ok(Reply::Nothing)
 }

@@ -1,12 +1,13 @@
 //! What may follow the text of a command line.
 
-use super::parse::{self, Grammar, next_word};
-use super::{Argument, Definition, commands, help};
+use super::help;
+use super::parse::{self, Grammar, begins, next_word};
+use super::table::{Argument, Definition, commands};
 use crate::config::paths;
 use crate::config::settings::Setting;
+use crate::hub::Hub;
 use crate::protocol::TelnetOption;
 use crate::screen::text::printable;
-use crate::workspace::Workspace;
 
 /// Enough to choose from, and few enough to list at each key.
 const MAX_OFFERED: usize = 500;
@@ -20,18 +21,8 @@ pub struct Completion {
     pub help: String,
 }
 
-/// Whether `text` could grow into `spelling`.
-pub(super) fn begins(text: &str, spelling: &str, grammar: Grammar) -> bool {
-    let mut words = spelling.split(' ');
-    text.split_whitespace().all(|typed| {
-        words
-            .next()
-            .is_some_and(|word| grammar.abbreviates(typed, word))
-    })
-}
-
 /// The command that Enter would run comes first.
-pub fn complete(workspace: &Workspace, line: &str, grammar: Grammar) -> Vec<Completion> {
+pub fn complete(hub: &Hub, line: &str, grammar: Grammar) -> Vec<Completion> {
     let (port, text) = parse::split_port(line);
     let parsed = parse::parse(line, grammar).ok();
     let describe = |command: &Definition, spelling: &str| Completion {
@@ -41,9 +32,10 @@ pub fn complete(workspace: &Workspace, line: &str, grammar: Grammar) -> Vec<Comp
         label: format!("{spelling} {}", command.argument.name())
             .trim_end()
             .into(),
-        key: help::key_of(command, &workspace.config.keymap),
+        key: help::key_of(command, &hub.config.keymap),
         help: command.help.into(),
     };
+
     let mut found = Vec::new();
     for (_, command) in commands().filter(|(table, _)| grammar.has(*table)) {
         if let Some(spelling) = command
@@ -57,6 +49,7 @@ pub fn complete(workspace: &Workspace, line: &str, grammar: Grammar) -> Vec<Comp
             );
         }
     }
+
     let is_at_argument =
         |parsed: &parse::Parsed<'_>| !parsed.argument.is_empty() || line.ends_with(' ');
     let Some(parsed) =
@@ -70,11 +63,12 @@ pub fn complete(workspace: &Workspace, line: &str, grammar: Grammar) -> Vec<Comp
         line.trim_end().len() - parsed.argument.len()
     };
     let (before, typed) = line.split_at(start);
-    let mut arguments = arguments(workspace, parsed.command.argument, typed);
+    let mut arguments = arguments(hub, parsed.command.argument, typed);
     arguments.truncate(MAX_OFFERED);
-    arguments
-        .iter_mut()
-        .for_each(|argument| argument.line.insert_str(0, before));
+    for argument in &mut arguments {
+        argument.line.insert_str(0, before);
+    }
+
     found.retain(|other| !other.label.starts_with(&parsed.command.usage()));
     if arguments.is_empty() {
         arguments.push(Completion {
@@ -86,7 +80,7 @@ pub fn complete(workspace: &Workspace, line: &str, grammar: Grammar) -> Vec<Comp
     arguments
 }
 
-fn arguments(workspace: &Workspace, kind: Argument, typed: &str) -> Vec<Completion> {
+fn arguments(hub: &Hub, kind: Argument, typed: &str) -> Vec<Completion> {
     let offer = |name: &str, help: &str| Completion {
         line: name.into(),
         label: name.into(),
@@ -95,11 +89,11 @@ fn arguments(workspace: &Workspace, kind: Argument, typed: &str) -> Vec<Completi
     };
     let all = match kind {
         Argument::None | Argument::Text(_) => Vec::new(),
-        Argument::Host(_) => workspace
+        Argument::Host(_) => hub
             .known_hosts()
             .map(|pick| offer(&pick.host, &pick.detail))
             .collect(),
-        Argument::Theme => workspace
+        Argument::Theme => hub
             .config
             .theme_names()
             .iter()

@@ -3,139 +3,142 @@
 use std::path::PathBuf;
 
 use super::parse::next_word;
-use super::{Call, Outcome, calls};
+use super::{Call, Reply, calls, modes};
 use crate::config::paths;
 use crate::config::settings::Setting;
+use crate::hub::{Effect, ManualCall};
 use crate::notice::{Notice, Word};
-use crate::port::{PortNumber, Sink};
+use crate::port::{Also, PortNumber, Route};
 use crate::transfer::Start;
 use crate::transfer::tape::{self, Motion, Order};
-use crate::workspace::{Effect, ManualCall};
 
-fn path_or_off(call: &Call<'_>) -> Option<PathBuf> {
-    (!call.argument.eq_ignore_ascii_case("off")).then(|| paths::expand(call.argument))
+const NO_PARITY: &str = "a tape image has no parity track, so either parity reads it";
+
+fn path_or_off(text: &str) -> Option<PathBuf> {
+    (!text.eq_ignore_ascii_case("off")).then(|| paths::expand(text))
 }
 
-fn effect(call: &mut Call<'_>, effect: Effect) -> Outcome {
-    call.workspace.effects.push_back(effect);
-    Ok(())
+pub fn log(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    modes::choose_by_text(call, Setting::Log, call.argument())
 }
 
-pub fn log(call: &mut Call<'_>) -> Outcome {
-    super::modes::choose(call, Setting::Log, call.argument)
+pub fn record(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.order(Effect::Record(path_or_off(call.argument())))
 }
 
-pub fn record(call: &mut Call<'_>) -> Outcome {
-    let number = call.port().number;
-    effect(call, Effect::Record(number, path_or_off(call)))
-}
-
-fn transfer(call: &mut Call<'_>, start: Start) -> Outcome {
+fn transfer(call: &mut Call<'_>, start: Start) -> Result<Reply, Notice> {
     let port = call.port();
     port.require_open()?;
-    if port.sink == Sink::Stream && !matches!(start, Start::SendText(_)) {
+    let route = port.output().route();
+    if route == Route::Direct && !matches!(start, Start::SendText(_)) {
         return Err(Word::Cant.saying("ZMODEM needs a terminal"));
     }
-    if port.progress.is_some()
-        || port.is_pasting()
-        || !matches!(port.sink, Sink::Screen | Sink::Stream)
-    {
+    if port.keyboard().is_busy() || port.output().is_lent() || route == Route::Diverted {
         return Err(Word::Cant.saying("this port is busy with other data; Esc cancels a transfer"));
     }
-    let number = port.number;
-    effect(call, Effect::Transfer(number, start))
+
+    port.set_progress(Some("starting".into()));
+    call.order(Effect::Transfer(start))
 }
 
-pub fn send_file(call: &mut Call<'_>) -> Outcome {
-    transfer(call, Start::SendText(paths::expand(call.argument)))
+pub fn send_file(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    transfer(call, Start::SendText(paths::expand(call.argument())))
 }
 
-pub fn upload(call: &mut Call<'_>) -> Outcome {
-    transfer(call, Start::Upload(paths::expand(call.argument)))
+pub fn upload(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    transfer(call, Start::Upload(paths::expand(call.argument())))
 }
 
-pub fn download(call: &mut Call<'_>) -> Outcome {
-    let given = Some(call.argument.to_owned()).filter(|folder| !folder.is_empty());
-    let folder = given.or(call.port().settings().download_dir.0.clone());
-    transfer(call, Start::Download(folder.as_deref().map(paths::expand)))
+pub fn download(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let given = Some(call.argument()).filter(|folder| !folder.is_empty());
+    let folder = given
+        .or(call.port().settings().download_dir.0.as_deref())
+        .map(paths::expand);
+    transfer(call, Start::Download(folder))
 }
 
-fn mount_image(call: &mut Call<'_>, writable: bool) -> Outcome {
+fn mount_image(call: &mut Call<'_>, writable: bool) -> Result<Reply, Notice> {
     let owner = call
-        .workspace
-        .tab(PortNumber::TAPE)
+        .hub
+        .numbered(PortNumber::TAPE)
         .and_then(|tab| tab.captured_by);
-    if let Some(owner) = owner.filter(|&owner| owner != call.origin) {
+    if let Some(owner) = owner.filter(|&owner| owner != call.origin_number()) {
         return Err(Word::No.saying(format!(
             "port {owner} has captured the tape, until its 77 GIVE BACK"
         )));
     }
-    call.workspace.tape_tab();
-    effect(
-        call,
-        Effect::Tape(
-            path_or_off(call).map_or(Order::Unmount, |path| Order::Mount { path, writable }),
-        ),
-    )
+
+    call.hub.tape_tab();
+    let order =
+        path_or_off(call.argument()).map_or(Order::Unmount, |path| Order::Mount { path, writable });
+    call.order(Effect::Tape(order))
 }
 
-pub fn mount(call: &mut Call<'_>) -> Outcome {
+pub fn mount(call: &mut Call<'_>) -> Result<Reply, Notice> {
     mount_image(call, false)
 }
 
-pub fn mount_for_writing(call: &mut Call<'_>) -> Outcome {
+pub fn mount_for_writing(call: &mut Call<'_>) -> Result<Reply, Notice> {
     mount_image(call, true)
 }
 
 /// The guide's section 8.
-pub fn tape_command(call: &mut Call<'_>) -> Outcome {
-    let (number, argument) = next_word(call.argument);
+pub fn tape_command(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    const SETUP_COPY: u8 = 11;
+    const ABORT: u8 = 12;
+    const SET_PARITY: u8 = 14;
+
+    let (number, argument) = next_word(call.argument());
     let argument = argument.trim();
-    let count = || match argument {
-        "" => Ok(1),
-        _ => argument
-            .parse::<u32>()
-            .map_err(|_| Word::Num.saying(format!("'{argument}' is not a count"))),
-    };
-    let order = match number.parse::<u8>().ok() {
-        Some(11) => return set_up_copy(call, argument),
-        Some(12) => parity(call, argument).map(|()| Order::Abort)?,
-        Some(14) => return parity(call, argument),
+    match number.parse::<u8>().ok() {
+        Some(SETUP_COPY) => set_up_copy(call, argument),
+        Some(number @ (ABORT | SET_PARITY)) => {
+            check_parity(argument)?;
+            if number == ABORT {
+                call.hub.order(call.target, Effect::Tape(Order::Abort));
+            }
+            call.reply(Word::Note, NO_PARITY)
+        }
         number => {
             let wrong = || {
                 Word::Num.saying("a tape command is 1 to 14; the manual's page on files lists them")
             };
-            Order::Move(
-                number.and_then(Motion::numbered).ok_or_else(wrong)?,
-                count()?,
-            )
+            let motion = number.and_then(Motion::numbered).ok_or_else(wrong)?;
+            call.order(Effect::Tape(Order::Move(motion, count(argument)?)))
         }
-    };
-    effect(call, Effect::Tape(order))
+    }
+}
+
+fn count(text: &str) -> Result<u32, Notice> {
+    if text.is_empty() {
+        return Ok(1);
+    }
+    text.parse()
+        .map_err(|_| Word::Num.saying(format!("'{text}' is not a count")))
 }
 
 /// An image holds whole bytes and no parity track, so the choice is checked and changes nothing.
-fn parity(call: &mut Call<'_>, argument: &str) -> Result<(), Notice> {
-    if !["", "even", "odd"]
+fn check_parity(text: &str) -> Result<(), Notice> {
+    let is_word = ["", "even", "odd"]
         .iter()
-        .any(|word| word.eq_ignore_ascii_case(argument))
-        && argument.parse::<u32>().is_err()
-    {
-        return Err(Word::Num.saying(format!("'{argument}' is not even, odd, or such a number")));
+        .any(|word| word.eq_ignore_ascii_case(text));
+    if is_word || text.parse::<u32>().is_ok() {
+        return Ok(());
     }
-    call.say(
-        Word::Note,
-        "a tape image has no parity track, so either parity reads it",
-    )
+    Err(Word::Num.saying(format!("'{text}' is not even, odd, or such a number")))
 }
 
-fn set_up_copy(call: &mut Call<'_>, host: &str) -> Outcome {
-    let mut host = call.workspace.config.resolve(host)?;
+fn set_up_copy(call: &mut Call<'_>, host: &str) -> Result<Reply, Notice> {
+    let mut host = call.hub.config.resolve(host)?;
     let port = *host.address.port.get_or_insert(tape::STANDARD_PORT);
     let manual = ManualCall {
         receive_host: Some(host.clone()),
         receive_socket: Some(port),
-        ..call.tab().call.clone()
+        ..call.tab().manual.clone()
     };
-    calls::dial_or_listen(call, host, calls::listener(&manual))
+    calls::dial(
+        call,
+        host,
+        Also::ListenIfUnanswered(calls::listener(&manual)),
+    )
 }

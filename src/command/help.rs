@@ -1,94 +1,117 @@
 //! The pages: help from the table, the settings, past messages, and the timeline where there is no inspector.
 
-use super::{Call, Definition, Outcome, families};
+use super::table::{Definition, families};
+use super::{Call, Reply};
 use crate::config::keymap::Keymap;
-use crate::config::settings::Setting;
-use crate::notice::Word;
-use crate::workspace::overlay::{Overlay, PageRow, Pager};
+use crate::config::settings::{Setting, Settings};
+use crate::notice::{Notice, Word};
+use crate::view::overlay::{PageRow, Pager};
 
-fn show(call: &mut Call<'_>, title: &'static str, rows: Vec<PageRow>, top: usize) -> Outcome {
-    call.workspace.overlay = Some(Overlay::Pager(Pager { title, rows, top }));
-    Ok(())
+fn page(title: &'static str, rows: Vec<PageRow>) -> Result<Reply, Notice> {
+    Ok(Reply::Page(Pager {
+        title,
+        rows,
+        top: 0,
+    }))
 }
 
 pub fn key_of(command: &Definition, keymap: &Keymap) -> String {
-    let key = || {
-        command
-            .spellings()
-            .find_map(|spelling| keymap.key_for(spelling))
-    };
-    key()
-        .or_else(|| Some(keymap.key_for(&format!("{} 1", command.name()))? + "…"))
-        .unwrap_or_default()
+    let plain = command
+        .spellings()
+        .find_map(|spelling| keymap.key_for(spelling));
+    let first_of_series = || Some(keymap.key_for(&format!("{} 1", command.name()))? + "…");
+    plain.or_else(first_of_series).unwrap_or_default()
 }
 
-pub fn help(call: &mut Call<'_>) -> Outcome {
-    let (word, intercept) = (
-        call.argument.to_lowercase(),
-        call.port().settings().intercept.0,
-    );
-    let keymap = &call.workspace.config.keymap;
-    let mut rows = Vec::new();
-    if word.is_empty() {
-        let escape = keymap.escape.map(|key| key.to_string());
-        let text =
-            "Starts any command below; Tab completes. A word can be cut to its first letters";
-        rows.extend(escape.map(|key| PageRow::entry("A command", key, text)));
-        let text = "At the start of a line. Twice, it sends itself";
-        rows.extend(intercept.map(|c| PageRow::entry("A TIP command", c, text)));
-    }
-    for (_, family) in families() {
-        let is_about = |command: &&Definition| {
-            [command.spellings, command.help]
-                .iter()
-                .any(|it| it.to_lowercase().contains(&word))
-        };
-        let entry = |command: &Definition| {
-            PageRow::entry(command.usage(), key_of(command, keymap), command.help)
-        };
-        let entries: Vec<_> = family.commands.iter().filter(is_about).map(entry).collect();
-        rows.extend((!entries.is_empty()).then(|| PageRow::Heading(family.title.into())));
+/// Adds nothing if there are no entries.
+fn add_section(rows: &mut Vec<PageRow>, title: &str, entries: impl Iterator<Item = PageRow>) {
+    let mut entries = entries.peekable();
+    if entries.peek().is_some() {
+        rows.push(PageRow::Heading(title.into()));
         rows.extend(entries);
     }
-    rows.extend(setting_rows(call, &word));
+}
+
+pub fn help(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let word = call.argument().to_lowercase();
+    let keymap = &call.hub.config.keymap;
+    let settings = call.hub.nearest(call.target).port.settings();
+
+    let mut rows = if word.is_empty() {
+        introduction(keymap, settings)
+    } else {
+        Vec::new()
+    };
+    let is_about = |command: &&Definition| {
+        command
+            .spellings()
+            .chain([command.help])
+            .any(|text| text.to_lowercase().contains(&word))
+    };
+    let entry = |command: &Definition| {
+        PageRow::entry(command.usage(), key_of(command, keymap), command.help)
+    };
+    for (_, family) in families() {
+        add_section(
+            &mut rows,
+            family.title,
+            family.commands.iter().filter(is_about).map(entry),
+        );
+    }
+    add_settings(&mut rows, settings, &word);
+
     if rows.is_empty() {
         return Err(Word::Note.saying(format!("no command or setting is about '{word}'")));
     }
-    show(call, "Help", rows, 0)
+    page("Help", rows)
 }
 
-fn setting_rows(call: &mut Call<'_>, word: &str) -> Vec<PageRow> {
-    let settings = call.port().settings();
-    let about = Setting::ALL
-        .iter()
-        .filter(|it| it.key().contains(word) || it.help().to_lowercase().contains(word));
-    let entry = |&it: &Setting| {
-        PageRow::entry(
-            format!("{} = {}", it.key(), settings.show(it)),
-            "",
-            it.help(),
-        )
-    };
-    let mut rows: Vec<_> = about.map(entry).collect();
-    if !rows.is_empty() {
-        rows.insert(
-            0,
-            PageRow::Heading("This tab's settings, which SET changes".into()),
-        );
+fn introduction(keymap: &Keymap, settings: &Settings) -> Vec<PageRow> {
+    let mut rows = Vec::new();
+    if let Some(key) = keymap.escape {
+        let text =
+            "Starts any command below; Tab completes. A word can be cut to its first letters";
+        rows.push(PageRow::entry("A command", key.to_string(), text));
+    }
+    if let Some(c) = settings.intercept.0 {
+        rows.push(PageRow::entry(
+            "A TIP command",
+            c,
+            "At the start of a line. Twice, it sends itself",
+        ));
     }
     rows
 }
 
-pub fn settings(call: &mut Call<'_>) -> Outcome {
-    let rows = setting_rows(call, "");
-    show(call, "Settings", rows, 0)
+fn add_settings(rows: &mut Vec<PageRow>, settings: &Settings, word: &str) {
+    let is_about = |setting: &&Setting| {
+        setting.key().contains(word) || setting.help().to_lowercase().contains(word)
+    };
+    let entry = |&setting: &Setting| {
+        PageRow::entry(
+            format!("{} = {}", setting.key(), settings.show(setting)),
+            "",
+            setting.help(),
+        )
+    };
+    add_section(
+        rows,
+        "This tab's settings, which SET changes",
+        Setting::ALL.iter().filter(is_about).map(entry),
+    );
 }
 
-pub fn messages(call: &mut Call<'_>) -> Outcome {
+pub fn settings(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let mut rows = Vec::new();
+    add_settings(&mut rows, call.port().settings(), "");
+    page("Settings", rows)
+}
+
+pub fn messages(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let rows = call
-        .workspace
-        .messages
-        .kept
+        .hub
+        .messages()
+        .kept()
         .iter()
         .map(|message| PageRow::Entry {
             label: format!(
@@ -100,14 +123,17 @@ pub fn messages(call: &mut Call<'_>) -> Outcome {
             text: message.notice.to_string(),
             severity: message.notice.word.severity(),
         });
-    show(call, "Messages", rows.collect(), usize::MAX)
+    Ok(Reply::Page(Pager {
+        title: "Messages",
+        rows: rows.collect(),
+        top: usize::MAX,
+    }))
 }
 
-pub fn timeline(call: &mut Call<'_>) -> Outcome {
-    let rows = call.port().timeline.steps.iter().map(|step| {
+pub fn timeline(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let rows = call.port().wire().timeline().steps().iter().map(|step| {
         let label = format!("{:.3} {}", step.time.as_secs_f64(), step.kind.name());
         PageRow::entry(label, "", format!("{} {}", step.text(), step.remark()))
     });
-    let rows = rows.collect();
-    show(call, "Timeline", rows, 0)
+    page("Timeline", rows.collect())
 }

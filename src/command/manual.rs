@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Definition, families, help};
+use super::help;
+use super::table::{Definition, Family, Table, families};
 use crate::config::settings::Setting;
 use crate::protocol::TelnetOption;
 use crate::serve::settings::ServeSetting;
@@ -47,7 +48,7 @@ fn check(page: &str, wanted: &str) {
 
 #[test]
 fn commands() {
-    let keymap = Rig::new("").workspace.config.keymap;
+    let keymap = Rig::new("").hub.config.keymap;
     let row = |command: &Definition| {
         let names = [command.usage()]
             .into_iter()
@@ -58,12 +59,8 @@ fn commands() {
             command.help.into(),
         ]
     };
-    let section = |(kind, family): (super::Table, &super::Family)| {
-        let mark = if kind == super::Table::Tip {
-            " (TIP)"
-        } else {
-            ""
-        };
+    let section = |(kind, family): (Table, &Family)| {
+        let mark = if kind == Table::Tip { " (TIP)" } else { "" };
         format!(
             "\n## {}{mark}\n\n{}",
             family.title,
@@ -78,12 +75,8 @@ fn commands() {
 
 #[test]
 fn keys() {
-    let keymaps = ["default", "screen", "minimal"].map(|name| {
-        Rig::new(&format!("keymap = '{name}'"))
-            .workspace
-            .config
-            .keymap
-    });
+    let keymaps = ["default", "screen", "minimal"]
+        .map(|name| Rig::new(&format!("keymap = '{name}'")).hub.config.keymap);
     let mut lines: Vec<&str> = Vec::new();
     for (_, line) in keymaps.iter().flat_map(|keymap| keymap.bindings()) {
         lines.extend((!lines.contains(&line)).then_some(line));

@@ -1,12 +1,13 @@
 //! Commands that change a port's settings.
 
 use super::parse::next_word;
-use super::{Call, Outcome, help};
-use crate::config::settings::{Setting, Settings};
-use crate::notice::Word;
-use crate::port::modes::{EchoMode, TransmitMode};
+use super::secrets::holds_an_answer;
+use super::{Call, Reply, help, view};
+use crate::config::settings::{Choice, Setting};
+use crate::config::values::{Echo, Intercept, Rate, SendWhen, Value};
+use crate::notice::{Notice, Word};
+use crate::port::{EchoMode, TransmitMode};
 use crate::protocol::{Side, TelnetOption};
-use crate::screen::key::Key;
 
 /// The rates of DEVICE RATE's four-bit fields (TIP User's Guide, section 5-A). The last is an external clock.
 const RATES: [&str; 16] = [
@@ -14,174 +15,185 @@ const RATES: [&str; 16] = [
     "19200", "", "", "off",
 ];
 
-pub fn choose(call: &mut Call<'_>, setting: Setting, value: &str) -> Outcome {
-    if setting == Setting::Echo
-        && value.eq_ignore_ascii_case("remote")
-        && call.port().is_on(Side::Us, TelnetOption::ECHO)
+pub fn choose(call: &mut Call<'_>, choice: Choice) -> Result<Reply, Notice> {
+    let port = call.port();
+    if matches!(choice, Choice::Echo(Echo::Remote))
+        && port.wire().is_on(Side::Us, TelnetOption::ECHO)
     {
         return Err(Word::Cant.saying("both ends would echo for each other; WONT ECHO first"));
     }
-    let said = call.port().outbox.messages.len();
-    call.port()
-        .choose(setting, value)
-        .map_err(|fault| Word::Bad.saying(fault))?;
-    let text = format!("{} {}", setting.key(), call.port().settings().show(setting));
-    call.port()
-        .outbox
-        .messages
-        .insert(said, Word::Set.saying(text));
-    Ok(())
+    let setting = choice.setting();
+    port.choose(choice);
+
+    // This reply goes ahead of what the port says of the choice.
+    let text = format!("{} {}", setting.key(), port.settings().show(setting));
+    Ok(Reply::Notice(port.number(), Word::Set.saying(text)))
+}
+
+pub(super) fn choose_by_text(
+    call: &mut Call<'_>,
+    setting: Setting,
+    text: &str,
+) -> Result<Reply, Notice> {
+    choose(
+        call,
+        Choice::parse(setting, text).map_err(|fault| Word::Bad.saying(fault))?,
+    )
 }
 
 /// The key and the value, with a space or `=` between them.
 fn split_assignment(text: &str) -> (&str, &str) {
     let (word, rest) = next_word(text);
     let key = word.split('=').next().unwrap_or_default();
-    let value = if key == word {
+    let after_key = if key == word {
         rest.trim_start()
     } else {
         &text[key.len()..]
     };
-    let value = value
+
+    // An `=` with nothing after it is itself the value.
+    let value = after_key
         .strip_prefix('=')
         .filter(|after| !after.is_empty())
-        .unwrap_or(value)
+        .unwrap_or(after_key)
         .trim();
-    (
-        key,
-        value
-            .strip_prefix('"')
-            .and_then(|inner| inner.strip_suffix('"'))
-            .unwrap_or(value),
-    )
+    let unquoted = value
+        .strip_prefix('"')
+        .and_then(|inner| inner.strip_suffix('"'));
+    (key, unquoted.unwrap_or(value))
 }
 
 pub fn check_assignment(text: &str) -> Result<(), String> {
-    match split_assignment(text) {
-        (key, _)
-            if ["escape", "theme"]
-                .iter()
-                .any(|name| key.eq_ignore_ascii_case(name)) =>
-        {
-            Ok(())
+    let (key, value) = split_assignment(text);
+    if key.eq_ignore_ascii_case("escape") || key.eq_ignore_ascii_case("theme") {
+        return Ok(());
+    }
+    let setting = Setting::from_key(key)?;
+    if !value.is_empty() {
+        Choice::parse(setting, value)?;
+    }
+    Ok(())
+}
+
+pub fn set(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if call.argument().is_empty() {
+        return help::settings(call);
+    }
+
+    let (key, value) = split_assignment(call.argument());
+    match &*key.to_lowercase() {
+        "escape" if !value.is_empty() => {
+            call.hub
+                .config
+                .keymap
+                .set_escape(value)
+                .map_err(|fault| Word::Bad.saying(fault))?;
+            call.reply(Word::Set, format!("escape {value}"))
         }
-        (key, "") => Setting::from_key(key).map(drop),
-        (key, value) => Settings::default().set(Setting::from_key(key)?, value),
+        "theme" => view::set_theme(call, value),
+        "keymap" => Err(Word::Cant
+            .saying("the keymap is chosen at the start, by --keymap or in the configuration")),
+        _ => set_or_show(
+            call,
+            Setting::from_key(key).map_err(|fault| Word::Bad.saying(fault))?,
+            value,
+        ),
     }
 }
 
-pub fn set(call: &mut Call<'_>) -> Outcome {
-    if call.argument.is_empty() {
-        return help::settings(call);
+fn set_or_show(call: &mut Call<'_>, setting: Setting, value: &str) -> Result<Reply, Notice> {
+    if value.is_empty() {
+        let shown = call.port().settings().show(setting);
+        return call.reply(
+            Word::Note,
+            format!("{} is {shown}. {}", setting.key(), setting.help()),
+        );
     }
-    let (key, value) = split_assignment(call.argument);
-    if key.eq_ignore_ascii_case("escape") && !value.is_empty() {
-        call.workspace
-            .config
-            .keymap
-            .set_escape(value)
-            .map_err(|fault| Word::Bad.saying(fault))?;
-        return call.say(Word::Set, format!("escape {value}"));
-    }
-    if key.eq_ignore_ascii_case("theme") {
-        call.argument = value;
-        return super::view::theme(call);
-    }
-    if key.eq_ignore_ascii_case("keymap") {
-        return Err(Word::Cant
-            .saying("the keymap is chosen at the start, by --keymap or in the configuration"));
-    }
-    let setting = Setting::from_key(key).map_err(|fault| Word::Bad.saying(fault))?;
+
     // Any other setting would show the password, in its message or as a file's name.
-    if !matches!(
+    let takes_tables = matches!(
         setting,
         Setting::Login | Setting::Highlight | Setting::Environ
-    ) && value.contains('{')
-        && super::holds_an_answer(value)
-    {
+    );
+    if !takes_tables && value.contains('{') && holds_an_answer(value) {
         return Err(Word::Bad.saying(format!(
             "{} takes no login steps; did you mean login?",
             setting.key()
         )));
     }
-    if value.is_empty() {
-        let shown = call.port().settings().show(setting);
-        return call.say(
-            Word::Note,
-            format!("{} is {shown}. {}", setting.key(), setting.help()),
-        );
-    }
-    choose(call, setting, value)
+    choose_by_text(call, setting, value)
 }
 
-pub fn toggle_echo(call: &mut Call<'_>) -> Outcome {
-    let is_local = call.port().echo_mode() == EchoMode::Local;
+pub fn toggle_echo(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let is_local = call.port().modes().echo == EchoMode::Local;
     choose(
         call,
-        Setting::Echo,
-        if is_local { "remote" } else { "local" },
+        Choice::Echo(if is_local { Echo::Remote } else { Echo::Local }),
     )
 }
 
-pub fn toggle_transmit(call: &mut Call<'_>) -> Outcome {
-    let is_character = call.port().transmit_mode() == TransmitMode::Character;
+pub fn toggle_transmit(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let is_character = call.port().modes().transmit == TransmitMode::Character;
     choose(
         call,
-        Setting::Transmit,
-        if is_character { "line" } else { "char" },
+        Choice::Transmit(if is_character {
+            SendWhen::Line
+        } else {
+            SendWhen::Character
+        }),
     )
 }
 
-pub fn transmit_every(call: &mut Call<'_>) -> Outcome {
-    match call.argument.parse::<u8>() {
-        Ok(_) => choose(call, Setting::Transmit, call.argument),
-        Err(_) => {
-            Err(Word::Num.saying(format!("'{}' is not a count from 0 to 255", call.argument)))
-        }
+pub fn transmit_every(count: &str) -> Result<Choice, Notice> {
+    match count.parse::<u8>() {
+        Ok(0 | 1) => Ok(Choice::Transmit(SendWhen::Character)),
+        Ok(count) => Ok(Choice::Transmit(SendWhen::Every(count))),
+        Err(_) => Err(Word::Num.saying(format!("'{count}' is not a count from 0 to 255"))),
     }
 }
 
-pub fn transmit_now(call: &mut Call<'_>) -> Outcome {
+pub fn transmit_now(call: &mut Call<'_>) -> Result<Reply, Notice> {
     call.port().require_open()?;
     call.port().transmit_now();
-    Ok(())
+    Ok(Reply::Nothing)
 }
 
-pub fn intercept(call: &mut Call<'_>) -> Outcome {
-    match call.argument.parse::<u8>().ok().filter(u8::is_ascii) {
-        Some(code) => choose(
-            call,
-            Setting::Intercept,
-            &Key::typing(code.into()).to_string(),
-        ),
-        None => {
-            call.port()
-                .choose(Setting::Intercept, "@")
-                .map_err(|fault| Word::Bad.saying(fault))?;
-            Err(Word::Num.saying(format!(
-                "'{}' is not a decimal code below 128; the intercept is @",
-                call.argument
-            )))
-        }
+/// The guide's section 4-D: a bad code, or none, puts `@` back.
+pub fn intercept(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if let Some(code) = call.argument().parse::<u8>().ok().filter(u8::is_ascii) {
+        return choose(call, Choice::Intercept(Intercept(Some(code.into()))));
     }
+    call.port().choose(Choice::Intercept(Intercept(Some('@'))));
+    Err(Word::Num.saying(format!(
+        "'{}' is not a decimal code below 128; the intercept is @",
+        call.argument()
+    )))
 }
 
-pub fn device_rate(call: &mut Call<'_>) -> Outcome {
-    let text = call.argument.to_lowercase();
-    let by_code = || {
-        let code = text.parse::<usize>().ok().filter(|code| code >> 10 == 0)?;
-        let (send, display) = (RATES[code & 15], RATES[code >> 6]);
-        (!send.is_empty() && !display.is_empty()).then(|| format!("{send}/{display}"))
-    };
+pub fn device_rate(text: &str) -> Result<Choice, Notice> {
+    let text = text.to_lowercase();
     let in_bits = text
         .strip_suffix("bps")
         .or(text.strip_suffix("baud"))
         .or((text == "off").then_some("off"));
-    let rate = in_bits.map(|rate| rate.trim().to_owned()).or_else(by_code);
+    let spelling = in_bits
+        .map(|rate| rate.trim().to_owned())
+        .or_else(|| rate_of_code(&text));
+
     let wrong = || {
         Word::Num.saying(format!(
             "'{text}' is not a rate: give one such as 9600 bps, or a code such as 633"
         ))
     };
-    choose(call, Setting::Rate, &rate.ok_or_else(wrong)?).map_err(|_| wrong())
+    spelling
+        .and_then(|rate| Rate::parse(&rate).ok())
+        .map(Choice::Rate)
+        .ok_or_else(wrong)
+}
+
+/// Of the code's ten bits, the low four are the input rate and the high four the output rate.
+fn rate_of_code(text: &str) -> Option<String> {
+    let code = text.parse::<usize>().ok().filter(|code| code >> 10 == 0)?;
+    let (send, display) = (RATES[code & 15], RATES[code >> 6]);
+    (!send.is_empty() && !display.is_empty()).then(|| format!("{send}/{display}"))
 }

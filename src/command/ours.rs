@@ -1,31 +1,34 @@
 //! The second table: tabs, the inspector, files, and telnet(1)'s habits.
 
-use super::Action::{Negotiate, Run, Send, Set};
-use super::Argument::{self, Host, None, Path, Text};
-use super::{Definition as C, Family, calls, files, help, modes, signals, view};
-use crate::config::settings::Setting;
+use super::table::Action::{Negotiate, Run, Send, Set};
+use super::table::Argument::{self, Host, None, Path, Text};
+use super::table::Flag::*;
+use super::table::{Definition as C, Family};
+use super::{calls, files, help, modes, signals, view};
+use crate::config::settings::Choice;
+use crate::config::values::SendWhen;
 use crate::protocol::Command::*;
 use crate::protocol::Verb;
 
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
     Family { title: "Tabs", commands: &[
-        C::new("TAB OPEN", Host("[host]"), Run(calls::tab_open), "Connect in a new tab; with no host, pick one"),
-        C::new("TAB CLOSE", None, Run(view::tab_close), "Close the tab and its connection"),
-        C::new("TAB NEXT", None, Run(view::tab_next), "Go to the tab on the right"),
-        C::new("TAB PREVIOUS", None, Run(view::tab_previous), "Go to the tab on the left"),
-        C::new("TAB", Text("port"), Run(view::tab_numbered), "Go to the tab with this octal number"),
-        C::new("TAB INDEX", Text("n"), Run(view::tab_at), "Go to the nth tab from the left"),
-        C::new("TAB EMPTY", None, Run(view::tab_empty), "Open a tab with no connection"),
-        C::new("SPLIT", None, Run(view::split), "Show two tabs side by side, or one again"),
-        C::new("ZOOM", None, Run(view::zoom), "Give the host the whole terminal, or take it back"),
+        C::new("TAB OPEN", Host("[host]"), Run(calls::tab_open), "Connect in a new tab; with no host, pick one").with(&[KeepsDiversion]),
+        C::new("TAB CLOSE", None, Run(view::tab_close), "Close the tab and its connection").with(&[KeepsDiversion]),
+        C::new("TAB NEXT", None, Run(view::tab_next), "Go to the tab on the right").with(&[KeepsDiversion]),
+        C::new("TAB PREVIOUS", None, Run(view::tab_previous), "Go to the tab on the left").with(&[KeepsDiversion]),
+        C::new("TAB", Text("port"), Run(view::tab_numbered), "Go to the tab with this octal number").with(&[KeepsDiversion]),
+        C::new("TAB INDEX", Text("n"), Run(view::tab_at), "Go to the nth tab from the left").with(&[KeepsDiversion]),
+        C::new("TAB EMPTY", None, Run(view::tab_empty), "Open a tab with no connection").with(&[KeepsDiversion]),
+        C::new("SPLIT", None, Run(view::split), "Show two tabs side by side, or one again").with(&[NeedsFullScreen, KeepsDiversion]),
+        C::new("ZOOM", None, Run(view::zoom), "Give the host the whole terminal, or take it back").with(&[NeedsFullScreen, KeepsDiversion]),
         C::new("BROADCAST", Text("[on or off]"), Run(view::broadcast), "Type into every open tab, or stop"),
         C::new("RECONNECT", None, Run(calls::reconnect), "Call this tab's host again"),
         C::new("LISTEN", Text("[address:]port"), Run(calls::listen), "Take calls on this port; loopback unless an address is named"),
     ]},
     Family { title: "Negotiation", commands: &[
-        C::new("INSPECT", None, Run(view::inspect), "Show or hide the live option table and timeline"),
-        C::new("INSPECT OPTIONS", None, Run(view::inspect_options), "Move into the inspector, to explain and change options"),
+        C::new("INSPECT", None, Run(view::inspect), "Show or hide the live option table and timeline").with(&[KeepsDiversion]),
+        C::new("INSPECT OPTIONS", None, Run(view::inspect_options), "Move into the inspector, to explain and change options").with(&[NeedsFullScreen, KeepsDiversion]),
         C::new("DO", Argument::Option, Negotiate(Verb::Do), "Ask the host to perform an option"),
         C::new("DONT", Argument::Option, Negotiate(Verb::Dont), "Tell the host to stop an option"),
         C::new("WILL", Argument::Option, Negotiate(Verb::Will), "Offer to perform an option"),
@@ -35,10 +38,10 @@ pub static FAMILIES: &[Family] = &[
         C::new("TOGGLE TRANSMIT", None, Run(modes::toggle_transmit), "Switch between sending keys and sending lines"),
     ]},
     Family { title: "Text", commands: &[
-        C::new("SCROLL UP", None, Run(view::scroll_up), "Go back a page"),
-        C::new("SCROLL DOWN", None, Run(view::scroll_down), "Go forward a page"),
-        C::new("FIND", Text("[regex]"), Run(view::find), "Search the scrollback; a pattern in lower case matches any case"),
-        C::new("COPY", None, Run(view::copy), "Select text with the keyboard, and copy it"),
+        C::new("SCROLL UP", None, Run(view::scroll_up), "Go back a page").with(&[NeedsFullScreen, KeepsDiversion]),
+        C::new("SCROLL DOWN", None, Run(view::scroll_down), "Go forward a page").with(&[NeedsFullScreen, KeepsDiversion]),
+        C::new("FIND", Text("[regex]"), Run(view::find), "Search the scrollback; a pattern in lower case matches any case").with(&[NeedsFullScreen]),
+        C::new("COPY", None, Run(view::copy), "Select text with the keyboard, and copy it").with(&[NeedsFullScreen]),
         C::new("MESSAGES", None, Run(help::messages), "Show all past messages"),
     ]},
     Family { title: "Files", commands: &[
@@ -61,19 +64,19 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "More to send, and telnet(1)'s spellings", commands: &[
         C::new("SEND BYTES", Text("hex"), Run(signals::bytes), "Send these bytes as data"),
         C::new("SERIAL BREAK", None, Run(signals::serial_break), "Hold a COM-PORT line in break for 0.4 s"),
-        C::new("SEND NOP", None, Send(Nop), "No operation"),
-        C::new("SEND GA", None, Send(GoAhead), "Go ahead"),
-        C::new("SEND EOF", None, Send(EndOfFile), "End of file"),
-        C::new("SEND EOR", None, Send(EndOfRecord), "End of record"),
+        C::new("SEND NOP", None, Send(Nop), "A command that does nothing, to test the line or keep it alive"),
+        C::new("SEND GA", None, Send(GoAhead), "Go ahead: tell a half-duplex host that it may send"),
+        C::new("SEND EOF", None, Send(EndOfFile), "Tell the host's program that its input has ended"),
+        C::new("SEND EOR", None, Send(EndOfRecord), "Mark the end of a record, for a host that reads whole ones"),
         C::new("SEND SUSP", None, Send(Suspend), "Suspend the host's program"),
-        C::new("SEND BRK", None, Send(Break), "SEND BREAK"),
-        C::new("SEND SYNCH", None, Send(DataMark), "SEND SYNC"),
-        C::new("SEND IP", None, Send(InterruptProcess), "SEND INTERRUPT PROCESS"),
-        C::new("SEND AO", None, Send(AbortOutput), "SEND ABORT OUTPUT"),
-        C::new("SEND AYT", None, Send(AreYouThere), "SEND ARE YOU THERE"),
-        C::new("SEND EC", None, Send(EraseCharacter), "SEND ERASE CHARACTER"),
-        C::new("SEND EL", None, Send(EraseLine), "SEND ERASE LINE"),
-        C::new("MODE CHARACTER", None, Set(Setting::Transmit, "char"), "TRANSMIT CHARACTER"),
-        C::new("MODE LINE", None, Set(Setting::Transmit, "line"), "TRANSMIT LINE"),
+        C::new("SEND BRK", None, Send(Break), "The Break key, as SEND BREAK"),
+        C::new("SEND SYNCH", None, Send(DataMark), "Have the host drop input that it has not read, as SEND SYNC"),
+        C::new("SEND IP", None, Send(InterruptProcess), "Interrupt the host's program, as SEND INTERRUPT PROCESS"),
+        C::new("SEND AO", None, Send(AbortOutput), "Drop the output that is on its way, as SEND ABORT OUTPUT"),
+        C::new("SEND AYT", None, Send(AreYouThere), "Ask the host for a sign of life, as SEND ARE YOU THERE"),
+        C::new("SEND EC", None, Send(EraseCharacter), "Erase the last character, as SEND ERASE CHARACTER"),
+        C::new("SEND EL", None, Send(EraseLine), "Erase the line, as SEND ERASE LINE"),
+        C::new("MODE CHARACTER", None, Set(Choice::Transmit(SendWhen::Character)), "Send each key at once, as TRANSMIT CHARACTER"),
+        C::new("MODE LINE", None, Set(Choice::Transmit(SendWhen::Line)), "Edit a line here and send it at Enter, as TRANSMIT LINE"),
     ]},
 ];

@@ -1,12 +1,15 @@
 //! Reads a command line against the table.
 
-use super::{Argument, Definition, Table, commands};
+use super::secrets::may_hold_a_secret;
+use super::table::{Argument, Definition, Flag, Table, commands};
 use crate::config::nearest;
 use crate::notice::{Notice, Word};
 use crate::port::PortNumber;
 
 /// The candidates that a message lists.
 const MAX_LISTED: usize = 6;
+/// The characters of a line that a message quotes.
+const MAX_QUOTED: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grammar {
@@ -51,11 +54,19 @@ impl Parsed<'_> {
         self.argument.is_empty() && self.command.argument.is_required()
     }
 
-    /// False for a command that only chooses what is on show, which must not end a diversion.
-    pub(super) fn is_for_port(&self) -> bool {
-        !["TAB", "SPLIT", "ZOOM", "SCROLL", "INSPECT"]
-            .iter()
-            .any(|word| self.command.name().starts_with(word))
+    pub fn lacks_port_number(&self) -> bool {
+        self.port.is_none() && self.command.has(Flag::NeedsPortNumber)
+    }
+
+    /// The same command, with nothing cut short.
+    pub fn spelt_out(&self) -> String {
+        let port = self
+            .port
+            .map(|number| number.to_string())
+            .unwrap_or_default();
+        format!("{port} {} {}", self.command.name(), self.argument)
+            .trim()
+            .into()
     }
 }
 
@@ -72,69 +83,94 @@ pub(super) fn split_port(line: &str) -> (&str, &str) {
         .unwrap_or(("", line))
 }
 
-/// If `text` starts with `spelling`: how many words it has, how many were typed whole, and the rest.
-pub(super) fn fit<'a>(
-    mut text: &'a str,
-    spelling: &str,
-    grammar: Grammar,
-) -> Option<(usize, usize, &'a str)> {
-    let (mut words, mut whole) = (0, 0);
+/// Whether `text` could grow into `spelling`.
+pub(super) fn begins(text: &str, spelling: &str, grammar: Grammar) -> bool {
+    let mut words = spelling.split(' ');
+    text.split_whitespace().all(|typed| {
+        words
+            .next()
+            .is_some_and(|word| grammar.abbreviates(typed, word))
+    })
+}
+
+/// How a line starts with a spelling. The greater is the better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit<'a> {
+    words: usize,
+    /// Those that were typed whole.
+    whole_words: usize,
+    rest: &'a str,
+}
+
+fn fit<'a>(text: &'a str, spelling: &str, grammar: Grammar) -> Option<Fit<'a>> {
+    let mut fit = Fit {
+        words: 0,
+        whole_words: 0,
+        rest: text,
+    };
     for word in spelling.split(' ') {
-        let typed;
-        (typed, text) = next_word(text);
+        let (typed, rest) = next_word(fit.rest);
         if typed.is_empty() || !grammar.abbreviates(typed, word) {
             return None;
         }
-        (words, whole) = (
-            words + 1,
-            whole + usize::from(typed.eq_ignore_ascii_case(word)),
-        );
+        fit.words += 1;
+        fit.whole_words += usize::from(typed.eq_ignore_ascii_case(word));
+        fit.rest = rest;
     }
-    Some((words, whole, text))
+    Some(fit)
+}
+
+fn port_number(digits: &str) -> Result<Option<PortNumber>, Notice> {
+    if digits.is_empty() {
+        return Ok(None);
+    }
+    let not_octal = || {
+        Word::Num.saying(format!(
+            "{digits} is not a port number, which is octal, up to 377"
+        ))
+    };
+    PortNumber::parse(digits).map(Some).ok_or_else(not_octal)
 }
 
 pub fn parse(line: &str, grammar: Grammar) -> Result<Parsed<'_>, Notice> {
-    let (number, text) = split_port(line);
-    let not_octal = || {
-        Word::Num.saying(format!(
-            "{number} is not a port number, which is octal, up to 377"
-        ))
-    };
-    let port = (!number.is_empty())
-        .then(|| PortNumber::parse(number).ok_or_else(not_octal))
-        .transpose()?;
-    let mut fits = Vec::new();
+    let (digits, text) = split_port(line);
+    let port = port_number(digits)?;
+
+    let mut candidates = Vec::new();
     for (table, command) in commands().filter(|(table, _)| grammar.has(*table)) {
-        let ways = command
+        let fits = command
             .spellings()
             .filter_map(|spelling| fit(text, spelling, grammar));
-        let way = ways
-            .filter(|(.., rest)| command.argument != Argument::None || rest.trim().is_empty())
-            .max();
-        fits.extend(way.map(|(words, whole, rest)| {
+        let takes_the_rest =
+            |fit: &Fit<'_>| command.argument != Argument::None || fit.rest.trim().is_empty();
+        let Some(fit) = fits.filter(takes_the_rest).max() else {
+            continue;
+        };
+
+        let is_favoured = match grammar {
+            Grammar::TipFirst => table == Table::Tip,
             // By first letters alone, OPEN and any host that starts with a t would be OLD TELNET.
-            let is_favoured = (grammar == Grammar::TipFirst && table == Table::Tip)
-                || (grammar == Grammar::Classic && whole > 0);
-            let rank = (is_favoured, words, whole, table);
-            (
-                rank,
-                Parsed {
-                    port,
-                    command,
-                    argument: rest.trim(),
-                    is_abbreviated: whole < words,
-                },
-            )
-        }));
+            Grammar::Classic => fit.whole_words > 0,
+            Grammar::Full | Grammar::TipOnly => false,
+        };
+        let parsed = Parsed {
+            port,
+            command,
+            argument: fit.rest.trim(),
+            is_abbreviated: fit.whole_words < fit.words,
+        };
+        candidates.push(((is_favoured, fit.words, fit.whole_words, table), parsed));
     }
-    let best = fits.iter().map(|&(rank, _)| rank).max();
-    fits.retain(|&(rank, _)| Some(rank) == best);
-    match &fits[..] {
+
+    let best = candidates.iter().map(|&(rank, _)| rank).max();
+    candidates.retain(|&(rank, _)| Some(rank) == best);
+    match &candidates[..] {
         [(_, parsed)] => Ok(*parsed),
         [] => Err(unknown(text.trim(), grammar)),
         _ => Err(could_be(
             text.trim(),
-            fits.iter()
+            candidates
+                .iter()
                 .map(|(_, parsed)| parsed.command.name())
                 .collect(),
         )),
@@ -145,11 +181,11 @@ pub fn parse(line: &str, grammar: Grammar) -> Result<Parsed<'_>, Notice> {
 fn quoted(text: &str) -> String {
     if let Some(at) = text
         .find(['[', '{', '='])
-        .filter(|_| super::may_hold_a_secret(text))
+        .filter(|_| may_hold_a_secret(text))
     {
         return quoted(&format!("{}…", &text[..at]));
     }
-    text.char_indices().nth(40).map_or_else(
+    text.char_indices().nth(MAX_QUOTED).map_or_else(
         || format!("'{text}'"),
         |(cut, _)| format!("'{}…'", &text[..cut]),
     )
@@ -163,63 +199,67 @@ fn could_be(text: &str, mut names: Vec<&str>) -> Notice {
 }
 
 fn unknown(text: &str, grammar: Grammar) -> Notice {
-    let bad = |why: String| Word::Bad.saying(format!("{} {why}", quoted(text)));
     if text.is_empty() {
         return Word::Bad.saying("a command must follow the port number");
     }
+    let bad = |why: &str| Word::Bad.saying(format!("{} {why}", quoted(text)));
     let usable = || {
         commands()
             .filter(|(table, _)| grammar.has(*table))
             .map(|(_, command)| command)
     };
-    let begins = |command: &&Definition| {
+
+    let is_begun = |command: &&Definition| {
         command
             .spellings()
-            .any(|spelling| super::complete::begins(text, spelling, grammar))
+            .any(|spelling| begins(text, spelling, grammar))
     };
-    let begun: Vec<&str> = usable().filter(begins).map(Definition::name).collect();
-    if let Some(ours) = (!grammar.has(Table::Ours))
-        .then(|| parse(text, Grammar::Full).ok())
-        .flatten()
-        && begun.is_empty()
+    let begun: Vec<&str> = usable().filter(is_begun).map(Definition::name).collect();
+    if !begun.is_empty() {
+        return could_be(text, begun);
+    }
+    if !grammar.has(Table::Ours)
+        && let Ok(ours) = parse(text, Grammar::Full)
     {
-        return bad(format!(
+        return bad(&format!(
             "is not a TIP command; {} needs the escape key",
             ours.command.name()
         ));
     }
-    if !begun.is_empty() {
-        return could_be(text, begun);
+
+    let is_named = |name: &&str| fit(text, name, grammar).is_some_and(|fit| fit.whole_words > 0);
+    let names: Vec<&str> = usable().map(Definition::name).collect();
+    if let Some(name) = names.iter().copied().find(is_named) {
+        return bad(&format!("has too much: {name} takes no argument"));
     }
-    if let Some(command) = usable()
-        .find(|command| fit(text, command.name(), grammar).is_some_and(|(_, whole, _)| whole > 0))
-    {
-        return bad(format!(
-            "has too much: {} takes no argument",
-            command.name()
-        ));
+    match likely_meant(text, &names) {
+        Some(name) => bad(&format!("is not a command; did you mean {name}?")),
+        None => bad("is not a command; HELP lists them"),
     }
-    // Initials typed without their spaces, and then the nearest spelling of as many words.
+}
+
+/// The name whose initials were typed without their spaces, or else the nearest.
+fn likely_meant<'a>(text: &str, names: &[&'a str]) -> Option<&'a str> {
     let initials = |name: &str| {
         name.split(' ')
             .filter_map(|word| word.get(..1))
             .collect::<String>()
     };
-    let by_initials = usable()
-        .map(Definition::name)
-        .find(|name| initials(name).eq_ignore_ascii_case(text));
-    // By Jaro's measure, a name of one letter is near any short word that has it.
-    let names = || {
-        usable()
-            .map(Definition::name)
-            .filter(|name| name.len() > 1 && next_word(text).0.len() > 1)
-    };
-    let short = &text[..text.floor_char_boundary(40)];
-    match by_initials
-        .or_else(|| nearest(short, names()))
-        .or_else(|| nearest(next_word(short).0, names()))
+    if let Some(name) = names
+        .iter()
+        .find(|name| initials(name).eq_ignore_ascii_case(text))
     {
-        Some(name) => bad(format!("is not a command; did you mean {name}?")),
-        None => bad("is not a command; HELP lists them".into()),
+        return Some(name);
     }
+
+    // By Jaro's measure, a single letter is near any short word that has it.
+    let start = &text[..text.floor_char_boundary(MAX_QUOTED)];
+    let first_word = next_word(start).0;
+    let long_names = || {
+        names
+            .iter()
+            .copied()
+            .filter(|name| name.len() > 1 && first_word.len() > 1)
+    };
+    nearest(start, long_names()).or_else(|| nearest(first_word, long_names()))
 }

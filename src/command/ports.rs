@@ -1,68 +1,51 @@
 //! Commands about a port itself: capture, diversion and reset.
 
-use super::{Call, Outcome};
+use super::{Call, Reply};
+use crate::hub::{Hub, ManualCall, Tab, TabId};
 use crate::notice::{Notice, Word};
-use crate::port::{PortNumber, Sink};
-use crate::workspace::{ManualCall, Workspace};
+use crate::port::{PortNumber, Route};
 
-/// Takes port `number` for `origin`, and returns its position.
-pub fn capture(
-    workspace: &mut Workspace,
-    origin: PortNumber,
-    number: PortNumber,
-) -> Result<usize, Notice> {
-    let index = if number == PortNumber::TAPE {
-        Some(workspace.tape_tab())
+/// Takes port `number` for the port `owner`.
+pub fn capture(hub: &mut Hub, owner: PortNumber, number: PortNumber) -> Result<TabId, Notice> {
+    let id = if number == PortNumber::TAPE {
+        Some(hub.tape_tab())
     } else {
-        workspace.index_of(number)
+        hub.numbered(number).map(Tab::id)
     };
-    let index = index.ok_or_else(|| Word::No.saying(format!("there is no port {number}")))?;
-    match *workspace.tabs[index].captured_by.get_or_insert(origin) {
-        owner if owner == origin => Ok(index),
-        owner => Err(Word::No.saying(format!(
-            "port {owner} has captured port {number}, until its {number} GIVE BACK"
-        ))),
+    let id = id.ok_or_else(|| Word::No.saying(format!("there is no port {number}")))?;
+
+    let holder = *hub.nearest_mut(id).captured_by.get_or_insert(owner);
+    if holder != owner {
+        return Err(Word::No.saying(format!(
+            "port {holder} has captured port {number}, until its {number} GIVE BACK"
+        )));
     }
+    Ok(id)
 }
 
-fn require_number(call: &Call<'_>) -> Outcome {
-    let example = || {
-        Word::Bad.saying(format!(
-            "put a port number first, as in 2 {}",
-            call.line.trim()
-        ))
-    };
-    call.is_numbered.then_some(()).ok_or_else(example)
-}
-
-pub fn give_back(call: &mut Call<'_>) -> Outcome {
-    require_number(call)?;
+pub fn give_back(call: &mut Call<'_>) -> Result<Reply, Notice> {
     call.tab().captured_by = None;
-    let number = call.port().number;
-    call.say(Word::Done, format!("port {number} is free"))
+    let number = call.port().number();
+    call.reply(Word::Done, format!("port {number} is free"))
 }
 
-pub fn divert(call: &mut Call<'_>) -> Outcome {
-    require_number(call)?;
-    let target = call.port().number;
-    let port = call.workspace.port_mut();
-    if port.number == target || target == PortNumber::TAPE || port.sink != Sink::Screen {
-        return Err(Word::Cant.saying(format!("this port's text cannot go to port {target}")));
+pub fn divert(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let to = call.port().number();
+    let source = call.hub.nearest_mut(call.origin);
+    let (from, output) = (source.port.number(), source.port.output());
+
+    let goes_to_screen = output.route() == Route::Screen && !output.is_lent();
+    if from == to || to == PortNumber::TAPE || !goes_to_screen {
+        return Err(Word::Cant.saying(format!("this port's text cannot go to port {to}")));
     }
-    port.sink = Sink::Diverted(target);
-    port.say(
-        Word::Done,
-        format!(
-            "the text of port {} goes to port {target}, until its next command",
-            call.origin
-        ),
-    );
-    Ok(())
+    source.divert(Some(to));
+    let text = format!("the text of port {from} goes to port {to}, until its next command");
+    Ok(Reply::Notice(from, Word::Done.saying(text)))
 }
 
-pub fn flush(call: &mut Call<'_>) -> Outcome {
+pub fn flush(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let had_any = call.port().flush_input();
-    call.say(
+    call.reply(
         Word::Done,
         if had_any {
             "the held input is dropped"
@@ -72,17 +55,20 @@ pub fn flush(call: &mut Call<'_>) -> Outcome {
     )
 }
 
-pub fn reset(call: &mut Call<'_>) -> Outcome {
-    let (number, name) = (call.port().number, call.port().name().to_owned());
-    if call.port().is_open() && call.must_ask(format!("Close the connection to {name} and reset?"))
+pub fn reset(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let question = format!("Close the connection to {} and reset?", call.port().name());
+    if call.port().is_open()
+        && let Some(question) = call.question(question)
     {
-        return Ok(());
+        return Ok(question);
     }
-    let settings = call.workspace.config.base_settings();
-    call.workspace.release_captures(number);
+
+    let number = call.port().number();
+    let settings = call.hub.config.base_settings();
+    call.hub.release_captures(number);
     call.port().reset(settings);
-    (call.tab().call, call.tab().listen_if_unanswered) = (ManualCall::default(), None);
-    call.say(
+    call.tab().manual = ManualCall::default();
+    call.reply(
         Word::Greeting,
         format!("{}, port {number}", env!("CARGO_PKG_VERSION")),
     )

@@ -1,67 +1,72 @@
 //! Commands that send something other than typed text.
 
-use super::{Call, Outcome};
+use super::{Call, Reply};
 use crate::config::nearest;
 use crate::notice::{Notice, Word};
+use crate::port::Signal;
 use crate::protocol::{Command, TelnetOption, Verb};
 
-pub fn send(call: &mut Call<'_>, function: Command) -> Outcome {
+pub fn send(call: &mut Call<'_>, function: Command) -> Result<Reply, Notice> {
     if !call.port().is_open() {
-        return call.say(Word::Note, "there is no connection, so nothing was sent");
+        return call.reply(Word::Note, "there is no connection, so nothing was sent");
     }
-    call.port().send_function(function)?;
-    call.say(
-        Word::Sent,
-        if function == Command::DataMark {
-            "a Synch".into()
-        } else {
-            function.to_string()
-        },
-    )
+    call.port().signal(Signal::Function(function))?;
+    let name = if function == Command::DataMark {
+        "a Synch".into()
+    } else {
+        function.to_string()
+    };
+    call.reply(Word::Sent, name)
 }
 
-pub fn tip_command(call: &mut Call<'_>) -> Outcome {
-    call.port().send_tip_command()?;
-    call.say(
+pub fn tip_command(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.port().signal(Signal::TipCommand)?;
+    call.reply(
         Word::Sent,
         "octal 207; the far TIP runs the line that you type next",
     )
 }
 
-pub fn serial_break(call: &mut Call<'_>) -> Outcome {
-    call.port().send_serial_break()?;
-    call.say(Word::Sent, "a break on the serial line")
+pub fn serial_break(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.port().signal(Signal::SerialBreak)?;
+    call.reply(Word::Sent, "a break on the serial line")
 }
 
-pub fn bytes(call: &mut Call<'_>) -> Outcome {
+pub fn bytes(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let mut bytes = Vec::new();
     for word in call
-        .argument
+        .argument()
         .split([' ', ',', ':'])
         .filter(|word| !word.is_empty())
     {
-        let digits = word
-            .strip_prefix("0x")
-            .or(word.strip_prefix("0X"))
-            .unwrap_or(word);
-        let digits: Option<Vec<u32>> = digits.chars().map(|c| c.to_digit(16)).collect();
-        let digits = digits
-            .filter(|digits| digits.len() == 1 || (!digits.is_empty() && digits.len() % 2 == 0));
-        let digits = digits.ok_or_else(|| {
-            Word::Num.saying(format!("'{word}' is not bytes in hex, such as 1b 5b 41"))
-        })?;
-        bytes.extend(
-            digits
-                .chunks(2)
-                .map(|pair| pair.iter().fold(0, |byte, digit| byte * 16 + digit) as u8),
-        );
+        let not_hex =
+            || Word::Num.saying(format!("'{word}' is not bytes in hex, such as 1b 5b 41"));
+        bytes.extend(from_hex(word).ok_or_else(not_hex)?);
     }
-    call.port().require_open()?;
-    if !call.port().can_queue() {
+
+    let port = call.port();
+    port.require_open()?;
+    if !port.wire().queue().has_room() {
         return Err(Word::Cant.saying("the host has not taken what was sent before"));
     }
-    call.port().send_bytes(&bytes);
-    call.say(Word::Sent, format!("{} bytes", bytes.len()))
+    port.send_bytes(&bytes);
+    call.reply(Word::Sent, format!("{} bytes", bytes.len()))
+}
+
+/// One digit, or any number of pairs.
+fn from_hex(word: &str) -> Option<Vec<u8>> {
+    let word = word
+        .strip_prefix("0x")
+        .or(word.strip_prefix("0X"))
+        .unwrap_or(word);
+    let digits: Vec<u32> = word
+        .chars()
+        .map(|c| c.to_digit(16))
+        .collect::<Option<_>>()?;
+    let is_whole = digits.len() == 1 || (!digits.is_empty() && digits.len().is_multiple_of(2));
+
+    let byte = |pair: &[u32]| pair.iter().fold(0, |byte, digit| byte * 16 + digit) as u8;
+    is_whole.then(|| digits.chunks(2).map(byte).collect())
 }
 
 pub fn option(text: &str) -> Result<TelnetOption, Notice> {
@@ -74,11 +79,13 @@ pub fn option(text: &str) -> Result<TelnetOption, Notice> {
     })
 }
 
-pub fn negotiate(call: &mut Call<'_>, verb: Verb) -> Outcome {
-    let option = option(call.argument)?;
-    call.port().ask_for(verb.side(), option, verb.enables())
+pub fn negotiate(call: &mut Call<'_>, verb: Verb) -> Result<Reply, Notice> {
+    let option = option(call.argument())?;
+    call.port().signal(Signal::Negotiation(verb, option))?;
+    Ok(Reply::Nothing)
 }
 
-pub fn status(call: &mut Call<'_>) -> Outcome {
-    call.port().ask_status()
+pub fn status(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.port().signal(Signal::StatusRequest)?;
+    Ok(Reply::Nothing)
 }

@@ -1,8 +1,10 @@
 use super::complete::complete;
 use super::parse::{Grammar, parse};
+use super::table::{Table, commands};
+use super::typed::grammar;
 use super::*;
 use crate::testing::Rig;
-use crate::workspace::Effect;
+use crate::view::overlay::Opener;
 
 /// The TIP User's Guide's command summary, and Rubin's commands, each with an argument if it takes one.
 const SUMMARY: &str = "BINARY INPUT END, BINARY INPUT START, BINARY OUTPUT END, BINARY OUTPUT START, CLEAR DEVICE WILD, \
@@ -42,8 +44,8 @@ fn the_guides_summary_works_in_full_and_by_initials() {
             let line = format!("1 {typed} {argument}");
             let mut rig = Rig::new(BOOK);
             rig.connect("tardis");
-            rig.workspace.classic = is_classic;
-            let parsed = parse(&line, grammar(&rig.workspace, Opener::Intercept('@'))).unwrap();
+            rig.view.is_classic = is_classic;
+            let parsed = parse(&line, grammar(rig.sight(), Opener::Intercept('@'))).unwrap();
             assert!(
                 parsed.command.spellings().any(|spelling| spelling == words),
                 "{line}"
@@ -60,10 +62,7 @@ fn the_guides_summary_works_in_full_and_by_initials() {
 
 #[test]
 fn every_tip_command_has_keys_under_alt_t() {
-    let (keymap, prefix) = (
-        Rig::new("").workspace.config.keymap,
-        "alt-t".parse().unwrap(),
-    );
+    let (keymap, prefix) = (Rig::new("").hub.config.keymap, "alt-t".parse().unwrap());
     let bound: Vec<_> = keymap
         .bindings()
         .filter(|(keys, _)| keys[0] == prefix)
@@ -136,7 +135,7 @@ fn bad_input_gives_its_word_and_leaves_all_as_it_was() {
         assert_eq!(rig.command(line), b"");
         assert!(rig.said().starts_with(start), "{line}");
         assert_eq!(
-            (rig.types("\r"), rig.workspace.tabs[0].captured_by),
+            (rig.types("\r"), rig.hub.tabs()[0].captured_by),
             (b"held\r\n".into(), None)
         );
     }
@@ -162,7 +161,7 @@ fn a_port_is_captured_until_it_is_given_back() {
     rig.command("tab 2");
     rig.command("1 give back");
     assert_eq!(
-        (rig.presses("alt-1"), rig.workspace.tabs[0].captured_by),
+        (rig.presses("alt-1"), rig.hub.tabs()[0].captured_by),
         (b"\xff\xf3".into(), None)
     );
 }
@@ -185,14 +184,15 @@ fn diverted_text_shows_on_the_other_port_until_the_next_command() {
 fn tabs_are_octal_skip_the_tape_and_ask_before_closing() {
     let mut rig = Rig::remote("");
     (0..62).for_each(|_| _ = rig.command("tab empty"));
-    assert_eq!(rig.port().number.to_string(), "100");
+    assert_eq!(rig.port().number().to_string(), "100");
     rig.presses("alt-1 alt-w n");
     assert!(rig.port().is_open());
     rig.presses("alt-w y");
-    assert_eq!(rig.workspace.tabs.len(), 62);
+    assert_eq!(rig.hub.tabs().len(), 62);
+    assert!(rig.hub.numbered(PortNumber(1)).is_none());
     assert!(matches!(
-        rig.workspace.effects[0],
-        Effect::Release(PortNumber(1), _)
+        rig.effects.last(),
+        Some(crate::hub::Effect::Release)
     ));
 }
 
@@ -218,10 +218,7 @@ fn completion_offers_commands_hosts_settings_and_values() {
         ("set backs", "set backspace "),
         ("set backspace b", "set backspace bs"),
     ] {
-        assert_eq!(
-            complete(&rig.workspace, typed, Grammar::Full)[0].line,
-            first
-        );
+        assert_eq!(complete(&rig.hub, typed, Grammar::Full)[0].line, first);
     }
 }
 
@@ -230,9 +227,9 @@ fn text_is_found_and_copied_on_the_users_word_only() {
     let mut rig = Rig::remote("");
     rig.host(format!("a needle here\r\n{}", "hay\r\n".repeat(100)).as_bytes());
     rig.command("find NEEDLE|needle");
-    assert!(rig.screen().contains("a needle here") && rig.workspace.effects.is_empty());
+    assert!(rig.screen().contains("a needle here") && rig.view.errands.copy.is_none());
     rig.presses("v end y");
-    assert_eq!(rig.workspace.effects, [Effect::Copy("needle here".into())]);
+    assert_eq!(rig.view.errands.copy.as_deref(), Some("needle here"));
 }
 
 #[test]
@@ -250,11 +247,7 @@ fn quit_cut_short_asks_before_it_closes_several_connections() {
             rig.connect("a 99");
         }
         rig.presses(keys);
-        assert_eq!(
-            rig.workspace.effects.contains(&Effect::Quit),
-            quits,
-            "{keys}"
-        );
+        assert_eq!(rig.hub.is_quitting, quits, "{keys}");
     }
 }
 

@@ -1,20 +1,18 @@
 //! The first table: the commands of the TIP User's Guide and of Rubin's user TELNET.
 
-use super::Action::{Run, Send, Set};
-use super::Argument::{Host, None, Text};
-use super::{Definition as C, Family, calls, files, modes, ports, signals};
-use crate::config::settings::Setting::*;
+use super::table::Action::{Read, Run, Send, Set};
+use super::table::Argument::{Host, None, Text};
+use super::table::Flag::*;
+use super::table::{Definition as C, Family};
+use super::{calls, files, modes, ports, signals};
+use crate::config::settings::Choice;
+use crate::config::values::{DeviceCode, Echo, Enter, Intercept, Protocol, SendWhen};
 use crate::protocol::Command::*;
-
-pub const TRANSMIT_EVERY: &str = "TRANSMIT EVERY";
-pub const INTERCEPT: &str = "INTERCEPT";
-pub const NEED_A_PORT: [&str; 2] = ["DIVERT OUTPUT", "GIVE BACK"];
-pub const TAPE_COMMAND: &str = "M";
 
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
     Family { title: "Connections", commands: &[
-        C::new("OPEN|LOGIN", Host("host"), Run(calls::open), "Connect this tab to a host, a host book name or a number"),
+        C::new("OPEN|LOGIN", Host("host"), Run(calls::open), "Connect this tab to a host, a host book name or a number").with(&[Dials]),
         C::new("CLOSE", None, Run(calls::close), "Close the connection, or abort the attempt"),
         C::new("FLUSH", None, Run(ports::flush), "Drop typed text that has not been sent"),
         C::new("RESET", None, Run(ports::reset), "Close, restore this port's settings and end its captures"),
@@ -22,21 +20,21 @@ pub static FAMILIES: &[Family] = &[
         C::new("NETWORK-VIRTUAL-TIP-EXECUTIVE", None, Run(calls::executive), "Connect to the built-in host: news, host status, a tour"),
     ]},
     Family { title: "Echo and transmit", commands: &[
-        C::new("ECHO LOCAL|ECHO ALL", None, Set(Echo, "local"), "Show what you type here, at once"),
-        C::new("ECHO REMOTE|ECHO NONE", None, Set(Echo, "remote"), "Ask the host to show what you type"),
-        C::new("ECHO HALFDUPLEX|ECHO HALF DUPLEX", None, Set(Echo, "half"), "Echo nowhere, and take turns by GA"),
-        C::new("ECHO REMOTE CONTROLLED", None, Set(Echo, "controlled"), "Echo here as the host directs (RCTE)"),
-        C::new("TRANSMIT CHARACTER", None, Set(Transmit, "char"), "Send each key at once"),
-        C::new("TRANSMIT LINE", None, Set(Transmit, "line"), "Edit a line here; send at Enter or a control key"),
-        C::new("TRANSMIT ON LINEFEED", None, Set(Transmit, "linefeed"), "Edit a line here; send only at Enter"),
-        C::new("TRANSMIT ON MESSAGE-END", None, Set(Transmit, "message"), "Hold keys until Ctrl-S"),
-        C::new(TRANSMIT_EVERY, Text("n"), Run(modes::transmit_every), "Send after every n keys, below 256"),
+        C::new("ECHO LOCAL|ECHO ALL", None, Set(Choice::Echo(Echo::Local)), "Show what you type here, at once"),
+        C::new("ECHO REMOTE|ECHO NONE", None, Set(Choice::Echo(Echo::Remote)), "Ask the host to show what you type"),
+        C::new("ECHO HALFDUPLEX|ECHO HALF DUPLEX", None, Set(Choice::Echo(Echo::Half)), "Echo nowhere, and take turns by GA"),
+        C::new("ECHO REMOTE CONTROLLED", None, Set(Choice::Echo(Echo::Controlled)), "Echo here as the host directs (RCTE)"),
+        C::new("TRANSMIT CHARACTER", None, Set(Choice::Transmit(SendWhen::Character)), "Send each key at once"),
+        C::new("TRANSMIT LINE", None, Set(Choice::Transmit(SendWhen::Line)), "Edit a line here; send at Enter or a control key"),
+        C::new("TRANSMIT ON LINEFEED", None, Set(Choice::Transmit(SendWhen::Linefeed)), "Edit a line here; send only at Enter"),
+        C::new("TRANSMIT ON MESSAGE-END", None, Set(Choice::Transmit(SendWhen::Message)), "Hold keys until Ctrl-S"),
+        C::new("TRANSMIT EVERY", Text("n"), Read(modes::transmit_every), "Send after every n keys, below 256"),
         C::new("TRANSMIT NOW", None, Run(modes::transmit_now), "Send what is held, with no line end"),
-        C::new("INSERT LINEFEED", None, Set(Enter, "crlf"), "Enter sends CR LF"),
-        C::new("CLEAR INSERT LINEFEED", None, Set(Enter, "crnul"), "Enter sends CR NUL"),
-        C::new(INTERCEPT, Text("n"), Run(modes::intercept), "Start commands with the character of decimal code n"),
-        C::new("INTERCEPT ESC", None, Set(Intercept, "@"), "Start commands with @"),
-        C::new("INTERCEPT NONE", None, Set(Intercept, "none"), "Start commands with the escape key only"),
+        C::new("INSERT LINEFEED", None, Set(Choice::Enter(Enter::CrLf)), "Enter sends CR LF"),
+        C::new("CLEAR INSERT LINEFEED", None, Set(Choice::Enter(Enter::CrNul)), "Enter sends CR NUL"),
+        C::new("INTERCEPT", Text("n"), Run(modes::intercept), "Start commands with the character of decimal code n").with(&[JudgesItsArgument]),
+        C::new("INTERCEPT ESC", None, Set(Choice::Intercept(Intercept(Some('@')))), "Start commands with @"),
+        C::new("INTERCEPT NONE", None, Set(Choice::Intercept(Intercept(Option::None))), "Start commands with the escape key only"),
     ]},
     Family { title: "Signals", commands: &[
         C::new("SEND BREAK", None, Send(Break), "The Break key, as for a router's boot monitor"),
@@ -49,12 +47,12 @@ pub static FAMILIES: &[Family] = &[
         C::new("SEND COMMAND", None, Run(signals::tip_command), "Old Telnet: the far TIP runs the line that you type next"),
     ]},
     Family { title: "Protocol", commands: &[
-        C::new("BINARY INPUT START", None, Set(BinaryInput, "true"), "Ask to send eight-bit data untranslated"),
-        C::new("BINARY INPUT END", None, Set(BinaryInput, "false"), "Stop sending in BINARY, and refuse to"),
-        C::new("BINARY OUTPUT START", None, Set(BinaryOutput, "true"), "Ask the host to send eight-bit data untranslated"),
-        C::new("BINARY OUTPUT END", None, Set(BinaryOutput, "false"), "Stop receiving in BINARY, and refuse to"),
-        C::new("OLD TELNET", None, Set(Protocol, "old"), "Speak 1972's Telnet of one-byte signals (RFC 318)"),
-        C::new("NEW TELNET", None, Set(Protocol, "new"), "Speak today's Telnet (RFC 854)"),
+        C::new("BINARY INPUT START", None, Set(Choice::BinaryInput(Some(true))), "Ask to send eight-bit data untranslated"),
+        C::new("BINARY INPUT END", None, Set(Choice::BinaryInput(Some(false))), "Stop sending in BINARY, and refuse to"),
+        C::new("BINARY OUTPUT START", None, Set(Choice::BinaryOutput(Some(true))), "Ask the host to send eight-bit data untranslated"),
+        C::new("BINARY OUTPUT END", None, Set(Choice::BinaryOutput(Some(false))), "Stop receiving in BINARY, and refuse to"),
+        C::new("OLD TELNET", None, Set(Choice::Protocol(Protocol::Old)), "Speak 1972's Telnet of one-byte signals (RFC 318)"),
+        C::new("NEW TELNET", None, Set(Choice::Protocol(Protocol::New)), "Speak today's Telnet (RFC 854)"),
     ]},
     Family { title: "Calls by hand", commands: &[
         C::new("HOST", Host("host"), Run(calls::host), "Set the host to call and to take a call from"),
@@ -72,14 +70,14 @@ pub static FAMILIES: &[Family] = &[
         C::new("CLEAR DEVICE WILD", None, Run(calls::clear_wild), "Stop taking calls"),
     ]},
     Family { title: "Ports and devices", commands: &[
-        C::new("DIVERT OUTPUT", None, Run(ports::divert), "After a port number: show this tab's text there, until the next command"),
-        C::new("GIVE BACK", None, Run(ports::give_back), "After a port number: release that port"),
-        C::new("DEVICE RATE", Text("code or n bps"), Run(modes::device_rate), "Pace display and sending, and set a serial line; 633 is 2400 bps"),
-        C::new("DEVICE CODE ASCII", None, Set(DeviceCode, "ascii"), "A plain terminal"),
-        C::new("DEVICE CODE 37", None, Set(DeviceCode, "37"), "Even parity on --plain output, for a Teletype 37"),
-        C::new("DEVICE CODE EXTRA-PADDING", None, Set(DeviceCode, "extra-padding"), "NULs after CR on --plain output"),
-        C::new("DEVICE CODE OTHER-PADDING", None, Set(DeviceCode, "other-padding"), "NULs after CR and LF on --plain output"),
-        C::new("DEVICE CODE 2741", None, Set(DeviceCode, "2741"), "Spell missing keys as on an IBM 2741: \"c is Ctrl-C"),
-        C::new(TAPE_COMMAND, Text("n [m]"), Run(files::tape_command), "Tape command n, 1 to 14, with argument m"),
+        C::new("DIVERT OUTPUT", None, Run(ports::divert), "After a port number: show this tab's text there, until the next command").with(&[NeedsPortNumber]),
+        C::new("GIVE BACK", None, Run(ports::give_back), "After a port number: release that port").with(&[NeedsPortNumber]),
+        C::new("DEVICE RATE", Text("code or n bps"), Read(modes::device_rate), "Pace display and sending, and set a serial line; 633 is 2400 bps"),
+        C::new("DEVICE CODE ASCII", None, Set(Choice::DeviceCode(DeviceCode::Ascii)), "A plain terminal"),
+        C::new("DEVICE CODE 37", None, Set(Choice::DeviceCode(DeviceCode::Model37)), "Even parity on --plain output, for a Teletype 37"),
+        C::new("DEVICE CODE EXTRA-PADDING", None, Set(Choice::DeviceCode(DeviceCode::ExtraPadding)), "NULs after CR on --plain output"),
+        C::new("DEVICE CODE OTHER-PADDING", None, Set(Choice::DeviceCode(DeviceCode::OtherPadding)), "NULs after CR and LF on --plain output"),
+        C::new("DEVICE CODE 2741", None, Set(Choice::DeviceCode(DeviceCode::Ibm2741)), "Spell missing keys as on an IBM 2741: \"c is Ctrl-C"),
+        C::new("M", Text("n [m]"), Run(files::tape_command), "Tape command n, 1 to 14, with argument m").with(&[OnTape]),
     ]},
 ];

@@ -1,195 +1,177 @@
 //! Commands that change what is on show.
 
-use super::{Call, Outcome};
+use super::call::Intent;
+use super::{Call, Reply, help};
 use crate::config::rules;
 use crate::config::values::Value;
+use crate::hub::{Tab, TabId};
 use crate::notice::{Notice, Word};
-use crate::port::PortNumber;
+use crate::port::{Port, PortNumber};
 use crate::screen::line::Point;
 use crate::screen::search::Direction;
-use crate::workspace::overlay::{Browse, Overlay};
-use crate::workspace::{Effect, FrontEnd, Workspace};
+use crate::view::overlay::{Browse, Overlay};
+use crate::view::{Seat, Surface};
 
-fn require_full_screen(call: &Call<'_>) -> Outcome {
-    let cant = || {
-        Word::Cant.saying(format!(
-            "{} needs the full screen, not --plain or a pipe",
-            call.line.trim()
-        ))
-    };
-    (call.workspace.front_end == FrontEnd::FullScreen)
-        .then_some(())
-        .ok_or_else(cant)
-}
-
-fn go_to(call: &mut Call<'_>, index: Option<usize>) -> Outcome {
+fn go_to(call: &mut Call<'_>, id: Option<TabId>) -> Result<Reply, Notice> {
     let missing = || {
         Word::No.saying(format!(
             "there is no tab {}; tabs are numbered in octal",
-            call.argument
+            call.argument()
         ))
     };
-    call.workspace.bring_to_front(
-        index
-            .filter(|&index| index < call.workspace.tabs.len())
-            .ok_or_else(missing)?,
-    );
-    Ok(())
+    let id = id.ok_or_else(missing)?;
+    call.seat()?.bring_to_front(id);
+    Ok(Reply::Nothing)
 }
 
-pub fn tab_next(call: &mut Call<'_>) -> Outcome {
-    go_to(call, Some((call.index + 1) % call.workspace.tabs.len()))
+/// From the last tab, the next is the first.
+fn go_right(call: &mut Call<'_>, steps: usize) -> Result<Reply, Notice> {
+    let tabs = call.hub.tabs();
+    let position = (call.hub.position(call.target) + steps) % tabs.len();
+    go_to(call, Some(tabs[position].id()))
 }
 
-pub fn tab_previous(call: &mut Call<'_>) -> Outcome {
-    go_to(
-        call,
-        Some(
-            call.index
-                .checked_sub(1)
-                .unwrap_or(call.workspace.tabs.len() - 1),
-        ),
-    )
+pub fn tab_next(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    go_right(call, 1)
 }
 
-pub fn tab_numbered(call: &mut Call<'_>) -> Outcome {
-    if !call.argument.bytes().all(|byte| byte.is_ascii_digit()) {
+pub fn tab_previous(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    go_right(call, call.hub.tabs().len() - 1)
+}
+
+pub fn tab_numbered(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if !call.argument().bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(Word::Bad
             .saying("TAB takes a port number, or OPEN, CLOSE, NEXT, PREVIOUS, INDEX or EMPTY"));
     }
-    go_to(
-        call,
-        PortNumber::parse(call.argument).and_then(|number| call.workspace.index_of(number)),
-    )
+    let tab = PortNumber::parse(call.argument()).and_then(|number| call.hub.numbered(number));
+    go_to(call, tab.map(Tab::id))
 }
 
-pub fn tab_at(call: &mut Call<'_>) -> Outcome {
-    go_to(
-        call,
-        call.argument
-            .parse::<usize>()
-            .ok()
-            .and_then(|position| position.checked_sub(1)),
-    )
+pub fn tab_at(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let position = call
+        .argument()
+        .parse::<usize>()
+        .ok()
+        .and_then(|nth| nth.checked_sub(1));
+    let tab = position.and_then(|position| call.hub.tabs().get(position));
+    go_to(call, tab.map(Tab::id))
 }
 
-pub fn tab_empty(call: &mut Call<'_>) -> Outcome {
-    call.workspace.open_tab().map(drop)
+pub fn tab_empty(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.move_to_new_tab()?;
+    Ok(Reply::Nothing)
 }
 
-pub fn tab_close(call: &mut Call<'_>) -> Outcome {
+pub fn tab_close(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let question = format!("Close the connection to {}?", call.port().name());
-    if !(call.port().is_open() && call.must_ask(question)) {
-        call.workspace.close_tab(call.index);
+    if call.port().is_open()
+        && let Some(question) = call.question(question)
+    {
+        return Ok(question);
     }
-    Ok(())
+    call.hub.close_tab(call.target);
+    Ok(Reply::Nothing)
 }
 
-pub fn split(call: &mut Call<'_>) -> Outcome {
-    require_full_screen(call)?;
-    let workspace = &mut *call.workspace;
-    if workspace.view.split.take().is_none() {
-        let alone = || {
-            Word::Cant.saying(format!(
-                "SPLIT needs two tabs; {} opens one",
-                workspace.config.keymap.advice("tab open")
-            ))
-        };
-        let (other, front) = (
-            workspace.neighbour().ok_or_else(alone)?,
-            workspace.front_index(),
-        );
-        workspace.view.split = Some(
-            [front.min(other), front.max(other)].map(|index| workspace.tabs[index].port.number),
-        );
+pub fn split(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let mut seat = call.seat()?;
+    if !seat.view.focus.toggle_split(seat.hub) {
+        let key = seat.hub.config.keymap.advice("tab open");
+        return Err(Word::Cant.saying(format!("SPLIT needs two tabs; {key} opens one")));
     }
-    workspace.view.zoom = false;
-    workspace.arrange();
-    Ok(())
+    seat.view.is_zoomed = false;
+    seat.arrange();
+    Ok(Reply::Nothing)
 }
 
-pub fn zoom(call: &mut Call<'_>) -> Outcome {
-    require_full_screen(call)?;
-    call.workspace.view.zoom ^= true;
-    call.workspace.arrange();
-    Ok(())
+pub fn zoom(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let mut seat = call.seat()?;
+    seat.view.is_zoomed = !seat.view.is_zoomed;
+    seat.arrange();
+    Ok(Reply::Nothing)
 }
 
-pub fn broadcast(call: &mut Call<'_>) -> Outcome {
-    let on = if call.argument.is_empty() {
-        Ok(!call.workspace.broadcast.is_on)
-    } else {
-        bool::parse(call.argument)
+pub fn broadcast(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let argument = call.argument();
+    let broadcast = &mut call.seat()?.view.broadcast;
+    broadcast.is_on = match argument {
+        "" => !broadcast.is_on,
+        word => {
+            bool::parse(word).map_err(|_| Word::Bad.saying("BROADCAST takes on, off or nothing"))?
+        }
     };
-    call.workspace.broadcast.is_on =
-        on.map_err(|_| Word::Bad.saying("BROADCAST takes on, off or nothing"))?;
-    call.say(
-        Word::Set,
-        if call.workspace.broadcast.is_on {
-            "keys go to every open tab"
-        } else {
-            "keys go to the tab in front"
-        },
-    )
+
+    let effect = if broadcast.is_on {
+        "keys go to every open tab"
+    } else {
+        "keys go to the tab in front"
+    };
+    call.reply(Word::Set, effect)
 }
 
-fn show_inspector(workspace: &mut Workspace, is_open: bool) {
-    workspace.inspector.is_open = is_open;
-    workspace.view.zoom = false;
-    workspace.arrange();
+fn show_inspector(seat: &mut Seat<'_>, is_open: bool) {
+    seat.view.inspector.is_open = is_open;
+    seat.view.is_zoomed = false;
+    seat.arrange();
 }
 
-pub fn inspect(call: &mut Call<'_>) -> Outcome {
-    if call.workspace.front_end != FrontEnd::FullScreen {
-        return super::help::timeline(call);
+pub fn inspect(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if call.surface() != Some(Surface::FullScreen) {
+        return help::timeline(call);
     }
-    show_inspector(
-        call.workspace,
-        !call.workspace.inspector.is_open || call.workspace.view.zoom,
-    );
-    Ok(())
+    let mut seat = call.seat()?;
+    let is_in_sight = seat.view.inspector.is_open && !seat.view.is_zoomed;
+    show_inspector(&mut seat, !is_in_sight);
+    Ok(Reply::Nothing)
 }
 
-pub fn inspect_options(call: &mut Call<'_>) -> Outcome {
-    require_full_screen(call)?;
-    show_inspector(call.workspace, true);
-    call.workspace.overlay = Some(Overlay::Options);
-    Ok(())
+pub fn inspect_options(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let mut seat = call.seat()?;
+    show_inspector(&mut seat, true);
+    seat.view.overlay = Some(Overlay::Options);
+    Ok(Reply::Nothing)
 }
 
-fn scroll(call: &mut Call<'_>, pages: isize) -> Outcome {
-    require_full_screen(call)?;
-    let height = call.workspace.pane_height();
-    call.port()
-        .screen
-        .scroll(pages * height.saturating_sub(1).max(1) as isize, height);
-    Ok(())
+fn scroll(call: &mut Call<'_>, pages: isize) -> Result<Reply, Notice> {
+    let target = call.target;
+    let seat = call.seat()?;
+    let height = seat.view.pane_height();
+    // One line of the old page stays in sight.
+    let page = height.saturating_sub(1).max(1) as isize;
+    seat.view
+        .scroll
+        .move_by(seat.hub.nearest(target), pages * page, height);
+    Ok(Reply::Nothing)
 }
 
-pub fn scroll_up(call: &mut Call<'_>) -> Outcome {
+pub fn scroll_up(call: &mut Call<'_>) -> Result<Reply, Notice> {
     scroll(call, -1)
 }
 
-pub fn scroll_down(call: &mut Call<'_>) -> Outcome {
+pub fn scroll_down(call: &mut Call<'_>) -> Result<Reply, Notice> {
     scroll(call, 1)
 }
 
-pub fn find(call: &mut Call<'_>) -> Outcome {
-    require_full_screen(call)?;
-    if call.argument.is_empty() {
-        super::prompt(call.workspace, "find ");
-        return Ok(());
+pub fn find(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let (text, target) = (call.argument(), call.target);
+    let mut seat = call.seat()?;
+    if text.is_empty() {
+        seat.prompt("find ");
+        return Ok(Reply::Nothing);
     }
-    let any_case = if call.argument.chars().any(char::is_uppercase) {
+
+    let any_case = if text.chars().any(char::is_uppercase) {
         ""
     } else {
         "(?i)"
     };
-    let pattern = rules::compile(&format!("{any_case}{}", call.argument))
-        .map_err(|fault| Word::Bad.saying(fault))?;
-    call.workspace.bring_to_front(call.index);
+    let pattern =
+        rules::compile(&format!("{any_case}{text}")).map_err(|fault| Word::Bad.saying(fault))?;
+    seat.bring_to_front(target);
+
     let cursor = Point {
-        line: call.port().screen.last_line(),
+        line: seat.port().screen().last_line(),
         column: usize::MAX,
     };
     let mut browse = Browse {
@@ -197,87 +179,98 @@ pub fn find(call: &mut Call<'_>) -> Outcome {
         pattern: Some(pattern),
         ..Browse::default()
     };
-    find_next(call.workspace, &mut browse, Direction::Older)
-        .map_err(|_| Word::Note.saying("no line in this tab matches the pattern"))?;
-    call.workspace.overlay = Some(Overlay::Browse(browse));
-    Ok(())
+    if !find_next(&mut seat, &mut browse, Direction::Older) {
+        return Err(Word::Note.saying("no line in this tab matches the pattern"));
+    }
+    seat.view.overlay = Some(Overlay::Browse(browse));
+    Ok(Reply::Nothing)
 }
 
-/// Moves to the next match, and holds the view with it in the middle.
-pub fn find_next(
-    workspace: &mut Workspace,
-    browse: &mut Browse,
-    direction: Direction,
-) -> Result<(), Notice> {
-    let height = workspace.pane_height();
-    let screen = &mut workspace.port_mut().screen;
-    let found = browse
+/// Moves to the next match, and holds the view with it in the middle. Returns false if there is none.
+pub fn find_next(seat: &mut Seat<'_>, browse: &mut Browse, direction: Direction) -> bool {
+    let screen = seat.port().screen();
+    let Some(found) = browse
         .pattern
         .as_ref()
-        .and_then(|pattern| screen.find(pattern, browse.cursor, direction));
-    let found = found.ok_or_else(|| Word::Note.saying("there is no further match that way"))?;
-    screen.hold_view_at(
-        (found.start.line - height / 2).min(screen.last_line() - height.saturating_sub(1)),
+        .and_then(|pattern| screen.find(pattern, browse.cursor, direction))
+    else {
+        return false;
+    };
+
+    let height = seat.view.pane_height();
+    let lowest_top = screen.last_line() - height.saturating_sub(1);
+    seat.view.scroll.hold(
+        seat.view.front(),
+        lowest_top.min(found.start.line - height / 2),
     );
-    (browse.cursor, browse.found) = (found.start, Some(found));
-    Ok(())
+    browse.cursor = found.start;
+    browse.found = Some(found);
+    true
 }
 
-pub fn copy(call: &mut Call<'_>) -> Outcome {
-    require_full_screen(call)?;
-    call.workspace.bring_to_front(call.index);
-    let height = call.workspace.pane_height();
-    let screen = &mut call.port().screen;
-    let top = screen.view_top(height);
-    screen.hold_view_at(top);
+pub fn copy(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let target = call.target;
+    let mut seat = call.seat()?;
+    seat.bring_to_front(target);
+
+    let top = seat.sight().top();
+    let bottom = top + seat.view.pane_height().saturating_sub(1);
     let cursor = Point {
-        line: screen.cursor().line.min(top + height.saturating_sub(1)),
+        line: seat.port().screen().cursor().line.min(bottom),
         column: 0,
     };
-    call.workspace.overlay = Some(Overlay::Browse(Browse {
+    seat.view.scroll.hold(target, top);
+    seat.view.overlay = Some(Overlay::Browse(Browse {
         cursor,
         ..Browse::default()
     }));
-    Ok(())
+    Ok(Reply::Nothing)
 }
 
-pub fn theme(call: &mut Call<'_>) -> Outcome {
-    call.workspace.config.theme = call
-        .workspace
+pub fn theme(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    set_theme(call, call.argument())
+}
+
+pub(super) fn set_theme(call: &mut Call<'_>, name: &str) -> Result<Reply, Notice> {
+    call.hub.config.theme = call
+        .hub
         .config
-        .load_theme(call.argument)
+        .load_theme(name)
         .map_err(|fault| Word::Bad.saying(fault.0))?;
-    call.say(Word::Set, format!("theme {}", call.argument))
+    call.reply(Word::Set, format!("theme {name}"))
 }
 
-pub fn prompt(call: &mut Call<'_>) -> Outcome {
-    super::prompt(call.workspace, format!("{} ", call.argument).trim_start());
-    Ok(())
+pub fn prompt(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let text = format!("{} ", call.argument());
+    call.seat()?.prompt(text.trim_start());
+    Ok(Reply::Nothing)
 }
 
-pub fn suspend(call: &mut Call<'_>) -> Outcome {
-    if call.workspace.front_end == FrontEnd::Filter {
+pub fn suspend(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if call.surface() == Some(Surface::Pipe) {
         return Err(Word::Cant.saying("Z needs a terminal, not a pipe"));
     }
-    call.workspace.effects.push_back(Effect::Suspend);
-    Ok(())
+    call.seat()?.view.errands.suspend = true;
+    Ok(Reply::Nothing)
 }
 
-pub fn quit(call: &mut Call<'_>) -> Outcome {
-    let ports = || call.workspace.tabs.iter().map(|tab| &tab.port);
-    let open = ports().filter(|port| port.is_open()).count();
-    let question =
-        if ports().any(|port| port.progress.is_some() || (port.is_open() && port.is_pasting())) {
-            Some("Stop the transfer and quit?".into())
-        } else {
-            (open > 1).then(|| format!("Close {open} connections and quit?"))
-        };
+pub fn quit(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let is_sending = |port: &Port| {
+        port.keyboard().progress().is_some() || (port.is_open() && port.keyboard().is_busy())
+    };
+    let open = call.hub.ports().filter(|port| port.is_open()).count();
+    let question = if call.hub.ports().any(is_sending) {
+        Some("Stop the transfer and quit?".into())
+    } else {
+        (open > 1).then(|| format!("Close {open} connections and quit?"))
+    };
 
     // `q` is a habit from telnet(1), which has only one connection to lose.
-    let may_be_habit = call.is_abbreviated && call.workspace.front_end == FrontEnd::FullScreen;
-    if question.is_some_and(|question| may_be_habit && call.must_ask(question)) {
-        return Ok(());
+    let may_be_habit =
+        call.intent == Intent::Abbreviated && call.surface() == Some(Surface::FullScreen);
+    if may_be_habit && let Some(question) = question.and_then(|text| call.question(text)) {
+        return Ok(question);
     }
-    call.workspace.effects.push_back(Effect::Quit);
-    Ok(())
+    call.hub.is_quitting = true;
+    Ok(Reply::Nothing)
 }

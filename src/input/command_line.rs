@@ -1,69 +1,69 @@
 //! Keys in the command line.
 
 use super::{is_bound, is_cancel, type_key};
-use crate::command::{self, complete};
+use crate::command::{self, complete, typed};
 use crate::editor::{Edit, LineEditor, MAX_LINE};
 use crate::notice::Word;
 use crate::screen::key::{Key, KeyCode};
-use crate::workspace::Workspace;
-use crate::workspace::overlay::{CommandLine, Opener, Overlay};
+use crate::view::Seat;
+use crate::view::overlay::{CommandLine, Opener, Overlay};
 
-pub fn handle_key(workspace: &mut Workspace, mut line: CommandLine, key: Key) {
+pub fn handle_key(seat: &mut Seat<'_>, mut line: CommandLine, key: Key) {
     let is_quoted = match line.opener {
         Opener::Escape => {
-            is_bound(workspace, key) && !key.printable().is_some_and(char::is_alphanumeric)
+            is_bound(seat, key) && !key.printable().is_some_and(char::is_alphanumeric)
         }
         Opener::Intercept(c) => key.character() == Some(c),
     };
+    let backs_out = line.editor.is_empty() && Edit::for_key(key) == Some(Edit::Backspace);
+    let is_escape = seat.hub.config.keymap.escape == Some(key);
     let cycle = line.cycle.take();
-    match key.code {
-        _ if line.editor.is_empty() && is_quoted => return type_key(workspace, key),
-        _ if is_cancel(key)
-            || (line.editor.is_empty() && Edit::for_key(key) == Some(Edit::Backspace)) =>
-        {
-            return workspace.command_history.rewind();
-        }
-        _ if workspace.config.keymap.escape == Some(key) && line.opener != Opener::Escape => {
-            return command::prompt(workspace, "");
-        }
-        _ if matches!(key.character(), Some('\r' | '\n')) => return enter(workspace, &line),
-        KeyCode::Tab | KeyCode::BackTab => {
-            take_completion(workspace, &mut line, cycle, key.code == KeyCode::Tab)
-        }
-        _ if workspace.command_history.handle_key(key, &mut line.editor)
-            || line.editor.handle_key(key) => {}
-        _ => {
-            line.too_long |= key.printable().is_some();
-            workspace.bell = true;
-        }
+
+    if line.editor.is_empty() && is_quoted {
+        return type_key(seat, key);
+    } else if is_cancel(key) || backs_out {
+        return seat.view.command_history.rewind();
+    } else if is_escape && line.opener != Opener::Escape {
+        return seat.prompt("");
+    } else if matches!(key.character(), Some('\r' | '\n')) {
+        return enter(seat, &line);
     }
-    workspace.overlay = Some(Overlay::Command(line));
+
+    if matches!(key.code, KeyCode::Tab | KeyCode::BackTab) {
+        take_completion(seat, &mut line, cycle, key.code == KeyCode::Tab);
+    } else if !seat.view.command_history.handle_key(key, &mut line.editor)
+        && !line.editor.handle_key(key)
+    {
+        line.too_long |= key.printable().is_some();
+        seat.view.ring();
+    }
+    seat.view.overlay = Some(Overlay::Command(line));
 }
 
-fn enter(workspace: &mut Workspace, line: &CommandLine) {
+fn enter(seat: &mut Seat<'_>, line: &CommandLine) {
     let text = line.editor.text();
-    workspace.command_history.rewind();
+    seat.view.command_history.rewind();
     if line.too_long {
-        workspace.say(Word::Bad.saying(format!("a command has at most {MAX_LINE} characters")));
+        seat.say(Word::Bad.saying(format!("a command has at most {MAX_LINE} characters")));
     } else if !text.trim().is_empty()
-        && command::run(workspace, text, line.opener)
+        && typed::run_line(seat, text, line.opener)
         && !command::may_hold_a_secret(text)
     {
-        workspace.command_history.remember(text);
+        seat.view.command_history.remember(text);
     }
 }
 
 fn take_completion(
-    workspace: &mut Workspace,
+    seat: &mut Seat<'_>,
     line: &mut CommandLine,
     cycle: Option<(String, usize)>,
     forward: bool,
 ) {
-    let typed = cycle
+    let start = cycle
         .as_ref()
-        .map_or(line.editor.text(), |(typed, _)| typed)
+        .map_or(line.editor.text(), |(start, _)| start)
         .to_owned();
-    let offered = complete::complete(workspace, &typed, command::grammar(workspace, line.opener));
+    let offered = complete::complete(seat.hub, &start, typed::grammar(seat.sight(), line.opener));
     let count = offered.len().max(1);
     let index = match (cycle, forward) {
         (None, true) => 0,
@@ -73,8 +73,8 @@ fn take_completion(
     match offered.get(index) {
         Some(completion) => {
             line.editor = LineEditor::with_text(&completion.line);
-            line.cycle = (count > 1).then_some((typed, index));
+            line.cycle = (count > 1).then_some((start, index));
         }
-        None => workspace.bell = true,
+        None => seat.view.ring(),
     }
 }

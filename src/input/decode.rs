@@ -309,7 +309,7 @@ mod tests {
             decoder.feed(read, &mut inputs);
             assert!(decoder.pending.len() <= PASTE_PART);
             for input in inputs.drain(..) {
-                crate::input::handle(&mut rig.workspace, input);
+                crate::input::handle(&mut rig.seat(), input);
             }
             wire.extend(rig.sent());
         }

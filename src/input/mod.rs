@@ -9,16 +9,16 @@ mod panels;
 
 use crossterm::event::{Event, KeyEventKind};
 
-use crate::command;
+use crate::command::typed;
 use crate::config::keymap::Lookup;
 use crate::notice::Word;
-use crate::port::{PastePart, PortNumber};
+use crate::port::{PastePart, Port, PortNumber};
 use crate::screen::key::{Key, KeyCode};
 use crate::screen::text::printable;
 use crate::size::WindowSize;
-use crate::workspace::Workspace;
-use crate::workspace::broadcast::Typed;
-use crate::workspace::overlay::{CommandLine, Opener, Overlay};
+use crate::view::broadcast::Typed;
+use crate::view::overlay::{CommandLine, Opener, Overlay};
+use crate::view::{Seat, Sight};
 
 /// What a terminal sends.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,53 +27,47 @@ pub enum Input {
     Paste(PastePart),
 }
 
-pub fn handle(workspace: &mut Workspace, input: Input) {
+pub fn handle(seat: &mut Seat<'_>, input: Input) {
     match input {
-        Input::Event(event) => handle_event(workspace, event),
-        Input::Paste(part) => handle_paste(workspace, part),
-    }
-}
-
-pub fn handle_event(workspace: &mut Workspace, event: Event) {
-    match event {
-        Event::Key(key) if key.kind != KeyEventKind::Release => {
-            handle_key(workspace, Key::new(key.code, key.modifiers))
+        Input::Event(Event::Key(key)) if key.kind != KeyEventKind::Release => {
+            handle_key(seat, Key::new(key.code, key.modifiers));
         }
-        Event::Paste(text) => handle_paste(workspace, PastePart::whole(text)),
-        Event::Mouse(event) => mouse::handle(workspace, event),
-        Event::Resize(columns, rows) => workspace.resize(WindowSize { columns, rows }),
-        _ => {}
+        Input::Event(Event::Paste(text)) => handle_paste(seat, PastePart::whole(text)),
+        Input::Event(Event::Mouse(event)) => mouse::handle(seat, event),
+        Input::Event(Event::Resize(columns, rows)) => seat.resize(WindowSize { columns, rows }),
+        Input::Event(_) => {}
+        Input::Paste(part) => handle_paste(seat, part),
     }
 }
 
-/// Whether an event is surely text for a port, which says for itself if it looks different afterwards.
-pub fn is_text(workspace: &Workspace, input: &Input) -> bool {
-    let Input::Event(event) = input else {
+/// Whether an input is surely text for the port in front, and so changes nothing else.
+pub fn is_text(sight: Sight<'_>, input: &Input) -> bool {
+    let Input::Event(Event::Key(event)) = input else {
         return false;
     };
-    let key = event
-        .as_key_event()
-        .map(|key| Key::new(key.code, key.modifiers));
-    let typed = key
-        .filter(|&key| workspace.overlay.is_none() && !is_bound(workspace, key))
-        .and_then(Key::printable);
-    typed.is_some() && typed != workspace.port().settings().intercept.0
+    let key = Key::new(event.code, event.modifiers);
+    let is_ours = sight.view.overlay.is_some() || sight.keymap().takes(key);
+    !is_ours
+        && key
+            .printable()
+            .is_some_and(|c| Some(c) != sight.port().settings().intercept.0)
 }
 
 /// Each overlay is taken out to be given the key, and puts itself back if it stays open.
-pub fn handle_key(workspace: &mut Workspace, key: Key) {
-    match workspace.overlay.take() {
-        None => handle_free_key(workspace, key),
-        Some(Overlay::Command(line)) => command_line::handle_key(workspace, line, key),
-        Some(Overlay::Prefix(keys)) => continue_sequence(workspace, keys, key),
-        Some(Overlay::Picker(picker)) => panels::in_picker(workspace, picker, key),
-        Some(Overlay::Pager(pager)) => panels::in_pager(workspace, pager, key),
-        Some(Overlay::Options) => panels::in_inspector(workspace, key),
-        Some(Overlay::Browse(browse)) => browse::handle_key(workspace, browse, key),
-        Some(Overlay::Confirm { line, .. }) if matches!(key.character(), Some('y' | 'Y')) => {
-            command::run_confirmed(workspace, &line);
+pub fn handle_key(seat: &mut Seat<'_>, key: Key) {
+    match seat.view.overlay.take() {
+        None => handle_free_key(seat, key),
+        Some(Overlay::Command(line)) => command_line::handle_key(seat, line, key),
+        Some(Overlay::Prefix(keys)) => continue_sequence(seat, keys, key),
+        Some(Overlay::Picker(picker)) => panels::in_picker(seat, picker, key),
+        Some(Overlay::Pager(pager)) => panels::in_pager(seat, pager, key),
+        Some(Overlay::Options) => panels::in_inspector(seat, key),
+        Some(Overlay::Browse(browse)) => browse::handle_key(seat, browse, key),
+        Some(Overlay::Confirm { line, .. }) => {
+            if matches!(key.character(), Some('y' | 'Y')) {
+                typed::run_confirmed(seat, &line);
+            }
         }
-        Some(Overlay::Confirm { .. }) => {}
     }
 }
 
@@ -81,90 +75,99 @@ fn is_cancel(key: Key) -> bool {
     matches!(key.character(), Some('\x1b' | '\x03'))
 }
 
-fn is_bound(workspace: &Workspace, key: Key) -> bool {
-    workspace.config.keymap.takes(key)
+fn is_bound(seat: &Seat<'_>, key: Key) -> bool {
+    seat.hub.config.keymap.takes(key)
 }
 
-fn handle_free_key(workspace: &mut Workspace, key: Key) {
-    let port = workspace.port();
-    let intercept = port
+fn is_key_for(seat: &Seat<'_>, command: &str, key: Key) -> bool {
+    seat.hub.config.keymap.key_for(command) == Some(key.to_string())
+}
+
+fn handle_free_key(seat: &mut Seat<'_>, key: Key) {
+    let escape = seat.hub.config.keymap.escape;
+    // With no escape key, there may be no other way out.
+    let is_last_resort =
+        key.character() == Some('\x03') && escape.is_none() && !seat.hub.ports().any(Port::is_open);
+    let intercept = seat
+        .port()
         .settings()
         .intercept
         .0
         .filter(|&c| key.character() == Some(c));
-    if workspace.config.keymap.escape == Some(key) {
-        command::prompt(workspace, "");
-    } else if is_bound(workspace, key) {
-        continue_sequence(workspace, Vec::new(), key);
-    } else if key.character() == Some('\x03')
-        && workspace.config.keymap.escape.is_none()
-        && !workspace.tabs.iter().any(|tab| tab.port.is_open())
-    {
-        // With no escape key, there may be no other way out.
-        command::run_bound(workspace, "quit");
-    } else if let Some(c) = intercept.filter(|_| workspace.classic || port.is_at_intercept_point())
-    {
-        workspace.overlay = Some(Overlay::Command(CommandLine::new(Opener::Intercept(c), "")));
+    let intercept =
+        intercept.filter(|_| seat.view.is_classic || seat.port().is_at_intercept_point());
+
+    if escape == Some(key) {
+        seat.prompt("");
+    } else if is_bound(seat, key) {
+        continue_sequence(seat, Vec::new(), key);
+    } else if is_last_resort {
+        typed::run_bound(seat, "quit");
+    } else if let Some(c) = intercept {
+        seat.view.overlay = Some(Overlay::Command(CommandLine::new(Opener::Intercept(c), "")));
     } else {
-        type_key(workspace, key);
+        type_key(seat, key);
     }
 }
 
-fn continue_sequence(workspace: &mut Workspace, mut keys: Vec<Key>, key: Key) {
+fn continue_sequence(seat: &mut Seat<'_>, mut keys: Vec<Key>, key: Key) {
     keys.push(key);
-    match workspace.config.keymap.lookup(&keys) {
+    match seat.hub.config.keymap.lookup(&keys) {
         Lookup::Command(line) => {
             let line = line.to_owned();
-            command::run_bound(workspace, &line);
+            typed::run_bound(seat, &line);
         }
-        Lookup::Prefix(_) => workspace.overlay = Some(Overlay::Prefix(keys)),
+        Lookup::Prefix(_) => seat.view.overlay = Some(Overlay::Prefix(keys)),
         // As in screen and tmux, a prefix twice sends itself.
-        Lookup::Unbound if keys == [key, key] => type_key(workspace, key),
+        Lookup::Unbound if keys == [key, key] => type_key(seat, key),
         Lookup::Unbound if key.code == KeyCode::Backspace && keys.len() > 2 => {
             keys.truncate(keys.len() - 2);
-            workspace.overlay = Some(Overlay::Prefix(keys));
+            seat.view.overlay = Some(Overlay::Prefix(keys));
         }
-        Lookup::Unbound => workspace.bell |= !is_cancel(key),
+        Lookup::Unbound if is_cancel(key) => {}
+        Lookup::Unbound => seat.view.ring(),
     }
 }
 
 /// Types into the port in front, and under BROADCAST into the others.
-fn type_in(workspace: &mut Workspace, typed: &Typed) {
-    let is_cut_off = matches!(typed, Typed::Paste(part) if !part.is_first && !workspace.port().expects_more_paste());
-    if workspace.broadcast.is_on && !is_cut_off {
-        let front = workspace.front_index();
-        workspace
-            .broadcast
-            .pass_on(&mut workspace.tabs, front, typed, workspace.now);
+fn type_in(seat: &mut Seat<'_>, typed: &Typed) {
+    let is_later_part = matches!(typed, Typed::Paste(part) if !part.is_first);
+    let is_cut_off = is_later_part && !seat.port().keyboard().paste().expects_more();
+    if seat.view.broadcast.is_on && !is_cut_off {
+        let front = seat.view.front();
+        seat.view.broadcast.pass_on(seat.hub, front, typed);
     }
-    typed.give_to(workspace.port_mut());
+    typed.give_to(seat.port_mut());
 }
 
-fn type_key(workspace: &mut Workspace, key: Key) {
+fn type_key(seat: &mut Seat<'_>, key: Key) {
     let wants_out = matches!(key.character(), Some('\x03' | '\x04'));
-    let reaches_others =
-        workspace.broadcast.is_on && workspace.tabs.iter().any(|tab| tab.port.is_open());
-    if wants_out && !workspace.port().is_open() && !reaches_others {
-        let leave = workspace.config.keymap.advice("quit");
-        workspace.say(Word::Note.saying(format!(
+    let reaches_others = seat.view.broadcast.is_on && seat.hub.ports().any(Port::is_open);
+
+    if wants_out && !seat.port().is_open() && !reaches_others {
+        let leave = seat.hub.config.keymap.advice("quit");
+        seat.say(Word::Note.saying(format!(
             "there is no connection here; {leave} leaves teletip"
         )));
-    } else if workspace.port().number == PortNumber::TAPE {
-        workspace.bell = true;
+    } else if seat.port().number() == PortNumber::TAPE {
+        seat.view.ring();
     } else {
-        type_in(workspace, &Typed::Key(key));
+        seat.view.scroll.follow(seat.view.front());
+        type_in(seat, &Typed::Key(key));
     }
 }
 
 /// In a command line a paste is text on one line, so only the user's own Enter runs it.
-pub fn handle_paste(workspace: &mut Workspace, part: PastePart) {
+fn handle_paste(seat: &mut Seat<'_>, part: PastePart) {
     let one_line = || printable(part.text.trim_end_matches(['\r', '\n']));
-    match &mut workspace.overlay {
+    match &mut seat.view.overlay {
         Some(Overlay::Command(line)) => line.too_long |= !line.editor.insert(&one_line()),
-        Some(Overlay::Picker(picker)) => workspace.bell |= !picker.query.insert(&one_line()),
+        Some(Overlay::Picker(picker)) => {
+            seat.view.errands.bell |= !picker.query.insert(&one_line())
+        }
         _ => {
-            workspace.overlay = None;
-            type_in(workspace, &Typed::Paste(part));
+            seat.view.overlay = None;
+            type_in(seat, &Typed::Paste(part));
         }
     }
 }

@@ -1,146 +1,70 @@
-//! One TIP port: its settings, its echo and transmit modes, and Rubin's streams. No I/O and no clock.
+//! One TIP port: a facade over five parts, each of which owns its state. No I/O and no clock.
 //!
 //! The owner says what happened (`handle_*`, `type_key`), lets the port work (`advance`), and then takes what it must
-//! do from `poll_transmit` and the [`Outbox`].
+//! do from `poll_transmit`, `poll_event` and `poll_timeout`. It may read any part, and can change one only from here.
 
-mod connection;
-mod display;
-mod ibm2741;
-mod inbox;
-mod lines;
-mod login;
-pub mod modes;
-mod paste;
-mod predict;
-pub mod prompt;
-mod receive;
-mod secret;
-mod send;
-mod serial;
-mod session;
-mod subnegotiation;
+pub mod call;
+mod common;
+pub mod dialogue;
+mod event;
+mod intake;
+pub mod keyboard;
+mod number;
+pub mod output;
+mod targets;
 #[cfg(test)]
 mod tests;
-pub mod timeline;
-mod typing;
-mod verdict;
-pub mod wishes;
+mod timer;
+pub mod wire;
 
-use std::collections::VecDeque;
-use std::fmt;
-use std::time::Instant;
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
 
 use crate::config::HostEntry;
-use crate::config::rules::Answer;
-use crate::config::settings::{Overrides, Setting, Settings};
+use crate::config::address::TELNET_PORT;
+use crate::config::settings::{Choice, Overrides, Setting, Settings};
 use crate::notice::{Notice, Word};
-use crate::protocol::{Side, TelnetOption};
-use crate::screen::Screen;
+use crate::protocol::{Command, Dialect, Side, TelnetOption, Transmit, Verb};
 use crate::screen::encoding::Encoding;
+use crate::screen::key::Key;
+use crate::screen::{Revision, Screen};
 use crate::size::WindowSize;
-pub use connection::{Connection, Dial, Listen, Opened};
-use display::Display;
-pub use paste::PastePart;
-pub use receive::ZmodemOffer;
-pub use send::Parting;
-pub use session::{Session, Traffic};
-use timeline::Timeline;
-use typing::Input;
+use call::Call;
+pub use call::{Also, Connection, Dial, Listen, Opened};
+use common::{Common, Layers};
+use dialogue::Dialogue;
+pub use event::{PortEvent, Request, ShownText, Trouble};
+use keyboard::{Keyboard, signals};
+pub use keyboard::{PastePart, Pending, Source};
+pub use number::PortNumber;
+use output::Output;
+pub use output::{Route, ZmodemOffer};
+use targets::Targets;
+use timer::Timer;
+pub use wire::Parting;
+pub use wire::modes::{EchoMode, Modes, TransmitMode};
+use wire::{Change, Role, Wire};
 
-/// Written in octal, as on the TIP.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PortNumber(pub u8);
-
-impl PortNumber {
-    pub const TAPE: Self = Self(0o77);
-
-    pub fn parse(text: &str) -> Option<Self> {
-        u8::from_str_radix(text, 8).ok().map(Self)
-    }
-}
-
-impl fmt::Display for PortNumber {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:o}", self.0)
-    }
-}
-
-/// What the port needs done in the world.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Request {
-    /// Make the call, take one, or both, of which the first wins.
-    Connect(Option<Dial>, Option<Listen>),
-    ConnectExecutive,
-    /// Close, once the host has been sent what is left.
-    HangUp(Parting),
-    FetchAnswer(Answer),
-    /// The `log` setting, or the host in it, may have changed.
-    ReopenLog,
-    /// Stop the file transfer or SEND FILE.
-    CancelTransfer,
-}
-
-/// Where received text goes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Sink {
-    #[default]
-    Screen,
-    /// To [`Outbox::raw`], for the filter.
-    Stream,
-    /// To [`Outbox::raw`], undecoded, for a file transfer.
-    Transfer,
-    /// To [`Outbox::raw`], to be shown on another port.
-    Diverted(PortNumber),
-}
-
-/// What the port has for its owner, who empties it after each turn.
-#[derive(Debug, Default)]
-pub struct Outbox {
-    pub requests: VecDeque<Request>,
-    pub messages: Vec<Notice>,
-    pub bell: bool,
-    pub raw: Vec<u8>,
-    /// What entered RECEIVED, while somebody sets this to `Some`.
-    pub shown: Option<String>,
-    /// The same, for BROADCAST, which looks for an echo in it.
-    pub heard: Option<String>,
-    /// The timeline as JSON Lines, likewise.
-    pub trace: Option<String>,
-    /// Lines that came after Old Telnet's octal 207.
-    pub host_commands: Vec<String>,
-    pub zmodem: Option<ZmodemOffer>,
-    /// Whether anything may look different.
-    pub changed: bool,
-    /// Whether text was shown.
-    pub activity: bool,
+/// Something other than text that the user sends or asks of the host.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    Function(Command),
+    /// Old Telnet's octal 207.
+    TipCommand,
+    SerialBreak,
+    Negotiation(Verb, TelnetOption),
+    StatusRequest,
 }
 
 pub struct Port {
-    pub number: PortNumber,
-    pub screen: Screen,
-    /// The host of the present or last call out.
-    pub host: Option<HostEntry>,
-    pub connection: Connection,
-    /// The present or last connection's state.
-    pub session: Session,
-    pub timeline: Timeline,
-    pub outbox: Outbox,
-    pub sink: Sink,
-    /// What a transfer is doing, in words.
-    pub progress: Option<String>,
-    settings: Settings,
-    /// The configuration's settings for this host, and over them the user's own choices.
-    configured: Overrides,
-    chosen: Overrides,
-    input: Input,
-    display: Display,
-    redial: connection::Redial,
-    /// Where to listen again after each call.
-    wild: Option<Listen>,
-    window: WindowSize,
-    /// Whether the screen is wider than the window.
-    is_cropped: bool,
-    now: Instant,
+    number: PortNumber,
+    layers: Layers,
+    common: Common,
+    call: Call,
+    wire: Wire,
+    keyboard: Keyboard,
+    output: Output,
+    dialogue: Dialogue,
 }
 
 impl Port {
@@ -148,185 +72,643 @@ impl Port {
         number: PortNumber,
         configured: Overrides,
         window: WindowSize,
+        route: Route,
         now: Instant,
     ) -> Self {
-        let settings = configured.settings();
         let mut port = Self {
             number,
-            screen: Screen::new(window, 0),
-            host: None,
-            connection: Connection::Idle,
-            session: Session::new(now),
-            timeline: Timeline::default(),
-            outbox: Outbox::default(),
-            sink: Sink::Screen,
-            progress: None,
-            settings,
-            configured,
-            chosen: Overrides::default(),
-            input: Input::default(),
-            display: Display::default(),
-            redial: connection::Redial::default(),
-            wild: None,
-            window,
-            is_cropped: false,
-            now,
+            layers: Layers {
+                configured,
+                ..Layers::default()
+            },
+            common: Common::new(Settings::default(), now),
+            call: Call::default(),
+            wire: Wire::new(now),
+            keyboard: Keyboard::default(),
+            output: Output::new(window, route),
+            dialogue: Dialogue::default(),
         };
-        port.apply_settings();
+        port.apply_settings(None);
         port
     }
 
-    pub fn settings(&self) -> &Settings {
-        &self.settings
+    // What it is now.
+
+    pub fn number(&self) -> PortNumber {
+        self.number
     }
 
+    /// What the tab is called.
+    pub fn name(&self) -> &str {
+        let unused = if self.number == PortNumber::TAPE {
+            "tape"
+        } else {
+            "new"
+        };
+        self.call.name().unwrap_or(unused)
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.common.settings
+    }
+
+    pub fn call(&self) -> &Call {
+        &self.call
+    }
+
+    pub fn wire(&self) -> &Wire {
+        &self.wire
+    }
+
+    pub fn keyboard(&self) -> &Keyboard {
+        &self.keyboard
+    }
+
+    pub fn output(&self) -> &Output {
+        &self.output
+    }
+
+    pub fn dialogue(&self) -> &Dialogue {
+        &self.dialogue
+    }
+
+    pub fn screen(&self) -> &Screen {
+        self.output.screen()
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.wire.is_open()
+    }
+
+    pub fn require_open(&self) -> Result<(), Notice> {
+        if self.is_open() {
+            Ok(())
+        } else {
+            Err(Word::Cant.saying("there is no connection"))
+        }
+    }
+
+    pub fn modes(&self) -> Modes {
+        self.wire.modes(self.settings())
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.wire.spelling(self.settings()).encoding
+    }
+
+    pub fn implicit_cr(&self) -> bool {
+        output::implicit_cr(&self.wire, self.settings())
+    }
+
+    pub fn is_output_stopped(&self) -> bool {
+        self.output.is_stopped(&self.wire)
+    }
+
+    /// Whether all that was typed, pasted or queued has gone to the connection.
+    pub fn is_all_sent(&self) -> bool {
+        self.wire.is_all_sent() && !self.keyboard.paste().is_under_way()
+    }
+
+    /// Typed text that the host has not been sent. `None` while input is hidden.
+    pub fn pending(&self) -> Option<Pending<'_>> {
+        self.keyboard
+            .pending()
+            .filter(|_| self.modes().echo != EchoMode::Hidden)
+    }
+
+    /// Keys that have been sent, and that the host is expected to echo.
+    pub fn predicted(&self) -> String {
+        self.keyboard.predicted(self.settings())
+    }
+
+    /// From a key to its echo, or else from a request to its answer.
+    pub fn round_trip(&self) -> Option<Duration> {
+        self.keyboard.round_trip().or(self.wire.gauges().round_trip)
+    }
+
+    pub fn is_typing_secret(&self) -> bool {
+        self.keyboard
+            .is_typing_secret(&self.wire, self.screen(), &self.dialogue, self.settings())
+    }
+
+    /// Whether typed text shows with no help from the host.
+    pub fn shows_typing(&self) -> bool {
+        self.modes().echo == EchoMode::Local && !self.call.has_lost_host()
+    }
+
+    /// The prompt that the host waits at. `None` while it has yet to give one; empty if it has said nothing at all.
+    pub fn prompt(&self) -> Option<String> {
+        self.dialogue
+            .prompt(self.screen())
+            .filter(|_| self.is_open())
+    }
+
+    /// Whether the intercept character would start a command now, rather than be text.
+    pub fn is_at_intercept_point(&self) -> bool {
+        if self.is_open() {
+            !self.keyboard.is_mid_line()
+                && !self.screen().is_alternate()
+                && !self.is_typing_secret()
+        } else {
+            !(self.call.has_lost_host() && self.keyboard.is_mid_line())
+        }
+    }
+
+    // Settings and size.
+
     /// A choice of the user's. It acts at once, and holds for this port's later connections.
-    pub fn choose(&mut self, setting: Setting, value: &str) -> Result<(), String> {
-        self.chosen.set(setting, value)?;
-        self.session.imposed.remove(setting);
-        self.setting_changed(setting);
-        Ok(())
+    pub fn choose(&mut self, choice: Choice) {
+        let setting = choice.setting();
+        self.layers.choose(choice);
+        self.apply_settings(Some(setting));
     }
 
     /// A choice of the host's, which ends with the connection.
-    pub fn impose(&mut self, setting: Setting, value: &str) -> Result<(), String> {
-        self.session.imposed.set(setting, value)?;
-        self.setting_changed(setting);
-        Ok(())
+    pub fn impose(&mut self, choice: Choice) {
+        let setting = choice.setting();
+        self.layers.imposed.insert(choice);
+        self.apply_settings(Some(setting));
     }
 
-    /// Closes, and forgets every choice.
+    /// Closes, and forgets the host and every choice.
     pub fn reset(&mut self, configured: Overrides) {
-        self.wild = None;
+        self.call.tame();
         self.close();
         self.flush_input();
-        (self.configured, self.chosen, self.host) = (configured, Overrides::default(), None);
-        self.apply_settings();
-        self.outbox.requests.push_back(Request::ReopenLog);
+        self.call.forget_host();
+        self.layers = Layers {
+            configured,
+            ..Layers::default()
+        };
+        self.apply_settings(Some(Setting::Log));
     }
 
-    fn setting_changed(&mut self, setting: Setting) {
-        self.forget_wishes_for(setting);
-        self.apply_settings();
-        self.send_serial_setting(setting);
-        if setting == Setting::Log {
-            self.outbox.requests.push_back(Request::ReopenLog);
-        }
-    }
-
-    fn apply_settings(&mut self) {
-        self.settings = self
-            .configured
-            .with(&self.chosen)
-            .with(&self.session.imposed)
-            .settings();
+    fn apply_settings(&mut self, changed: Option<Setting>) {
+        self.common.settings = self.layers.settings();
         self.configure_screen();
-        self.resize(self.window);
+        self.fit_screen(Screen::resize);
+        self.wire.configure(changed, &self.common);
+        self.settle();
+
         if self.is_open() {
-            self.apply_wishes();
-            self.handle_events();
-            self.adjust_to_modes();
+            self.with_keyboard(Keyboard::adjust_to_modes);
         }
-        self.outbox.changed = true;
+        if changed == Some(Setting::Log) {
+            self.common.request(Request::ReopenLog);
+        }
     }
 
     fn configure_screen(&mut self) {
-        self.screen.configure(
-            self.settings.scrollback.0 as usize,
-            self.encoding() == Encoding::Cp437,
-        );
+        let scrollback = self.settings().scrollback.0 as usize;
+        let is_ansi_art = self.encoding() == Encoding::Cp437;
+        self.output.screen_mut().configure(scrollback, is_ansi_art);
     }
 
-    /// `window` is the room that RECEIVED has.
-    pub fn resize(&mut self, window: WindowSize) {
-        self.window = window;
-        let before = self.screen.size();
-        // A full-screen program that is not told the size would never redraw what was cut off.
-        self.is_cropped = self.screen.is_alternate()
-            && !self.is_on(Side::Us, TelnetOption::NAWS)
-            && window.columns < before.columns;
-        self.screen
-            .resize(
-                self.settings
-                    .size
-                    .unwrap_or(if self.is_cropped { before } else { window }),
-            );
-        if self.screen.size() != before {
-            self.session.predictor.clear();
-            self.report_size();
+    /// `window` is the room that RECEIVED has. If nobody sees it, the scrollback is wrapped anew only when somebody does.
+    pub fn resize(&mut self, window: WindowSize, is_seen: bool) {
+        self.output.set_window(window);
+        self.fit_screen(Screen::resize_live_rows);
+        if is_seen {
+            self.output.screen_mut().rewrap();
         }
+        self.settle();
+    }
+
+    fn fit_screen(&mut self, resize: fn(&mut Screen, WindowSize)) {
+        let before = self.screen().size();
+        let wanted = self.output.wanted_size(&self.wire, &self.common.settings);
+        if wanted != before {
+            resize(self.output.screen_mut(), wanted);
+        }
+        if self.screen().size() != before {
+            self.keyboard.forget_guesses();
+        }
+        self.wire.set_size(self.screen().size());
+    }
+
+    /// For a view that is about to draw.
+    pub fn revise_screen(&mut self) -> Revision {
+        self.output.screen_mut().revise()
+    }
+
+    // Calls.
+
+    pub fn open(&mut self, host: HostEntry, also: Also) -> Result<(), Notice> {
+        self.call.require_free()?;
+        self.layers.configured = host.settings.clone();
+        self.apply_settings(None);
+        self.dialogue.forget_logins();
+        self.call.open(host, also, &mut self.common);
+        Ok(())
+    }
+
+    pub fn reconnect(&mut self) -> Result<(), Notice> {
+        self.call.reconnect(&mut self.common)?;
+        self.dialogue.give_benefit_of_doubt();
+        Ok(())
+    }
+
+    pub fn open_executive(&mut self) -> Result<(), Notice> {
+        self.call.open_executive(&mut self.common)
+    }
+
+    /// Takes one call, or if `is_wild` one after another.
+    pub fn listen(&mut self, listen: Listen, is_wild: bool) -> Result<(), Notice> {
+        self.call.listen(listen, is_wild, &mut self.common)
+    }
+
+    pub fn stop_listening(&mut self) {
+        self.call.tame();
+        if self.call.state() == Connection::Listening {
+            self.close();
+        }
+    }
+
+    /// Closes the connection or aborts the attempt. Returns whether there was either.
+    pub fn close(&mut self) -> bool {
+        match self.call.state() {
+            Connection::Idle | Connection::Closed | Connection::Dropped => {}
+            Connection::Open => {
+                let parting = self.part();
+                self.end_connection(parting, false);
+            }
+            Connection::Trying | Connection::Listening | Connection::Suspended(_) => {
+                self.with_keyboard(Keyboard::drop_type_ahead);
+                self.common.request(Request::HangUp(Parting::default()));
+            }
+        }
+
+        let Some(notice) = self.call.close(&mut self.common) else {
+            return false;
+        };
+        self.announce(notice);
+        true
+    }
+
+    /// Stops any paste, and gives up all that is queued, for a connection that is about to be closed.
+    pub fn part(&mut self) -> Parting {
+        if !self.is_open() {
+            return Parting::default();
+        }
+        self.cancel_paste();
+        let unsent = self.wire.take_unsent(&mut self.common);
+        Parting {
+            peer: self.name().into(),
+            unsent,
+            rate: self.settings().rate.send,
+        }
+    }
+
+    fn end_connection(&mut self, parting: Parting, was_dropped: bool) {
+        self.with_keyboard(|keyboard, to| keyboard.abandon(was_dropped, to));
+        self.wire.close();
+        self.dialogue.end(&mut self.common);
+        self.common.request(Request::HangUp(parting));
+        self.layers.imposed = Overrides::default();
+        self.apply_settings(None);
+    }
+
+    pub fn handle_listening(&mut self, address: SocketAddr) {
+        self.call.handle_listening(address, &mut self.common);
+    }
+
+    pub fn handle_opened(&mut self, how: &Opened) {
+        self.output.start_afresh(&mut self.wire, &mut self.common);
+        let mut notice = self.call.handle_opened(how, &mut self.common);
+        self.wire.open(self.role(how), self.common.now);
+        if let Some(objection) = self.dialogue.begin(*how == Opened::Dialled, &self.common) {
+            notice.text = format!("{}; {objection}", notice.text);
+        }
+        self.announce(notice);
+        self.common.request(Request::ReopenLog);
+
+        // The dialect must be known before the keys that were typed ahead are spelt in it.
+        self.wire.configure(None, &self.common);
+        self.with_keyboard(Keyboard::start_afresh);
+        self.apply_settings(None);
+        self.with_keyboard(|_, to| to.continue_login(""));
+    }
+
+    fn role(&self, how: &Opened) -> Role {
+        let address = self
+            .call
+            .host()
+            .filter(|_| *how == Opened::Dialled)
+            .map(|host| &host.address);
+        let is_telnets_own = |port: Option<u16>| port.is_none_or(|port| port == TELNET_PORT);
+        Role {
+            is_answering: matches!(how, Opened::Answered(_)),
+            expects_requests: address
+                .is_some_and(|address| address.negotiate || is_telnets_own(address.port)),
+            address_user: address.and_then(|address| address.user.clone()),
+            has_screen: self.output.route() != Route::Direct,
+        }
+    }
+
+    /// An attempt did not get through.
+    pub fn handle_failed(&mut self, cause: Notice) {
+        let notice = self.call.handle_failed(cause, &mut self.common);
+        if self.call.state() == Connection::Closed {
+            self.with_keyboard(Keyboard::drop_type_ahead);
+        }
+        if let Some(notice) = notice {
+            self.announce(notice);
+        }
+    }
+
+    /// The connection ended from the other side: in order, or with this error.
+    pub fn handle_closed(&mut self, error: Option<String>) {
+        self.end_connection(Parting::default(), true);
+        let notice = self.call.handle_closed(error, &mut self.common);
+        self.announce(notice);
+    }
+
+    /// A message that is also a step of the timeline.
+    fn announce(&mut self, notice: Notice) {
+        self.wire.note(notice.to_string(), &mut self.common);
+        self.emit(PortEvent::Notice(notice));
+    }
+
+    // Towards the host.
+
+    pub fn type_key(&mut self, key: Key) {
+        if self.call.has_lost_host() {
+            return self.keyboard.refuse(key, &mut self.common);
+        }
+        self.with_keyboard(|keyboard, to| keyboard.type_key(key, to));
+    }
+
+    pub fn paste(&mut self, part: &PastePart) {
+        if self.call.has_lost_host() || self.output.is_lent() {
+            return self.common.ring();
+        }
+        self.with_keyboard(|keyboard, to| keyboard.paste_part(part, to));
+    }
+
+    /// Adds text to send. Any line end is Enter, and bytes that are not UTF-8 go as they are.
+    pub fn stream(&mut self, bytes: &[u8], source: Source) {
+        self.with_keyboard(|keyboard, to| keyboard.stream(bytes, source, to));
+    }
+
+    /// Takes no more parts of this paste, since the host is too slow for them to wait in the terminal.
+    pub fn cut_paste(&mut self) {
+        self.keyboard.cut_paste(&mut self.common);
+    }
+
+    pub fn cancel_paste(&mut self) {
+        self.with_keyboard(Keyboard::cancel_paste);
+    }
+
+    /// TRANSMIT NOW: sends what is held, with no line end.
+    pub fn transmit_now(&mut self) {
+        self.with_keyboard(Keyboard::transmit_now);
+    }
+
+    /// FLUSH. Returns whether there was anything to drop.
+    pub fn flush_input(&mut self) -> bool {
+        self.with_keyboard(Keyboard::flush)
+    }
+
+    pub fn signal(&mut self, signal: Signal) -> Result<(), Notice> {
+        self.require_open()?;
+        self.with_keyboard(|keyboard, to| match signal {
+            Signal::Function(command) => signals::send_function(command, keyboard, to),
+            Signal::TipCommand => signals::send_tip_command(keyboard, to),
+            Signal::SerialBreak => to.wire.start_serial_break(to.common.now),
+            Signal::Negotiation(verb, option) => to.wire.ask(verb, option, to.common),
+            Signal::StatusRequest => to.wire.ask_status(to.common),
+        })
+    }
+
+    pub fn send_bytes(&mut self, bytes: &[u8]) {
+        self.wire.send_bytes(bytes);
+    }
+
+    /// Sends bytes so that all 256 values arrive, with BINARY or without it.
+    pub fn send_transparently(&mut self, bytes: &[u8]) {
+        let is_eight_bit = self.wire.is_on(Side::Us, TelnetOption::BINARY)
+            || self.wire.telnet().dialect() != Dialect::New;
+        if is_eight_bit {
+            return self.send_bytes(bytes);
+        }
+        let between_returns: Vec<_> = bytes.split(|&byte| byte == b'\r').collect();
+        self.send_bytes(&between_returns.join(&b"\r\0"[..]));
+    }
+
+    pub fn drop_unsent(&mut self) {
+        self.wire.drop_unsent();
+    }
+
+    /// The result of [`Request::FetchAnswer`].
+    pub fn handle_answer(&mut self, answer: Result<String, String>) {
+        self.with_keyboard(|_, to| match answer {
+            Ok(answer) => {
+                to.answer_login(&answer);
+                to.continue_login("");
+            }
+            Err(cause) => to.dialogue.stall(&cause, to.common),
+        });
+    }
+
+    /// The next bytes for the connection. Ask only when it can take them.
+    pub fn poll_transmit(&mut self) -> Option<Transmit> {
+        let transmit = self.wire.poll_transmit(&mut self.common);
+        self.settle();
+        transmit
+    }
+
+    // Transfers and diversions, which take the text in the screen's place.
+
+    pub fn set_progress(&mut self, progress: Option<String>) {
+        self.keyboard.set_progress(progress);
+    }
+
+    /// Gives the line to a transfer, with BINARY asked for on these sides.
+    pub fn lend(&mut self, binary_sides: &[Side]) {
+        self.wire.borrow_binary(binary_sides, true, &self.common);
+        self.output.lend();
+        self.settle();
+    }
+
+    /// Takes the line back. `text` is what followed the transfer's last byte.
+    pub fn take_back(&mut self, binary_sides: &[Side], text: &[u8]) {
+        self.wire.borrow_binary(binary_sides, false, &self.common);
+        self.output.take_back();
+        self.with_keyboard(|_, to| intake::accept(text, to));
+    }
+
+    /// What has been received for the owner, who removes what it has used.
+    pub fn unclaimed_mut(&mut self) -> &mut Vec<u8> {
+        self.output.unclaimed_mut()
+    }
+
+    pub fn set_diverted(&mut self, is_diverted: bool) {
+        self.output.set_diverted(is_diverted);
+    }
+
+    /// Shows up to `budget` cells of another port's text. Returns the bytes taken.
+    pub fn show_diverted(&mut self, text: &str, implicit_cr: bool, budget: usize) -> usize {
+        self.output
+            .show_diverted(text, implicit_cr, budget, &mut self.common)
+    }
+
+    // From the host, and the port's own work.
+
+    /// False while a queue is full, which stops the reading.
+    pub fn wants_data(&self) -> bool {
+        !self.wire.has_unparsed() && self.has_room()
+    }
+
+    fn has_room(&self) -> bool {
+        !self.wire.is_backed_up() && self.output.has_room()
+    }
+
+    /// One read. `urgent` says that TCP's urgent mark lies beyond it.
+    pub fn handle_data(&mut self, bytes: &[u8], urgent: bool) {
+        self.wire.handle_data(bytes, urgent, self.common.now);
     }
 
     /// Sets the time for what follows.
     pub fn set_time(&mut self, now: Instant) {
-        self.now = now;
+        self.common.now = now;
     }
 
     /// Does what is due, and at most about `budget` cells' worth of received text. Returns whether more is ready.
     pub fn advance(&mut self, mut budget: usize) -> bool {
-        if self.poll_timeout().is_some_and(|due| due <= self.now) {
-            self.handle_timeouts();
-        }
-        self.continue_paste();
-        while budget > 0 {
-            self.show_received(&mut budget);
-            if budget == 0 || !self.parse_next(&mut budget) {
-                break;
+        for timer in Timer::ALL {
+            if self.due(timer).is_some_and(|due| due <= self.common.now) {
+                self.expire(timer);
             }
         }
-        budget == 0
+        self.with_keyboard(Keyboard::continue_paste);
+
+        loop {
+            if self
+                .output
+                .show_waiting(&mut budget, &mut self.wire, &mut self.common)
+            {
+                self.keyboard
+                    .check_guesses(self.output.screen(), self.common.now);
+                // A full-screen program may have ended, for whose sake the screen was wider than the window.
+                self.fit_screen(Screen::resize);
+            }
+            if budget == 0 || !self.parse_next(&mut budget) {
+                return budget == 0;
+            }
+        }
     }
 
-    fn handle_timeouts(&mut self) {
-        self.outbox.changed = true;
-        self.redial_if_due();
-        if self.is_open() {
-            self.session.telnet.handle_timeout(self.now);
-            self.session.predictor.expire(self.now);
-            self.check_login_timeout();
-            self.give_up_status_if_due();
-            self.end_serial_break_if_due();
-            self.send_keepalive_if_due();
-            self.handle_events();
+    /// Whether [`advance`](Self::advance) would send more of a paste at once.
+    pub fn can_continue_paste(&mut self) -> bool {
+        self.with_keyboard(|keyboard, to| keyboard.can_continue_paste(to))
+    }
+
+    /// Parses one run of text or one frame. Returns whether there was one, and room for it.
+    fn parse_next(&mut self, budget: &mut usize) -> bool {
+        let awaits_display = self.output.has_text_to_show() && self.wire.next_follows_text();
+        if !self.wire.has_unparsed() || !self.has_room() || awaits_display {
+            return false;
+        }
+
+        let (output, dialogue) = (&mut self.output, &mut self.dialogue);
+        let parsed = self
+            .wire
+            .parse_next(&mut self.common, |wire, common, text| {
+                intake::accept(
+                    text,
+                    &mut Targets {
+                        wire,
+                        output,
+                        dialogue,
+                        common,
+                    },
+                );
+            });
+        match parsed {
+            Ok(cost) => *budget = budget.saturating_sub(cost),
+            Err(cause) => self.handle_closed(Some(cause)),
+        }
+        self.settle();
+        true
+    }
+
+    fn parts(&mut self) -> (&mut Keyboard, Targets<'_>) {
+        let targets = Targets {
+            wire: &mut self.wire,
+            output: &mut self.output,
+            dialogue: &mut self.dialogue,
+            common: &mut self.common,
+        };
+        (&mut self.keyboard, targets)
+    }
+
+    fn with_keyboard<T>(&mut self, action: impl FnOnce(&mut Keyboard, &mut Targets<'_>) -> T) -> T {
+        let (keyboard, mut targets) = self.parts();
+        let result = action(keyboard, &mut targets);
+        self.settle();
+        result
+    }
+
+    /// Tells the other parts of what has changed on the wire.
+    fn settle(&mut self) {
+        while let Some(change) = self.wire.poll_change(&mut self.common) {
+            let (keyboard, mut to) = self.parts();
+            match change {
+                Change::Modes => keyboard.adjust_to_modes(&mut to),
+                Change::Released(released) => to.release_rcte(released),
+                Change::Text(text) => self.output.show_later(text),
+                Change::FormatEnded => self.output.end_pause(),
+                Change::Encoding => self.configure_screen(),
+            }
+        }
+    }
+
+    fn due(&self, timer: Timer) -> Option<Instant> {
+        match timer {
+            Timer::Redial => self.call.redial_due(),
+            Timer::Display => self.output.due(self.common.now),
+            _ if !self.is_open() => None,
+            Timer::Wire(timer) => self.wire.due(timer, &self.common),
+            Timer::Guess => self.keyboard.guess_due(self.settings()),
+            Timer::Paste => self.keyboard.paste_due(self.common.now),
+            Timer::Login => self.dialogue.due(),
+        }
+    }
+
+    fn expire(&mut self, timer: Timer) {
+        match timer {
+            Timer::Redial => self.call.redial(&mut self.common),
+            Timer::Wire(timer) => self.wire.expire(timer, &mut self.common),
+            Timer::Guess => self.keyboard.expire_guesses(self.common.now),
+            Timer::Login => {
+                let is_refused = self.dialogue.expire(&mut self.common);
+                if is_refused {
+                    self.with_keyboard(Keyboard::cancel_script);
+                }
+            }
+            // These only wake the port, which then finds that it may go on.
+            Timer::Display | Timer::Paste => {}
         }
     }
 
     /// When [`advance`](Self::advance) next has something to do, if nothing else happens.
     pub fn poll_timeout(&self) -> Option<Instant> {
-        let session = &self.session;
-        let while_open = self.is_open().then(|| {
-            let login = session.login.as_ref().and_then(login::Login::deadline);
-            let own = [
-                self.keepalive_due(),
-                self.send_due(),
-                self.paste_due(),
-                session.serial_break_ends,
-            ];
-            // Guesses that do not show can wait for the next key or echo to expire them.
-            let guess = session
-                .predictor
-                .deadline()
-                .filter(|_| !self.predicted().is_empty());
-            own.into_iter().chain([
-                session.telnet.poll_timeout(),
-                guess,
-                login,
-                session.options.status_due,
-            ])
-        });
-        while_open
+        Timer::ALL
             .into_iter()
-            .flatten()
-            .chain([self.redial_due(), self.display_due()])
-            .flatten()
+            .filter_map(|timer| self.due(timer))
             .min()
     }
 
-    pub fn say(&mut self, word: Word, text: impl AsRef<str>) {
-        self.outbox.messages.push(word.saying(text));
+    pub fn poll_event(&mut self) -> Option<PortEvent> {
+        self.common.poll_event()
     }
 
-    fn ring(&mut self) {
-        self.outbox.bell = true;
+    /// For whoever works on the port's behalf, so that its news keeps its place among the port's own.
+    pub fn emit(&mut self, event: PortEvent) {
+        self.common.emit(event);
+    }
+
+    pub fn say(&mut self, word: Word, text: impl AsRef<str>) {
+        self.common.say(word, text);
     }
 }

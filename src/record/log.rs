@@ -19,8 +19,8 @@ pub struct Log {
 /// The port's `log` setting with its host and the date filled in. `None` if there is none, or it names a host and there is none yet.
 pub fn pattern(port: &Port) -> Option<String> {
     let pattern = port.settings().log.0.as_ref()?;
-    let has_peer = port.host.is_some() || port.is_open();
-    let host = match &port.host {
+    let has_peer = port.call().host().is_some() || port.is_open();
+    let host = match port.call().host() {
         Some(host) if host.name.contains(':') => &host.address.host,
         _ => port.name(),
     };
@@ -35,8 +35,8 @@ pub fn pattern(port: &Port) -> Option<String> {
         })
         .collect();
     let tcp_port = port
-        .host
-        .as_ref()
+        .call()
+        .host()
         .map_or(0, |host| host.address.port_or_default());
     let filled = pattern
         .replace("{host}", safe.trim_start_matches('.'))

@@ -6,6 +6,7 @@ mod guard;
 pub mod key;
 pub mod line;
 pub mod mouse;
+mod revision;
 mod scrollback;
 pub mod search;
 #[cfg(test)]
@@ -24,6 +25,8 @@ pub use emulator::Damage;
 use emulator::{Emulator, jump};
 use guard::{Guard, Piece};
 use line::{Line, LineNumber, Point};
+pub use revision::Revision;
+use revision::Revisions;
 use scrollback::Scrollback;
 
 /// Larger than any display. It bounds the two grids at 24 MB.
@@ -48,10 +51,7 @@ pub struct Screen {
     used: bool,
     title: String,
     bell: bool,
-    /// The line at the top of the view, while that is held still in the scrollback.
-    held_top: Option<LineNumber>,
-    /// While nobody looks, a change of width leaves the scrollback as it is.
-    is_hidden: bool,
+    revisions: Revisions,
 }
 
 impl Screen {
@@ -64,8 +64,7 @@ impl Screen {
             used: false,
             title: String::new(),
             bell: false,
-            held_top: None,
-            is_hidden: false,
+            revisions: Revisions::default(),
         };
         screen.resize(size);
         screen
@@ -128,28 +127,25 @@ impl Screen {
     }
 
     pub fn resize(&mut self, size: WindowSize) {
+        self.resize_live_rows(size);
+        self.rewrap();
+    }
+
+    /// Leaves the scrollback as it is wrapped, which spares the time for a screen that nobody sees.
+    pub fn resize_live_rows(&mut self, size: WindowSize) {
         let size = WindowSize {
             columns: size.columns.clamp(MIN_SIZE.columns, MAX_SIZE.columns),
             rows: size.rows.clamp(MIN_SIZE.rows, MAX_SIZE.rows),
         };
         if mem::replace(&mut self.size, size) != size && self.used {
-            self.keeping_the_view(|emulator| emulator.resize(size));
+            self.emulator.resize(size);
         }
     }
 
-    pub fn set_hidden(&mut self, is_hidden: bool) {
-        if mem::replace(&mut self.is_hidden, is_hidden) && !is_hidden && self.used {
-            self.keeping_the_view(|_| {});
-        }
-    }
-
-    fn keeping_the_view(&mut self, change: impl FnOnce(&mut Emulator)) {
-        let held = self.held_top.map(|top| self.depth_of(top));
-        change(&mut self.emulator);
-        if !self.is_hidden {
+    pub fn rewrap(&mut self) {
+        if self.used {
             self.emulator.rewrap();
         }
-        self.held_top = held.map(|depth| self.line_at(depth));
     }
 
     /// The first rows of the host's own lines, from the cursor's upwards. Unlike rows, these outlast a change of width.
@@ -201,10 +197,16 @@ impl Screen {
         self.emulator.take_replies()
     }
 
-    /// What changed since the last call. Drawing also ends a synchronized update, which so cannot last for ever.
-    pub fn take_damage(&mut self) -> Damage {
+    /// Names the screen as it is now, for a view that draws it. That also ends a synchronized update, which so cannot
+    /// last for ever.
+    pub fn revise(&mut self) -> Revision {
         self.emulator.mid_update = false;
-        self.emulator.take_damage()
+        self.revisions.add(self.emulator.take_damage())
+    }
+
+    /// What has changed between an earlier revision and the last.
+    pub fn damage_since(&self, drawn: Revision) -> Damage {
+        self.revisions.since(drawn)
     }
 
     /// Whether the host has asked that nothing be drawn until it has finished.
@@ -273,32 +275,9 @@ impl Screen {
         self.live_top() + (usize::from(self.size.rows) - 1)
     }
 
-    /// The top of a view of `height` rows. A view shorter than the screen follows the cursor.
-    pub fn view_top(&self, height: usize) -> LineNumber {
-        match self.held_top {
-            Some(top) => top.clamp(self.first_line(), self.last_line()),
-            None => self
-                .live_top()
-                .max(self.cursor().line - height.saturating_sub(1)),
-        }
-    }
-
-    pub fn is_held(&self) -> bool {
-        self.held_top.is_some()
-    }
-
-    pub fn hold_view_at(&mut self, top: LineNumber) {
-        self.held_top = Some(top);
-    }
-
-    pub fn follow(&mut self) {
-        self.held_top = None;
-    }
-
-    /// Moves the view, towards older lines if `lines` is negative. At the bottom it follows the output again.
-    pub fn scroll(&mut self, lines: isize, height: usize) {
-        let top = self.view_top(height).offset(lines).max(self.first_line());
-        self.follow();
-        self.held_top = (top < self.view_top(height)).then_some(top);
+    /// The top of a view of `height` rows that follows the output. One shorter than the screen follows the cursor.
+    pub fn following_top(&self, height: usize) -> LineNumber {
+        self.live_top()
+            .max(self.cursor().line - height.saturating_sub(1))
     }
 }

@@ -85,16 +85,16 @@ fn marks_and_repeats_are_bounded_and_work_stops_at_the_budget() {
 }
 
 #[test]
-fn a_flood_keeps_the_newest_lines_and_a_held_view_stays_still() {
+fn a_flood_keeps_the_newest_lines_and_their_numbers() {
     let mut screen = showing("a\r\nb\r\nc\r\nd\r\n");
-    screen.scroll(-1, 3);
+    let second = screen.live_top() - 1;
     let flood = |range: std::ops::Range<u32>| {
         range
             .map(|n| format!("\x1b[32m{n}\x1b[m\r\n"))
             .collect::<String>()
     };
     screen.feed(&flood(0..50), false, &mut { usize::MAX });
-    assert_eq!(screen.line(screen.view_top(3)).unwrap().text(), "b");
+    assert_eq!(screen.line(second).unwrap().text(), "b");
     screen.feed(&flood(50..500), false, &mut { usize::MAX });
     assert_eq!(
         lines(&screen),
@@ -118,18 +118,16 @@ fn narrowing_and_widening_lose_no_text() {
 }
 
 #[test]
-fn a_screen_that_grows_again_gets_its_lines_back_and_a_held_view_keeps_its_place() {
+fn a_screen_that_grows_again_gets_its_lines_back() {
     let mut screen = showing("0000000\r\n1111111\r\n2222222\r\n\x1b[31m33語33\r\n4444444\r\n$");
     let (before, size) = (
         (lines(&screen), screen.cursor(), screen.live_top()),
         screen.size(),
     );
-    screen.scroll(-1, 3);
     screen.resize(WindowSize {
         columns: 3,
         rows: 2,
     });
-    assert_eq!(screen.line(screen.view_top(2)).unwrap().text(), "222");
     screen.resize(size);
     assert_eq!((lines(&screen), screen.cursor(), screen.live_top()), before);
     assert_eq!(

@@ -6,3 +6,4 @@ pub mod job;
 pub mod limits;
 pub mod signals;
 pub mod socket;
+pub mod tty;

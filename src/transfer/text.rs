@@ -11,7 +11,7 @@ use super::{Activity, Transfer, byte_count, progress};
 use crate::config::paths;
 use crate::net::{Delivery, STALL};
 use crate::notice::Word;
-use crate::port::Port;
+use crate::port::{Port, PortEvent, Source, Trouble};
 use crate::system::error;
 
 const CHUNK: usize = 16 << 10;
@@ -104,7 +104,7 @@ impl Transfer for TextFile {
 
         let sent = self
             .read
-            .saturating_sub((port.streaming_backlog() + self.delivery.bytes()) as u64);
+            .saturating_sub((port.keyboard().paste().backlog() + self.delivery.bytes()) as u64);
         if self.delivery.has_stalled(now) {
             port.cancel_paste();
             port.drop_unsent();
@@ -116,6 +116,7 @@ impl Transfer for TextFile {
                     STALL.as_secs()
                 ),
             );
+            port.emit(PortEvent::Trouble(Trouble::DataLost));
             return Activity::Finished;
         }
         if !self.has_left && self.file.is_none() && port.is_all_sent() {
@@ -123,12 +124,12 @@ impl Transfer for TextFile {
             return Activity::Busy;
         }
 
-        port.progress = Some(progress("sending", &name, sent, Some(self.size)));
-        if self.file.is_none() || port.streaming_backlog() >= CHUNK {
+        port.set_progress(Some(progress("sending", &name, sent, Some(self.size))));
+        if self.file.is_none() || port.keyboard().paste().backlog() >= CHUNK {
             return Activity::Waiting;
         }
         match self.next_chunk() {
-            Ok(bytes) => port.stream(&bytes),
+            Ok(bytes) => port.stream(&bytes, Source::File),
             Err(error) => {
                 port.say(Word::Cant, error::fault(&self.path, &error));
                 return Activity::Finished;
@@ -169,10 +170,7 @@ fn a_file_is_done_only_once_the_host_has_taken_it() {
             crate::testing::Rig::remote(""),
         );
         std::fs::write(&file, "text\n").unwrap();
-        let (mut transfer, since) = (
-            TextFile::open(file.path().into()).unwrap(),
-            rig.workspace.now,
-        );
+        let (mut transfer, since) = (TextFile::open(file.path().into()).unwrap(), rig.hub.now());
         transfer.handle_delivery(Delivery::Pending { bytes: 3, since }, since);
         while transfer.advance(rig.port(), since) == Activity::Busy || !rig.sent().is_empty() {}
         assert_eq!(rig.said(), "");

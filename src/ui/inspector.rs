@@ -6,22 +6,23 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::{clear, cut, divider, fit, put, window};
-use crate::port::timeline::{Kind, Step};
+use crate::port::wire::Traffic;
+use crate::port::wire::timeline::{Kind, Step};
 use crate::protocol::{QState, Side, TelnetOption};
 use crate::screen::line::width;
 use crate::transfer::byte_count;
-use crate::workspace::Workspace;
-use crate::workspace::inspector::{self, state_word};
-use crate::workspace::overlay::Overlay;
+use crate::view::Sight;
+use crate::view::inspector::{self, state_word};
+use crate::view::overlay::Overlay;
 
 /// From this width, the table also says what is wanted and who asked, and the timeline has hex.
 const WIDE: u16 = 62;
 
-pub fn draw(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
+pub fn draw(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
     if area.width < 3 {
         return;
     }
-    let theme = &workspace.config.theme;
+    let theme = sight.theme();
     clear(buffer, area, theme.text);
     if area.x > 0 {
         divider(buffer, area.x, area, theme);
@@ -32,33 +33,32 @@ pub fn draw(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
         width: area.width - margin,
         ..area
     };
-    let mut lines = table(workspace, area);
-    lines.extend(traffic(workspace, area.width.into()));
+    let mut lines = table(sight, area);
+    lines.extend(traffic(sight, area.width.into()));
     let room = usize::from(area.height).saturating_sub(lines.len());
-    let steps = workspace
+    let steps = sight
         .port()
-        .timeline
-        .steps
+        .wire()
+        .timeline()
+        .steps()
         .iter()
         .rev()
-        .skip(workspace.inspector.steps_back);
+        .skip(sight.view.inspector.steps_back);
     let mut recent: Vec<_> = steps
-        .flat_map(|step| step_lines(workspace, step, area.width).into_iter().rev())
+        .flat_map(|step| step_lines(sight, step, area.width).into_iter().rev())
         .take(room)
         .collect();
     recent.reverse();
-    lines
-        .into_iter()
-        .chain(recent)
-        .zip(0..)
-        .for_each(|(line, row)| put(buffer, area, row, line));
+    for (line, row) in lines.into_iter().chain(recent).zip(0..) {
+        put(buffer, area, row, line);
+    }
 }
 
-fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
-    let (theme, port) = (&workspace.config.theme, workspace.port());
+fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
+    let (theme, port) = (sight.theme(), sight.port());
     let (options, has_keys) = (
         inspector::options(port),
-        matches!(workspace.overlay, Some(Overlay::Options)),
+        matches!(sight.view.overlay, Some(Overlay::Options)),
     );
     let is_wide = area.width >= WIDE;
     let widths: &[usize] = if is_wide {
@@ -77,7 +77,7 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
     let heads =
         ["OPTION", "US", "HOST", "WANTED", "ASKED"].map(|head| (head.to_owned(), Style::new()));
     let mut lines = vec![row(heads, if is_wide { "VALUE" } else { "WANTED" }).style(theme.accent)];
-    let selected = workspace.inspector.selected.min(options.len() - 1);
+    let selected = sight.view.inspector.selected.min(options.len() - 1);
     let room = (usize::from(area.height).saturating_sub(4) / 2).max(1);
     let (mut shown, hidden): (Vec<_>, _) = (options.clone(), options.len().saturating_sub(room));
     if has_keys {
@@ -85,15 +85,15 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
     } else if hidden > 0 {
         // With too little room, what is on, or wrong, comes first.
         let is_dull = |&option: &TelnetOption| {
-            Side::BOTH
-                .iter()
-                .all(|&side| !port.is_on(side, option) && !inspector::is_unmet(port, side, option))
+            Side::BOTH.iter().all(|&side| {
+                !port.wire().is_on(side, option) && !inspector::is_unmet(port, side, option)
+            })
         };
         shown.sort_by_key(is_dull);
     }
     for option in shown.into_iter().take(room) {
         let side = |side| {
-            let state = port.session.telnet.side(side, option);
+            let state = port.wire().telnet().side(side, option);
             let style = match state.state {
                 _ if inspector::is_unmet(port, side, option) || state.unanswered => theme.warning,
                 QState::Yes => theme.good,
@@ -103,7 +103,7 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
         };
         let (wanted, value) = (
             inspector::wanted_word(port, option),
-            port.session.options.values.get(&option),
+            port.wire().options().value(option),
         );
         let plain = |text: &str| (text.to_owned(), Style::new());
         let cells = [
@@ -113,14 +113,11 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
             plain(wanted),
             plain(inspector::asker_word(port, option)),
         ];
-        let mut line = row(
-            cells,
-            value.map_or(if is_wide { "" } else { wanted }, String::as_str),
-        );
+        let mut line = row(cells, value.unwrap_or(if is_wide { "" } else { wanted }));
         if has_keys && option == options[selected] {
-            line.spans
-                .iter_mut()
-                .for_each(|span| span.style = theme.current);
+            for span in &mut line.spans {
+                span.style = theme.current;
+            }
         }
         lines.push(line);
     }
@@ -144,7 +141,7 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
         } else {
             String::new()
         };
-        let key = Span::styled(workspace.config.keymap.advice("inspect options"), theme.key);
+        let key = Span::styled(sight.keymap().advice("inspect options"), theme.key);
         lines.push(Line::from(vec![
             Span::styled(more, theme.muted),
             key,
@@ -154,15 +151,15 @@ fn table(workspace: &Workspace, area: Rect) -> Vec<Line<'static>> {
     lines
 }
 
-fn traffic(workspace: &Workspace, columns: usize) -> [Line<'static>; 2] {
-    let (theme, port) = (&workspace.config.theme, workspace.port());
-    let session = &port.session;
+fn traffic(sight: Sight<'_>, columns: usize) -> [Line<'static>; 2] {
+    let (theme, port) = (sight.theme(), sight.port());
+    let gauges = port.wire().gauges();
     let unit = if columns >= usize::from(WIDE) {
         " in {} segments"
     } else {
         "/{} seg"
     };
-    let counted = |arrow, it: crate::port::Traffic| {
+    let counted = |arrow, it: Traffic| {
         format!(
             "{arrow} {}{}",
             byte_count(it.bytes),
@@ -171,20 +168,22 @@ fn traffic(workspace: &Workspace, columns: usize) -> [Line<'static>; 2] {
     };
     let counts = format!(
         "{}  {}",
-        counted('←', session.traffic_in),
-        counted('→', session.traffic_out)
+        counted('←', gauges.received),
+        counted('→', gauges.sent)
     );
     let mut heading = Line::from(Span::styled("TIMELINE ", theme.accent));
-    heading.extend(session.round_trip().map(|time| {
+    heading.extend(port.round_trip().map(|time| {
         Span::styled(
             format!("round trip {:.1} ms ", time.as_secs_f64() * 1e3),
             theme.muted,
         )
     }));
-    heading.extend(
-        (port.timeline.problems > 0)
-            .then(|| Span::styled(format!("{} wrong ", port.timeline.problems), theme.error)),
-    );
+    heading.extend((port.wire().timeline().problems() > 0).then(|| {
+        Span::styled(
+            format!("{} wrong ", port.wire().timeline().problems()),
+            theme.error,
+        )
+    }));
     heading.push_span(Span::styled(
         "─".repeat(columns.saturating_sub(heading.width())),
         theme.border,
@@ -192,8 +191,8 @@ fn traffic(workspace: &Workspace, columns: usize) -> [Line<'static>; 2] {
     [Line::styled(cut(&counts, columns), theme.muted), heading]
 }
 
-fn step_lines(workspace: &Workspace, step: &Step, columns: u16) -> Vec<Line<'static>> {
-    let theme = &workspace.config.theme;
+fn step_lines(sight: Sight<'_>, step: &Step, columns: u16) -> Vec<Line<'static>> {
+    let theme = sight.theme();
     let (mark, style) = match step.kind {
         Kind::Received(..) => ("←", Style::new()),
         Kind::Sent(_) => ("→", theme.key),
@@ -208,7 +207,7 @@ fn step_lines(workspace: &Workspace, step: &Step, columns: u16) -> Vec<Line<'sta
     } else {
         format!("{} ({})", step.text(), step.remark())
     };
-    let mut parts: Vec<Span<'_>> = match step.is_wrong || workspace.inspector.shows_hex {
+    let mut parts: Vec<Span<'_>> = match step.is_wrong || sight.view.inspector.shows_hex {
         true => textwrap::wrap(&text, room)
             .into_iter()
             .take(4)
@@ -216,10 +215,10 @@ fn step_lines(workspace: &Workspace, step: &Step, columns: u16) -> Vec<Line<'sta
             .collect(),
         false => vec![Span::styled(cut(&text, room), style)],
     };
-    let hex = step.hex(&workspace.port().session.telnet);
+    let hex = step.hex();
     let beside = room.saturating_sub(width(&text) + 2).min(room / 2);
-    let is_beside = beside >= hex.len().min(11) && !workspace.inspector.shows_hex;
-    if workspace.inspector.shows_hex && !hex.is_empty() {
+    let is_beside = beside >= hex.len().min(11) && !sight.view.inspector.shows_hex;
+    if sight.view.inspector.shows_hex && !hex.is_empty() {
         parts.extend(
             textwrap::wrap(&hex, room)
                 .into_iter()

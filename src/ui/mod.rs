@@ -4,6 +4,7 @@ mod bars;
 mod inspector;
 pub mod pane;
 mod popups;
+mod status;
 mod streams;
 #[cfg(test)]
 mod tests;
@@ -22,9 +23,9 @@ use crate::notice::Severity;
 use crate::screen::CursorStyle;
 use crate::screen::line::{Line as Row, width};
 use crate::screen::text::printable;
-use crate::workspace::Workspace;
-use crate::workspace::layout::Layout;
-use crate::workspace::overlay::Overlay;
+use crate::view::Sight;
+use crate::view::layout::Layout;
+use crate::view::overlay::Overlay;
 pub use bars::tab_at;
 pub use streams::{echo_text, message_cover};
 
@@ -46,12 +47,12 @@ impl Cursor {
 
 /// Draws the bars and streams, and of the body only `body_rows`, which count from its top.
 pub fn draw(
-    workspace: &Workspace,
+    sight: Sight<'_>,
     layout: &Layout,
     buffer: &mut Buffer,
     body_rows: Range<u16>,
 ) -> Option<Cursor> {
-    let theme = &workspace.config.theme;
+    let theme = sight.theme();
     let body = layout.body;
     let rows = Rect {
         y: body.y + body_rows.start,
@@ -68,29 +69,33 @@ pub fn draw(
     ] {
         clear(buffer, area, theme.text);
     }
+
     let mut cursor = None;
-    for (position, &(number, area)) in layout.panes.iter().enumerate() {
-        let Some(tab) = workspace.tab(number) else {
+    for (position, &(id, area)) in layout.panes.iter().enumerate() {
+        let Some(tab) = sight.hub.tab(id) else {
             continue;
         };
-        let is_front = number == workspace.port().number;
+        let is_front = id == sight.view.front();
         if position > 0 {
             divider(buffer, area.x - 1, area, theme);
         }
         let drawn = if welcome::is_due(&tab.port) {
-            welcome::draw(workspace, area, buffer);
+            welcome::draw(sight, area, buffer);
             None
         } else {
-            pane::draw(workspace, &tab.port, area, buffer, body_rows.clone())
+            pane::draw(sight, tab, area, buffer, body_rows.clone())
         };
-        cursor = if is_front { drawn } else { cursor };
+        if is_front {
+            cursor = drawn;
+        }
     }
-    inspector::draw(workspace, layout.inspector, buffer);
-    bars::draw(workspace, layout, buffer);
-    let in_echo = streams::draw(workspace, layout, buffer);
-    let in_popup = popups::draw(workspace, layout, buffer);
-    match &workspace.overlay {
-        None => cursor.or(in_echo.filter(|_| !workspace.port().is_open())),
+
+    inspector::draw(sight, layout.inspector, buffer);
+    bars::draw(sight, layout, buffer);
+    let in_echo = streams::draw(sight, layout, buffer);
+    let in_popup = popups::draw(sight, layout, buffer);
+    match &sight.view.overlay {
+        None => cursor.or(in_echo.filter(|_| !sight.port().is_open())),
         Some(Overlay::Browse(_)) => cursor,
         Some(Overlay::Command(_) | Overlay::Confirm { .. }) => in_echo,
         Some(_) => in_popup,
@@ -99,14 +104,14 @@ pub fn draw(
 
 /// Draws only `part` of a row of the tab in front, which must fill the body and have nothing over it.
 pub fn draw_part(
-    workspace: &Workspace,
+    sight: Sight<'_>,
     body: Rect,
     buffer: &mut Buffer,
     part: Rect,
     line: &Row,
 ) -> Option<Cursor> {
-    let (screen, theme) = (&workspace.port().screen, &workspace.config.theme);
-    let view = pane::Viewport::new(screen, body);
+    let (screen, theme) = (sight.port().screen(), sight.theme());
+    let view = pane::Viewport::new(screen.live_top(), body);
     clear(buffer, part, theme.text);
     view.draw_line(
         line,
@@ -129,18 +134,14 @@ pub fn clear(buffer: &mut Buffer, area: Rect, style: Style) {
 }
 
 fn divider(buffer: &mut Buffer, x: u16, beside: Rect, theme: &Theme) {
-    (0..beside.height).for_each(|row| {
-        put(
-            buffer,
-            Rect {
-                x,
-                width: 1,
-                ..beside
-            },
-            row,
-            Span::styled("│", theme.border),
-        )
-    });
+    let column = Rect {
+        x,
+        width: 1,
+        ..beside
+    };
+    for row in 0..beside.height {
+        put(buffer, column, row, Span::styled("│", theme.border));
+    }
 }
 
 /// Writes one line in a row of `area`, if it has that row.

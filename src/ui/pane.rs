@@ -5,17 +5,19 @@ use std::ops::Range;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::{Modifier, Style};
+use regex::Regex;
 use unicode_width::UnicodeWidthChar;
 
 use super::Cursor;
 use crate::config::theme::Theme;
+use crate::hub::Tab;
 use crate::port::Port;
-use crate::port::modes::{EchoMode, TransmitMode};
+use crate::port::{EchoMode, TransmitMode};
 use crate::screen::line::{Line, LineNumber, Point};
 use crate::screen::text::printable;
 use crate::screen::{CursorShape, Screen};
-use crate::workspace::Workspace;
-use crate::workspace::overlay::Overlay;
+use crate::view::Sight;
+use crate::view::overlay::{Browse, Overlay};
 
 /// Where a screen's lines fall in a pane.
 #[derive(Clone, Copy)]
@@ -25,11 +27,8 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    pub fn new(screen: &Screen, area: Rect) -> Self {
-        Self {
-            area,
-            top: screen.view_top(area.height.into()),
-        }
+    pub fn new(top: LineNumber, area: Rect) -> Self {
+        Self { area, top }
     }
 
     fn position(self, point: Point) -> Option<Position> {
@@ -75,6 +74,25 @@ impl Viewport {
                     style,
                 );
             }
+        }
+    }
+
+    fn mark_matches(self, screen: &Screen, pattern: &Regex, buffer: &mut Buffer, style: Style) {
+        for found in screen.matches(pattern, self.lines()) {
+            self.restyle(buffer, &found, style);
+        }
+    }
+
+    /// FIND's matches, and the selection.
+    fn mark_browsing(self, browse: &Browse, screen: &Screen, theme: &Theme, buffer: &mut Buffer) {
+        if let Some(pattern) = &browse.pattern {
+            self.mark_matches(screen, pattern, buffer, theme.found);
+        }
+        if let Some(found) = &browse.found {
+            self.restyle(buffer, found, theme.current);
+        }
+        if let Some(selection) = browse.selection() {
+            self.restyle(buffer, &selection, theme.selection);
         }
     }
 
@@ -135,8 +153,8 @@ pub struct Inline {
 
 pub fn inline(port: &Port) -> Option<Inline> {
     let is_editing = port.is_open()
-        && port.echo_mode() == EchoMode::Local
-        && port.transmit_mode() == TransmitMode::Line;
+        && port.modes().echo == EchoMode::Local
+        && port.modes().transmit == TransmitMode::Line;
     match port
         .pending()
         .filter(|pending| is_editing && !pending.line.is_empty())
@@ -186,15 +204,15 @@ fn lay_out(inline: &Inline, screen: &Screen, columns: usize) -> (Vec<(Point, cha
 }
 
 pub(super) fn draw(
-    workspace: &Workspace,
-    port: &Port,
+    sight: Sight<'_>,
+    tab: &Tab,
     area: Rect,
     buffer: &mut Buffer,
     rows: Range<u16>,
 ) -> Option<Cursor> {
-    let (screen, theme) = (&port.screen, &workspace.config.theme);
-    let mut view = Viewport::new(screen, area);
-    let inline = inline(port).filter(|_| !screen.is_held());
+    let (port, screen, theme) = (&tab.port, tab.port.screen(), sight.theme());
+    let mut view = Viewport::new(sight.view.scroll.top(tab, area.height.into()), area);
+    let inline = inline(port).filter(|_| !sight.view.scroll.is_held(tab.id()));
     let columns = screen.size().columns.min(area.width).into();
     let (placed, cursor) = inline.as_ref().map_or((Vec::new(), screen.cursor()), |it| {
         lay_out(it, screen, columns)
@@ -204,13 +222,12 @@ pub(super) fn draw(
             .top
             .max(cursor.line - usize::from(area.height).saturating_sub(1));
     }
+
     view.draw_rows(screen, theme, buffer, rows);
     for rule in &port.settings().highlight {
-        screen
-            .matches(&rule.pattern, view.lines())
-            .iter()
-            .for_each(|found| view.restyle(buffer, found, rule.style));
+        view.mark_matches(screen, &rule.pattern, buffer, rule.style);
     }
+
     let style = inline.map(|inline| inline.style).unwrap_or_default();
     for (position, c) in placed
         .into_iter()
@@ -224,21 +241,10 @@ pub(super) fn draw(
             style,
         );
     }
-    match &workspace.overlay {
-        Some(Overlay::Browse(browse)) if port.number == workspace.port().number => {
-            let found = browse
-                .pattern
-                .iter()
-                .flat_map(|pattern| screen.matches(pattern, view.lines()));
-            found.for_each(|found| view.restyle(buffer, &found, theme.found));
-            browse
-                .found
-                .iter()
-                .for_each(|found| view.restyle(buffer, found, theme.current));
-            browse
-                .selection()
-                .iter()
-                .for_each(|selection| view.restyle(buffer, selection, theme.selection));
+
+    match &sight.view.overlay {
+        Some(Overlay::Browse(browse)) if tab.id() == sight.view.front() => {
+            view.mark_browsing(browse, screen, theme, buffer);
             view.position(browse.cursor)
                 .map(|at| Cursor { at, style: None })
         }

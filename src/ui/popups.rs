@@ -7,22 +7,23 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Widget};
 
 use super::{Cursor, clear, fit, hints, put, severity_style, window};
-use crate::command::{self, complete};
+use crate::command::complete;
+use crate::command::typed::grammar;
 use crate::config::keymap::{self, Lookup};
 use crate::config::theme::Theme;
 use crate::screen::key::Key;
 use crate::screen::line::width;
 use crate::screen::text::printable;
-use crate::workspace::Workspace;
-use crate::workspace::layout::Layout;
-use crate::workspace::overlay::{CommandLine, Overlay, PageRow, Pager, Picker};
+use crate::view::Sight;
+use crate::view::layout::Layout;
+use crate::view::overlay::{CommandLine, Overlay, PageRow, Pager, Picker};
 
 const MAX_COMPLETIONS: usize = 6;
 /// A pop-up that would be narrower than this covers the inspector too.
 const MIN_COLUMNS: u16 = 72;
 const PICKER_COLUMNS: u16 = 64;
 
-pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer) -> Option<Cursor> {
+pub fn draw(sight: Sight<'_>, layout: &Layout, buffer: &mut Buffer) -> Option<Cursor> {
     // The ECHO pane may have borrowed the last row.
     let height = layout
         .body
@@ -37,11 +38,11 @@ pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer) -> Opti
         height,
         ..beside_inspector
     };
-    match workspace.overlay.as_ref()? {
-        Overlay::Command(line) => completions(workspace, line, above_echo, buffer),
-        Overlay::Prefix(keys) => continuations(workspace, keys, above_echo, buffer),
-        Overlay::Pager(pager) => page(&workspace.config.theme, pager, layout, buffer),
-        Overlay::Picker(picker) => return hosts(workspace, picker, layout.body, buffer),
+    match sight.view.overlay.as_ref()? {
+        Overlay::Command(line) => completions(sight, line, above_echo, buffer),
+        Overlay::Prefix(keys) => continuations(sight, keys, above_echo, buffer),
+        Overlay::Pager(pager) => page(sight.theme(), pager, layout, buffer),
+        Overlay::Picker(picker) => return hosts(sight, picker, layout.body, buffer),
         Overlay::Confirm { .. } | Overlay::Browse(_) | Overlay::Options => {}
     }
     None
@@ -89,15 +90,15 @@ fn at_foot(body: Rect, rows: usize) -> Rect {
     }
 }
 
-fn completions(workspace: &Workspace, line: &CommandLine, body: Rect, buffer: &mut Buffer) {
-    let theme = &workspace.config.theme;
+fn completions(sight: Sight<'_>, line: &CommandLine, body: Rect, buffer: &mut Buffer) {
+    let theme = sight.theme();
     let (typed, chosen) = line
         .cycle
         .as_ref()
         .map_or((line.editor.text(), None), |(typed, index)| {
             (typed, Some(*index))
         });
-    let offered = complete::complete(workspace, typed, command::grammar(workspace, line.opener));
+    let offered = complete::complete(sight.hub, typed, grammar(sight, line.opener));
     if offered.is_empty() || body.height < 4 {
         return;
     }
@@ -166,8 +167,8 @@ fn completions(workspace: &Workspace, line: &CommandLine, body: Rect, buffer: &m
     }
 }
 
-fn continuations(workspace: &Workspace, keys: &[Key], body: Rect, buffer: &mut Buffer) {
-    let (theme, keymap) = (&workspace.config.theme, &workspace.config.keymap);
+fn continuations(sight: Sight<'_>, keys: &[Key], body: Rect, buffer: &mut Buffer) {
+    let (theme, keymap) = (sight.theme(), sight.keymap());
     let describe = |lookup| match lookup {
         Lookup::Command(line) => line.to_uppercase(),
         Lookup::Prefix(group) => format!("{group}…"),
@@ -216,16 +217,8 @@ fn continuations(workspace: &Workspace, keys: &[Key], body: Rect, buffer: &mut B
     }
 }
 
-fn hosts(
-    workspace: &Workspace,
-    picker: &Picker,
-    body: Rect,
-    buffer: &mut Buffer,
-) -> Option<Cursor> {
-    let (theme, picks) = (
-        &workspace.config.theme,
-        workspace.picks(picker.query.text()),
-    );
+fn hosts(sight: Sight<'_>, picker: &Picker, body: Rect, buffer: &mut Buffer) -> Option<Cursor> {
+    let (theme, picks) = (sight.theme(), sight.hub.search_hosts(picker.query.text()));
     let (columns, height) = (
         body.width.min(PICKER_COLUMNS),
         body.height.min(picks.len().min(14) as u16 + 4),

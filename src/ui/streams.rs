@@ -8,12 +8,13 @@ use ratatui::text::{Line, Span};
 
 use super::{Cursor, clear, cut, hints, put, severity_style};
 use crate::config::keymap;
+use crate::hub::Hub;
 use crate::port::Connection;
 use crate::screen::key::Key;
 use crate::screen::line::width;
-use crate::workspace::Workspace;
-use crate::workspace::layout::Layout;
-use crate::workspace::overlay::{Opener, Overlay};
+use crate::view::Sight;
+use crate::view::layout::Layout;
+use crate::view::overlay::{Opener, Overlay};
 
 const GUTTER: u16 = 8;
 /// How long a zoomed screen shows a message.
@@ -36,13 +37,13 @@ fn visible(text: &str) -> String {
     text.chars().map(shown).collect()
 }
 
-pub fn echo_text(workspace: &Workspace) -> EchoText {
+pub fn echo_text(sight: Sight<'_>) -> EchoText {
     let split = |prompt: String, held: &str, line: &str, cursor: usize| EchoText {
         prompt,
         before_cursor: visible(held) + &visible(&line[..cursor]),
         after_cursor: visible(&line[cursor..]),
     };
-    match (&workspace.overlay, workspace.port().pending()) {
+    match (&sight.view.overlay, sight.port().pending()) {
         (Some(Overlay::Command(line)), _) => {
             let prompt = match line.opener {
                 Opener::Escape => "teletip> ".into(),
@@ -71,17 +72,17 @@ pub fn echo_text(workspace: &Workspace) -> EchoText {
 }
 
 /// For how much longer the newest message would cover a row of a zoomed screen.
-pub fn message_cover(workspace: &Workspace) -> Option<Duration> {
-    let age = workspace
+pub fn message_cover(hub: &Hub) -> Option<Duration> {
+    let age = hub
         .time_of_day()
-        .duration_since(workspace.messages.kept.back()?.time);
+        .duration_since(hub.messages().kept().back()?.time);
     ZOOMED_MESSAGE.checked_sub(age.unsigned_abs())
 }
 
 /// Returns the cursor's place in the ECHO pane.
-pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer) -> Option<Cursor> {
+pub fn draw(sight: Sight<'_>, layout: &Layout, buffer: &mut Buffer) -> Option<Cursor> {
     let (mut messages, mut echo) = (layout.messages, layout.echo);
-    let text = echo_text(workspace);
+    let text = echo_text(sight);
     // With no rows of their own, the streams borrow the last, while they have something to say.
     let last_row = Rect {
         y: layout.body.bottom().saturating_sub(1),
@@ -89,32 +90,23 @@ pub fn draw(workspace: &Workspace, layout: &Layout, buffer: &mut Buffer) -> Opti
         ..layout.body
     };
     let is_hidden_line =
-        super::pane::inline(workspace.port()).is_none() && !text.before_cursor.is_empty();
+        super::pane::inline(sight.port()).is_none() && !text.before_cursor.is_empty();
     if echo.is_empty() && (!text.prompt.is_empty() || is_hidden_line) {
         echo = last_row;
-    } else if messages.is_empty() && message_cover(workspace).is_some() {
+    } else if messages.is_empty() && message_cover(sight.hub).is_some() {
         messages = last_row;
     }
     for area in [messages, echo] {
-        clear(buffer, area, workspace.config.theme.text);
+        clear(buffer, area, sight.theme().text);
     }
-    draw_rule(workspace, layout.rule, buffer);
-    draw_messages(
-        workspace,
-        labelled(workspace, messages, "msg", buffer),
-        buffer,
-    );
-    draw_echo(
-        workspace,
-        text,
-        labelled(workspace, echo, "echo", buffer),
-        buffer,
-    )
+    draw_rule(sight, layout.rule, buffer);
+    draw_messages(sight, labelled(sight, messages, "msg", buffer), buffer);
+    draw_echo(sight, text, labelled(sight, echo, "echo", buffer), buffer)
 }
 
 /// Draws a pane's name, and returns the room beside it.
-fn labelled(workspace: &Workspace, area: Rect, name: &str, buffer: &mut Buffer) -> Rect {
-    let theme = &workspace.config.theme;
+fn labelled(sight: Sight<'_>, area: Rect, name: &str, buffer: &mut Buffer) -> Rect {
+    let theme = sight.theme();
     let gutter = if area.width < 5 * GUTTER { 0 } else { GUTTER };
     for row in 0..area.height {
         let name = Span::styled(
@@ -138,10 +130,10 @@ fn labelled(workspace: &Workspace, area: Rect, name: &str, buffer: &mut Buffer) 
     }
 }
 
-fn draw_messages(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
-    let (theme, mut room) = (&workspace.config.theme, area.height);
-    for message in workspace.messages.kept.iter().rev().take(room.into()) {
-        let port = if workspace.tabs.len() > 1 {
+fn draw_messages(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
+    let (theme, mut room) = (sight.theme(), area.height);
+    for message in sight.hub.messages().kept().iter().rev().take(room.into()) {
+        let port = if sight.hub.tabs().len() > 1 {
             format!("[{}] ", message.port)
         } else {
             String::new()
@@ -179,13 +171,8 @@ fn draw_messages(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
     }
 }
 
-fn draw_echo(
-    workspace: &Workspace,
-    text: EchoText,
-    area: Rect,
-    buffer: &mut Buffer,
-) -> Option<Cursor> {
-    let (theme, port) = (&workspace.config.theme, workspace.port());
+fn draw_echo(sight: Sight<'_>, text: EchoText, area: Rect, buffer: &mut Buffer) -> Option<Cursor> {
+    let (theme, port) = (sight.theme(), sight.port());
     let room = usize::from(area.width).saturating_sub(width(&text.prompt) + 1);
     let (mut used, mut start) = (0, text.before_cursor.len());
     for (offset, c) in text.before_cursor.char_indices().rev() {
@@ -193,12 +180,16 @@ fn draw_echo(
         start = if used <= room { offset } else { break };
     }
     let before = &text.before_cursor[start..];
-    let remark = match () {
-        _ if !text.prompt.is_empty() => "",
-        _ if port.pending().is_none() => "(input is hidden)",
-        _ if !port.is_open() && !before.is_empty() => "  (held for the next connection)",
-        _ => "",
+    let remark = if !text.prompt.is_empty() {
+        ""
+    } else if port.pending().is_none() {
+        "(input is hidden)"
+    } else if !port.is_open() && !before.is_empty() {
+        "  (held for the next connection)"
+    } else {
+        ""
     };
+
     let x = area.x
         + (width(&text.prompt) + width(before)).min(area.width.saturating_sub(1).into()) as u16;
     let spans = [
@@ -211,31 +202,31 @@ fn draw_echo(
     (!area.is_empty()).then(|| Cursor::at(x, area.y))
 }
 
-fn draw_rule(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
-    let (theme, port) = (&workspace.config.theme, workspace.port());
-    let style = if workspace.broadcast.is_on {
+fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
+    let (theme, port) = (sight.theme(), sight.port());
+    let style = if sight.view.broadcast.is_on {
         theme.error
     } else {
         theme.border
     };
-    let stroke = if workspace.broadcast.is_on {
+    let stroke = if sight.view.broadcast.is_on {
         "━"
     } else {
         "─"
     };
-    area.positions()
-        .for_each(|position| _ = buffer[position].set_symbol(stroke).set_style(style));
-    let progress = port.progress.clone().or_else(|| {
-        port.paste_percent()
+    for position in area.positions() {
+        buffer[position].set_symbol(stroke).set_style(style);
+    }
+
+    let progress = port.keyboard().progress().map(String::from).or_else(|| {
+        port.keyboard()
+            .paste()
+            .percent()
             .map(|percent| format!("pasting {percent}%"))
     });
-    let back = port
-        .screen
-        .live_top()
-        .since(port.screen.view_top(workspace.pane_height()))
-        .unwrap_or(0);
+    let back = port.screen().live_top().since(sight.top()).unwrap_or(0);
     let [again, close, quit] =
-        ["reconnect", "tab close", "quit"].map(|line| workspace.config.keymap.advice(line));
+        ["reconnect", "tab close", "quit"].map(|line| sight.keymap().advice(line));
     let after_a_drop = [
         (&*again, "call again"),
         (&close, "drop the tab"),
@@ -247,7 +238,7 @@ fn draw_rule(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
         ("Esc", "leave"),
         ("arrows", "move"),
     ];
-    let (title, keys): (String, &[(&str, &str)]) = match (&workspace.overlay, progress) {
+    let (title, keys): (String, &[(&str, &str)]) = match (&sight.view.overlay, progress) {
         (Some(Overlay::Browse(browse)), _) if browse.pattern.is_none() => ("copy".into(), &copying),
         (Some(Overlay::Browse(_)), _) => (
             "find".into(),
@@ -270,10 +261,12 @@ fn draw_rule(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
             ],
         ),
         (_, Some(progress)) => (progress, &[("Esc", "cancels")]),
-        _ if port.screen.is_held() => (format!("{back} lines back"), &[("any key", "returns")]),
-        _ if port.connection == Connection::Dropped => (
+        _ if sight.view.scroll.is_held(sight.view.front()) => {
+            (format!("{back} lines back"), &[("any key", "returns")])
+        }
+        _ if port.call().state() == Connection::Dropped => (
             "no connection".into(),
-            &after_a_drop[usize::from(port.host.is_none())..],
+            &after_a_drop[usize::from(port.call().host().is_none())..],
         ),
         _ => return,
     };

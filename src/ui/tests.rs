@@ -84,7 +84,7 @@ fn a_hidden_tab_is_wrapped_anew_only_when_it_is_shown() {
     rig.host(format!("{line}\r\n").repeat(200).as_bytes());
     rig.command("tab empty");
     let oldest = |rig: &Rig| {
-        let screen = &rig.workspace.tabs[0].port.screen;
+        let screen = rig.hub.tabs()[0].port.screen();
         screen.line(screen.first_line()).unwrap().text().len()
     };
     for columns in [30, 100, 50] {

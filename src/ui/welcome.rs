@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::{cut, fit, put};
 use crate::port::{Connection, Port, PortNumber};
-use crate::workspace::Workspace;
+use crate::view::Sight;
 
 const COLUMNS: u16 = 60;
 const FIRST_KEYS: [(&str, &str); 4] = [
@@ -17,13 +17,13 @@ const FIRST_KEYS: [(&str, &str); 4] = [
 ];
 
 pub fn is_due(port: &Port) -> bool {
-    !port.screen.is_used()
-        && matches!(port.connection, Connection::Idle | Connection::Closed)
-        && port.number != PortNumber::TAPE
+    !port.screen().is_used()
+        && matches!(port.call().state(), Connection::Idle | Connection::Closed)
+        && port.number() != PortNumber::TAPE
 }
 
-pub fn draw(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
-    let (theme, keymap) = (&workspace.config.theme, &workspace.config.keymap);
+pub fn draw(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
+    let (theme, keymap) = (sight.theme(), sight.keymap());
     let width = COLUMNS.min(area.width);
     let entry = |key: &str, text: &str| {
         let text = cut(text, usize::from(width).saturating_sub(18));
@@ -41,14 +41,14 @@ pub fn draw(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
         Line::from(vec![Span::styled("teletip", theme.accent), version]),
         Line::default(),
     ];
-    if let Some(host) = &workspace.port().host {
+    if let Some(host) = sight.port().call().host() {
         lines.push(entry(
             &keymap.advice("reconnect"),
             &format!("try {} again", host.name),
         ));
     }
     lines.extend(FIRST_KEYS.map(|(command, text)| entry(&keymap.advice(command), text)));
-    if let Some(c) = workspace
+    if let Some(c) = sight
         .port()
         .settings()
         .intercept
@@ -63,7 +63,8 @@ pub fn draw(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
     let room = usize::from(area.height)
         .saturating_sub(lines.len() + 3)
         .min(12);
-    let hosts: Vec<_> = workspace
+    let hosts: Vec<_> = sight
+        .hub
         .known_hosts()
         .take(room)
         .map(|pick| entry(&pick.host, &pick.detail))
@@ -87,8 +88,7 @@ pub fn draw(workspace: &Workspace, area: Rect, buffer: &mut Buffer) {
         width: area.width - left,
         ..area
     };
-    lines
-        .into_iter()
-        .zip(top..)
-        .for_each(|(line, row)| put(buffer, block, row, line));
+    for (line, row) in lines.into_iter().zip(top..) {
+        put(buffer, block, row, line);
+    }
 }

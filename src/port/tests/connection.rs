@@ -1,16 +1,12 @@
-use crate::port::{Connection, Opened, Request};
+use crate::port::{Connection, Opened, PortEvent, Request, Source, Trouble};
 use crate::testing::Rig;
 
 const LOGIN: &str = "reconnect = true\nlogin = [{ expect = 'Username:', send = 'admin' }, { expect = 'Password:', send = 'pw' }]";
 
 fn redials(rig: &mut Rig, after: u64) -> bool {
-    rig.port().outbox.requests.clear();
+    rig.effects.clear();
     rig.wait(after);
-    rig.port()
-        .outbox
-        .requests
-        .iter()
-        .any(|request| matches!(request, Request::Connect(..)))
+    rig.has_had(|event| matches!(event, PortEvent::Request(Request::Connect(..))))
 }
 
 #[test]
@@ -57,7 +53,7 @@ fn a_host_that_does_not_read_is_not_read() {
         reads += 1;
         assert!(reads < 10);
     }
-    assert_eq!(rig.port().timeline.steps.len(), 2000);
+    assert_eq!(rig.port().wire().timeline().steps().len(), 2000);
     assert_eq!(rig.sent().len(), reads * 15_000);
 }
 
@@ -80,15 +76,15 @@ fn redialling_backs_off_and_stops_after_short_connections() {
     for delay in [1000, 2000, 4000] {
         rig.port().handle_closed(None);
         assert!(!redials(&mut rig, delay - 1) && redials(&mut rig, 1));
-        rig.port().handle_opened(Opened::Dialled);
+        rig.port().handle_opened(&Opened::Dialled);
         assert!(rig.said().contains("CONNECTION RESTORED"));
     }
     assert_eq!(
-        (rig.received(), rig.port().echo_mode().to_string()),
+        (rig.received(), rig.port().modes().echo.to_string()),
         ("kept".into(), "local".into())
     );
     rig.port().handle_closed(None);
-    assert_eq!(rig.port().connection, Connection::Dropped);
+    assert_eq!(rig.port().call().state(), Connection::Dropped);
 }
 
 #[test]
@@ -131,7 +127,7 @@ fn a_login_is_matched_through_cuts_and_colours_and_repeated_only_if_it_worked() 
         verdict.bytes().for_each(|byte| _ = rig.host(&[byte]));
         assert!(!rig.screen().contains("pw"));
         rig.port().handle_closed(None);
-        rig.port().handle_opened(Opened::Dialled);
+        rig.port().handle_opened(&Opened::Dialled);
         assert_eq!(rig.host(b"Username: "), again);
     }
 }
@@ -155,7 +151,7 @@ fn a_keepalive_is_a_nop_and_an_idle_port_has_no_timer() {
 fn we_echo_for_a_caller_but_never_both_ways() {
     let mut rig = Rig::new("");
     rig.port()
-        .handle_opened(Opened::Answered("127.0.0.1:5000".parse().unwrap()));
+        .handle_opened(&Opened::Answered("127.0.0.1:5000".parse().unwrap()));
     assert_eq!(rig.host(b"\xff\xfd\x01"), b"\xff\xfc\x01");
     assert_eq!(rig.command("will echo"), b"\xff\xfb\x01\xff\xfb\x03");
     assert_eq!(rig.host(b"\xff\xfd\x01hi\r\n"), b"hi\r\n");
@@ -169,10 +165,10 @@ fn the_rest_of_a_password_does_not_wait_for_the_next_caller() {
         Opened::Answered("127.0.0.1:5000".parse().unwrap()),
     );
     rig.command("listen 2323");
-    rig.port().handle_opened(caller.clone());
+    rig.port().handle_opened(&caller);
     rig.port().handle_closed(None);
     rig.types("er2\r");
-    rig.port().handle_opened(caller);
+    rig.port().handle_opened(&caller);
     assert_eq!(rig.sent(), b"");
     rig.host(b"\xff\xfd\x03one\r\0two");
     assert_eq!(rig.received(), "one\ntwo");
@@ -195,7 +191,7 @@ fn an_old_telnet_host_may_change_modes_and_nothing_else() {
     assert_eq!(rig.command("send break"), [129]);
     rig.said();
     rig.host(b"\x87T E 5\r\n\x87C\r\n");
-    assert_eq!(rig.port().transmit_mode().to_string(), "every 5");
+    assert_eq!(rig.port().modes().transmit.to_string(), "every 5");
     assert!(rig.port().is_open() && rig.said().contains("NO the host may"));
 }
 
@@ -203,7 +199,7 @@ fn an_old_telnet_host_may_change_modes_and_nothing_else() {
 fn backspace_erases_at_both_ends_of_a_call_in() {
     let mut rig = Rig::new("[defaults]\ntransmit = 'char'");
     rig.port()
-        .handle_opened(Opened::Answered("127.0.0.1:5000".parse().unwrap()));
+        .handle_opened(&Opened::Answered("127.0.0.1:5000".parse().unwrap()));
     rig.host(b"helx\x7flo");
     assert_eq!(
         (rig.types("!\x7f"), rig.received()),
@@ -218,7 +214,7 @@ fn a_prompt_for_a_name_is_no_shells_prompt() {
     rig.host(b"Password> ");
     rig.host(b"\r\nUsername> ");
     rig.port().handle_closed(None);
-    rig.port().handle_opened(Opened::Dialled);
+    rig.port().handle_opened(&Opened::Dialled);
     assert_eq!(rig.host(b"Username> "), b"");
 }
 
@@ -231,8 +227,7 @@ fn a_script_waits_to_hear_whether_its_login_was_refused() {
         ("\r\n% Login invalid\r\nUsername: ", 3000, ""),
     ] {
         let mut rig = Rig::open(LOGIN);
-        rig.port().sink = crate::port::Sink::Stream;
-        rig.port().stream(b"show\n");
+        rig.port().stream(b"show\n", Source::Script);
         assert_eq!(
             [rig.host(b"Username: "), rig.host(b"Password: ")].concat(),
             b"admin\r\npw\r\n"
@@ -242,7 +237,9 @@ fn a_script_waits_to_hear_whether_its_login_was_refused() {
             sent.as_bytes(),
             "{verdict}"
         );
-        assert_eq!(rig.said().contains("LOGIN failed"), sent.is_empty());
+        let is_refused =
+            rig.has_had(|event| matches!(event, PortEvent::Trouble(Trouble::LoginRefused)));
+        assert_eq!(is_refused, sent.is_empty());
     }
 }
 
@@ -258,7 +255,7 @@ fn a_user_who_works_on_has_logged_in() {
     rig.types("look\r");
     rig.host(b"A cave.\r\n");
     rig.port().handle_closed(None);
-    rig.port().handle_opened(Opened::Dialled);
+    rig.port().handle_opened(&Opened::Dialled);
     assert!(logs_in(&mut rig));
 }
 
@@ -272,7 +269,7 @@ fn reconnect_repeats_a_doubtful_login_once_and_a_refused_one_never() {
             rig.host(answer.as_bytes());
             rig.port().handle_closed(None);
             rig.command("reconnect");
-            rig.port().handle_opened(Opened::Dialled);
+            rig.port().handle_opened(&Opened::Dialled);
         }
         assert_eq!(logins, 1 + repeats, "{answer}");
     }
@@ -290,7 +287,7 @@ fn keys_for_a_call_that_fails_or_is_aborted_reach_no_other_host() {
             rig.port()
                 .handle_failed(crate::notice::Word::Refused.saying("by a"));
             rig.types("yes\r");
-            assert!(rig.port().outbox.bell);
+            assert!(rig.view.errands.bell);
         }
         assert!(
             rig.said()

@@ -111,7 +111,7 @@ fn an_empty_subnegotiation_hides_no_text() {
     let mut rig = Rig::open("");
     rig.host(b"a\xff\xfa\xff\xf0b");
     assert_eq!(
-        (rig.received(), rig.port().timeline.problems),
+        (rig.received(), rig.port().wire().timeline().problems()),
         ("ab".into(), 1)
     );
 }
@@ -206,8 +206,9 @@ fn meta_is_a_bit_under_extend_ascii_and_no_key_is_traced() {
     assert_eq!(rig.presses("alt-b"), sub(17, &[1, b'b']));
     assert!(
         rig.port()
-            .timeline
-            .steps
+            .wire()
+            .timeline()
+            .steps()
             .back()
             .unwrap()
             .text()
@@ -227,7 +228,7 @@ proptest! {
             rig.host(&[&sub(option, &payload)[..], &[255, 253, option, 255, 251, option], &sub(option, &payload)].concat());
         }
         prop_assert_eq!(rig.received(), "");
-        prop_assert!(rig.port().timeline.problems > 0 && rig.port().is_open());
+        prop_assert!(rig.port().wire().timeline().problems() > 0 && rig.port().is_open());
     }
 }
 

@@ -8,7 +8,11 @@ fn echo_and_transmit_follow_the_host_independently() {
     let modes = |offers: &[u8]| {
         let mut rig = Rig::open("");
         rig.host(offers);
-        format!("{} {}", rig.port().echo_mode(), rig.port().transmit_mode())
+        format!(
+            "{} {}",
+            rig.port().modes().echo,
+            rig.port().modes().transmit
+        )
     };
     assert_eq!(modes(b""), "local line");
     assert_eq!(modes(b"\xff\xfb\x03"), "local char");
@@ -48,14 +52,13 @@ fn enter_and_backspace_follow_their_settings_and_binary() {
 #[test]
 fn hidden_input_reaches_no_screen_history_or_file() {
     let mut rig = Rig::open("");
-    (rig.port().outbox.shown, rig.port().outbox.trace) = (Some(String::new()), Some(String::new()));
     rig.host(&[b"Password: ", WILL_ECHO].concat());
     rig.types("@canary");
     rig.host(b"\xff\xfc\x01");
     assert!(!rig.screen().contains("canary"));
     assert_eq!(rig.types("\r"), b"@canary\r\n");
     assert_eq!(rig.presses("up enter"), b"\r\n");
-    assert!(!(rig.screen() + &format!("{:?}", rig.port().outbox)).contains("canary"));
+    assert!(!(rig.screen() + &format!("{:?}", rig.effects)).contains("canary"));
 }
 
 #[test]
@@ -73,7 +76,7 @@ fn the_intercept_counts_only_where_it_cannot_be_text() {
     let mut rig = Rig::remote("");
     assert_eq!(rig.types("@quit\r"), b"");
     assert!(rig.said().contains("@@ sends @"));
-    rig.workspace.classic = true;
+    rig.view.is_classic = true;
     assert_eq!(rig.types("a@sxx bxx\r"), b"a\xff\xf3");
 }
 
@@ -99,7 +102,7 @@ fn type_ahead_goes_first_but_not_after_a_drop() {
     assert_eq!(rig.sent(), b"early\r\n");
     rig.port().handle_closed(None);
     rig.types("rest of a password");
-    assert!(rig.port().outbox.bell);
+    assert!(rig.view.errands.bell);
     rig.connect("example.net 2323");
     assert_eq!(rig.sent(), b"");
 }
@@ -148,7 +151,7 @@ fn encodings_work_both_ways_and_a_missing_key_rings() {
         (rig.received(), rig.types("я")),
         ("мя".into(), b"\xff\xff".into())
     );
-    assert_eq!((rig.types("語"), rig.port().outbox.bell), (vec![], true));
+    assert_eq!((rig.types("語"), rig.view.errands.bell), (vec![], true));
     let mut rig = Rig::remote("");
     rig.host(&b"\xc9\xcd\xbb ".repeat(40));
     assert_eq!(rig.said().matches("SET encoding").count(), 1);
@@ -197,29 +200,6 @@ fn a_line_that_is_kept_from_the_screen_says_so() {
     rig.host(b"Enable secret: ");
     rig.types("canary");
     assert!(rig.screen().contains("(input is hidden)") && !rig.screen().contains("canary"));
-}
-
-#[test]
-fn only_a_key_that_shows_asks_for_a_frame() {
-    let changes = |mut rig: Rig| {
-        rig.port().outbox.changed = false;
-        rig.types("k");
-        rig.port().outbox.changed
-    };
-    let mut scrolled = Rig::remote("");
-    scrolled.host(&b"line\r\n".repeat(50));
-    scrolled.presses("shift-pageup");
-    assert!(!changes(Rig::remote("")));
-    assert!(
-        [
-            scrolled,
-            Rig::new(""),
-            Rig::open(""),
-            Rig::remote("transmit = 3")
-        ]
-        .into_iter()
-        .all(changes)
-    );
 }
 
 #[test]

@@ -197,7 +197,7 @@ impl Drive {
         if self.arrived.is_none() {
             let mut parcel = Parcel::take(&mut self.partial);
             if let Ok(None) = parcel {
-                self.partial.append(&mut port.outbox.raw);
+                self.partial.append(port.unclaimed_mut());
                 parcel = Parcel::take(&mut self.partial);
             }
             match parcel {
@@ -205,7 +205,7 @@ impl Drive {
                 Ok(parcel) => self.arrived = parcel,
                 Err(wire::Foreign) => {
                     self.partial.clear();
-                    port.outbox.raw.clear();
+                    port.unclaimed_mut().clear();
                     port.handle_closed(Some("the other end is not a tape drive".into()));
                 }
             }
@@ -247,7 +247,7 @@ impl Drive {
             return Ok(Activity::Finished);
         }
         let has_data = writes && self.arrived.is_some();
-        match port.connection {
+        match port.call().state() {
             _ if job.motion.side().is_none() || has_data || port.is_open() => {}
             Connection::Trying | Connection::Listening => return Ok(Activity::Waiting),
             _ => return Err(Word::Cant.saying("there is no connection (M 11 host)")),
@@ -270,7 +270,7 @@ impl Drive {
                 job.motion = Motion::Write(Unit::File);
                 return Ok(Activity::Busy);
             }
-            Motion::Read(_) if !port.can_queue() => return Ok(Activity::Waiting),
+            Motion::Read(_) if !port.wire().queue().has_room() => return Ok(Activity::Waiting),
             Motion::Forward(unit) | Motion::Read(unit) => (
                 image
                     .forward()

@@ -1,7 +1,6 @@
 use std::path::{Path, PathBuf};
 
 use super::*;
-use crate::port::Sink;
 use crate::testing::Rig;
 
 /// Two files: an odd record and an even one, then a record that was read with an error.
@@ -17,7 +16,7 @@ fn site(folder: &Path, name: &str, content: &[u8], writable: bool) -> Site {
         folder.join(name),
     );
     std::fs::write(&path, content).unwrap();
-    rig.port().sink = Sink::Transfer;
+    rig.port().lend(&[]);
     drive.order(
         Order::Mount {
             path: path.clone(),
@@ -31,7 +30,7 @@ fn site(folder: &Path, name: &str, content: &[u8], writable: bool) -> Site {
 
 impl Site {
     fn run(&mut self, wire: &[u8]) -> Vec<u8> {
-        let now = self.1.workspace.now;
+        let now = self.1.hub.now();
         self.1.host(wire);
         while self.0.advance(self.1.port(), now) == Activity::Busy {}
         self.1.sent()

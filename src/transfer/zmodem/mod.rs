@@ -85,10 +85,9 @@ impl Exchange {
     fn start(machine: impl Machine + 'static, port: &mut Port, now: Instant) -> Box<dyn Transfer> {
         let borrowed: Vec<_> = Side::BOTH
             .into_iter()
-            .filter(|&side| !port.is_on(side, TelnetOption::BINARY))
+            .filter(|&side| !port.wire().is_on(side, TelnetOption::BINARY))
             .collect();
-        port.borrow_binary(&borrowed, true);
-        port.begin_transfer();
+        port.lend(&borrowed);
         Box::new(Self {
             stage: Stage::Running(Box::new(machine)),
             borrowed,
@@ -113,7 +112,7 @@ impl Exchange {
             self.heard = now;
         }
         for _ in 0..STEPS {
-            let progress = if port.can_queue() {
+            let progress = if port.wire().queue().has_room() {
                 Some(machine.step(port)?)
             } else {
                 None
@@ -139,13 +138,13 @@ impl Exchange {
                 _ if !port.is_open() => return Err("the connection closed".into()),
                 _ if now >= self.heard + SILENCE => return Err("the host stopped answering".into()),
                 _ => {
-                    port.progress = Some(machine.progress());
+                    port.set_progress(Some(machine.progress()));
                     return Ok(Some(Activity::Waiting));
                 }
             }
             self.heard = now;
         }
-        port.progress = Some(machine.progress());
+        port.set_progress(Some(machine.progress()));
         Ok(Some(Activity::Busy))
     }
 
@@ -162,15 +161,14 @@ impl Exchange {
     }
 
     fn finish(&self, port: &mut Port, text: &[u8]) -> Activity {
-        port.borrow_binary(&self.borrowed, false);
-        port.end_transfer(text);
+        port.take_back(&self.borrowed, text);
         Activity::Finished
     }
 }
 
 impl Transfer for Exchange {
     fn advance(&mut self, port: &mut Port, now: Instant) -> Activity {
-        let mut raw = std::mem::take(&mut port.outbox.raw);
+        let mut raw = std::mem::take(port.unclaimed_mut());
         let is_over = !port.is_open() || self.deadline().is_some_and(|due| due <= now);
         let mut wire = &raw[..];
         let step = match &mut self.stage {
@@ -206,7 +204,7 @@ impl Transfer for Exchange {
             }
         };
         raw.drain(..raw.len() - wire.len());
-        port.outbox.raw = raw;
+        *port.unclaimed_mut() = raw;
         step
     }
 

@@ -1,0 +1,165 @@
+//! The full-screen front end: it decides whether there is anything to draw.
+
+use std::io;
+use std::task::Context;
+use std::time::Instant;
+
+use crossterm::event::{Event, MouseEventKind};
+
+use super::frames::Frames;
+use super::glance::Glance;
+use super::painter::Painter;
+use super::terminal::{InputModes, Terminal};
+use super::{Exit, Front, hand_on};
+use crate::engine::Engine;
+use crate::input::{self, Input};
+use crate::port::TransmitMode;
+use crate::turns::Pace;
+use crate::ui;
+use crate::view::{Seat, Sight, View};
+
+pub struct FullScreen {
+    terminal: Terminal,
+    painter: Painter,
+    frames: Frames,
+    /// How the tab in front looked when it was last drawn. `None` if something else has changed since.
+    drawn: Option<Glance>,
+    messages_seen: usize,
+    /// When a message that covers a zoomed screen is to go.
+    message_ends: Option<Instant>,
+}
+
+fn received_bytes(sight: Sight<'_>) -> u64 {
+    sight.port().wire().gauges().received.bytes
+}
+
+fn input_modes(sight: Sight<'_>) -> InputModes {
+    // Only the terminal can tell its keypad from the other keys. A line that is edited here wants digits.
+    let port = sight.port();
+    let is_typed_at = sight.view.overlay.is_none()
+        && port.is_open()
+        && port.modes().transmit == TransmitMode::Character;
+    InputModes {
+        mouse: port.settings().mouse,
+        application_keypad: is_typed_at && port.screen().wants_application_keypad(),
+    }
+}
+
+impl FullScreen {
+    pub fn new() -> io::Result<Self> {
+        Ok(Self {
+            terminal: Terminal::open(true)?,
+            painter: Painter::new(),
+            frames: Frames::default(),
+            drawn: None,
+            messages_seen: 0,
+            message_ends: None,
+        })
+    }
+
+    fn read_news(&mut self, engine: &Engine, view: &View) {
+        let now = engine.hub.now();
+        let has_messages = engine
+            .hub
+            .messages()
+            .unseen(&mut self.messages_seen)
+            .next()
+            .is_some();
+        let has_message_ended = self.message_ends.take_if(|time| *time <= now).is_some();
+        if has_messages || has_message_ended {
+            self.drawn = None;
+        }
+
+        for (id, _) in &engine.news {
+            if view.is_shown(*id) {
+                self.drawn = None;
+            } else {
+                // A flood behind must not use up the frames that an echo in front may take at once.
+                self.painter.owe_bars(now);
+            }
+        }
+    }
+
+    fn draw(&mut self, seat: &mut Seat<'_>) -> io::Result<()> {
+        let revision = seat.port_mut().revise_screen();
+        let sight = seat.sight();
+        self.terminal.set_input_modes(input_modes(sight))?;
+        self.painter.draw(sight, revision)?;
+
+        self.drawn = Some(Glance::of(sight));
+        let cover =
+            ui::message_cover(sight.hub).filter(|_| sight.view.layout().messages.is_empty());
+        self.message_ends = cover.map(|left| sight.hub.now() + left);
+        Ok(())
+    }
+
+    fn rest(&self) -> Pace<Exit> {
+        Pace::Wait(self.painter.bars_due().or(self.message_ends))
+    }
+}
+
+impl Front for FullScreen {
+    fn take_input(
+        &mut self,
+        engine: &mut Engine,
+        view: &mut View,
+        context: &mut Context<'_>,
+    ) -> io::Result<Pace<Exit>> {
+        self.terminal.poll_events(context, |input| {
+            let sight = Sight::new(&engine.hub, view);
+            match &input {
+                Input::Event(Event::Mouse(it))
+                    if it.kind == MouseEventKind::Moved && !sight.port().screen().wants_mouse() =>
+                {
+                    return;
+                }
+                // The terminal has rearranged its text, or another program has had it, even if its size is the same.
+                Input::Event(Event::Resize(..)) => {
+                    self.painter.forget();
+                    self.frames = Frames::default();
+                }
+                Input::Event(Event::Key(_)) => self.frames.note_key(received_bytes(sight)),
+                _ => {}
+            }
+
+            // Under a broadcast, text also changes the other pane of a split.
+            if !input::is_text(sight, &input) || view.broadcast.is_on {
+                self.drawn = None;
+            }
+            hand_on(engine, view, input);
+        })
+    }
+
+    fn present(&mut self, engine: &mut Engine, view: &mut View) -> io::Result<Pace<Exit>> {
+        self.read_news(engine, view);
+        let mut seat = Seat::new(&mut engine.hub, view);
+        if self.terminal.oblige(&mut seat)? {
+            return Ok(Pace::Again);
+        }
+
+        let sight = seat.sight();
+        let is_current = self
+            .drawn
+            .as_ref()
+            .is_some_and(|drawn| *drawn == Glance::of(sight));
+        let are_bars_due = self
+            .painter
+            .bars_due()
+            .is_some_and(|due| due <= sight.hub.now());
+        if is_current && !are_bars_due {
+            return Ok(self.rest());
+        }
+
+        let began = Instant::now();
+        let is_mid_update = sight.port().screen().is_mid_update() && sight.view.overlay.is_none();
+        if let Some(due) = self
+            .frames
+            .delay(received_bytes(sight), is_mid_update, began)
+        {
+            return Ok(Pace::Wait(Some(due)));
+        }
+        self.draw(&mut seat)?;
+        self.frames.note_drawn(began, began.elapsed());
+        Ok(self.rest())
+    }
+}

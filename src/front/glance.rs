@@ -1,0 +1,69 @@
+//! What a view shows of the tab in front that can change with no event, such as the line being typed.
+//!
+//! The full screen is drawn again after an event, a message or a command, or when this differs from the last time.
+
+use crate::port::wire::Gauges;
+use crate::port::{Connection, Modes};
+use crate::view::Sight;
+
+#[derive(Debug, PartialEq)]
+pub struct Glance {
+    state: Connection,
+    modes: Modes,
+    /// The keys that are held, the line, and the cursor's place in it.
+    pending: Option<(String, String, usize)>,
+    predicted: String,
+    progress: Option<String>,
+    paste_percent: Option<usize>,
+    is_stopped: bool,
+    is_our_turn: bool,
+    is_logged: bool,
+    is_recorded: bool,
+    is_scrolled_back: bool,
+    /// Only while the inspector shows them.
+    gauges: Option<Gauges>,
+}
+
+impl Glance {
+    pub fn of(sight: Sight<'_>) -> Self {
+        let (tab, port) = (sight.tab(), sight.port());
+        let gauges = port.wire().gauges();
+        Self {
+            state: port.call().state(),
+            modes: port.modes(),
+            pending: port
+                .pending()
+                .map(|it| (it.held.into(), it.line.into(), it.before_cursor.len())),
+            predicted: port.predicted(),
+            progress: port.keyboard().progress().map(String::from),
+            paste_percent: port.keyboard().paste().percent(),
+            is_stopped: port.is_output_stopped(),
+            is_our_turn: gauges.is_our_turn,
+            is_logged: tab.is_logged,
+            is_recorded: tab.is_recorded,
+            is_scrolled_back: sight.view.scroll.is_held(tab.id()),
+            gauges: sight.view.inspector.is_open.then_some(gauges),
+        }
+    }
+}
+
+#[test]
+fn a_key_that_only_goes_to_the_host_changes_nothing_in_sight() {
+    use crate::testing::Rig;
+    let mut scrolled = Rig::remote("");
+    scrolled.host(&b"line\r\n".repeat(50));
+    scrolled.presses("shift-pageup");
+
+    let showing = [
+        scrolled,
+        Rig::new(""),
+        Rig::open(""),
+        Rig::remote("transmit = 3"),
+    ]
+    .map(|rig| (rig, true));
+    for (mut rig, is_seen) in showing.into_iter().chain([(Rig::remote(""), false)]) {
+        let before = Glance::of(rig.sight());
+        rig.types("a");
+        assert_eq!(Glance::of(rig.sight()) != before, is_seen);
+    }
+}

@@ -1,0 +1,157 @@
+//! Draws a view on the terminal, and as little of it as has changed.
+
+use std::io;
+use std::ops::Range;
+use std::time::Instant;
+
+use ratatui::layout::Rect;
+
+use super::canvas::Canvas;
+use super::frames::FRAME;
+use crate::hub::TabId;
+use crate::port::Pending;
+use crate::screen::line::{Line, LineNumber};
+use crate::screen::{Damage, Revision};
+use crate::ui;
+use crate::view::Sight;
+use crate::view::layout::Layout;
+
+/// While this stays the same, the body changes only where the emulator says so.
+#[derive(PartialEq)]
+struct Scene {
+    layout: Layout,
+    tab: TabId,
+    top: LineNumber,
+    /// A command may have changed the theme or a setting, and then it has said so.
+    messages: usize,
+}
+
+impl Scene {
+    /// `None` if the body holds more than one emulator's rows.
+    fn of(sight: Sight<'_>, layout: &Layout) -> Option<Self> {
+        let (port, screen) = (sight.port(), sight.port().screen());
+        let top = sight
+            .view
+            .scroll
+            .top(sight.tab(), layout.body.height.into());
+
+        let fills_body =
+            layout.inspector.is_empty() && layout.panes.len() == 1 && !layout.tab_bar.is_empty();
+        let is_live = port.is_open() && screen.is_used() && top == screen.live_top();
+        let has_typing = port.pending().is_some_and(|it| it != Pending::default())
+            || ui::pane::inline(port).is_some();
+        let is_drawn_over =
+            sight.view.overlay.is_some() || has_typing || !port.settings().highlight.is_empty();
+        (fills_body && is_live && !is_drawn_over).then(|| Self {
+            layout: layout.clone(),
+            tab: sight.tab().id(),
+            top,
+            messages: sight.hub.messages().count(),
+        })
+    }
+}
+
+pub struct Painter {
+    canvas: Canvas,
+    scene: Option<Scene>,
+    drawn: Revision,
+    /// The row of the body that was last drawn alone, as it still stands on the canvas.
+    last_row: Option<(u16, Line)>,
+    /// When the bars are to be drawn, which an echo did not wait for.
+    bars_due: Option<Instant>,
+}
+
+impl Painter {
+    pub fn new() -> Self {
+        Self {
+            canvas: Canvas::new(),
+            scene: None,
+            drawn: Revision::default(),
+            last_row: None,
+            bars_due: None,
+        }
+    }
+
+    /// For when the terminal may show anything.
+    pub fn forget(&mut self) {
+        self.canvas.forget();
+        self.scene = None;
+    }
+
+    pub fn bars_due(&self) -> Option<Instant> {
+        self.bars_due
+    }
+
+    /// Has the bars drawn within a frame's time, which it returns.
+    pub fn owe_bars(&mut self, now: Instant) -> Instant {
+        *self.bars_due.get_or_insert(now + FRAME)
+    }
+
+    /// `revision` is that of the screen in front.
+    pub fn draw(&mut self, sight: Sight<'_>, revision: Revision) -> io::Result<()> {
+        let layout = sight.view.layout();
+        let body = layout.body;
+        let scene = Scene::of(sight, &layout);
+        let is_same_scene = scene.is_some() && scene == self.scene;
+        let rows = match sight.port().screen().damage_since(self.drawn) {
+            Damage::Rows(rows) if is_same_scene => within(rows, body.height),
+            _ => 0..body.height,
+        };
+        self.scene = scene;
+        self.drawn = revision;
+
+        let now = sight.hub.now();
+        let bars_can_wait = is_same_scene && now < self.owe_bars(now);
+        if bars_can_wait && rows.len() <= 1 {
+            return if rows.is_empty() {
+                Ok(())
+            } else {
+                self.draw_row(sight, body, rows.start)
+            };
+        }
+
+        self.bars_due = None;
+        if !rows.is_empty() {
+            self.last_row = None;
+        }
+        self.canvas.fit(layout.whole)?;
+        let cursor = ui::draw(sight, &layout, &mut self.canvas.buffer, rows.clone());
+
+        let (above, below) = (0..body.y, body.bottom()..layout.whole.height);
+        let changed = body.y + rows.start..body.y + rows.end;
+        self.canvas.show(
+            above.chain(changed).chain(below),
+            0..layout.whole.width,
+            cursor,
+        )
+    }
+
+    /// An echo costs only the few cells that it changed.
+    fn draw_row(&mut self, sight: Sight<'_>, body: Rect, row: u16) -> io::Result<()> {
+        let screen = sight.port().screen();
+        let line = screen
+            .line(screen.live_top() + row.into())
+            .unwrap_or_default()
+            .into_owned();
+        let columns = match self.last_row.take() {
+            Some((last, old)) if last == row => within(line.changes_from(&old), body.width),
+            _ => 0..body.width,
+        };
+
+        let part = Rect::new(
+            body.x + columns.start,
+            body.y + row,
+            columns.end - columns.start,
+            1,
+        );
+        let cursor = ui::draw_part(sight, body, &mut self.canvas.buffer, part, &line);
+        self.last_row = Some((row, line));
+        self.canvas
+            .show(part.top()..part.bottom(), part.left()..part.right(), cursor)
+    }
+}
+
+fn within(range: Range<usize>, limit: u16) -> Range<u16> {
+    let clamp = |place: usize| place.min(limit.into()) as u16;
+    clamp(range.start)..clamp(range.end)
+}

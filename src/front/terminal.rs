@@ -1,0 +1,305 @@
+//! The user's terminal: taking it over, handing it back whatever happens, and its keys and signals.
+
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context, Poll};
+use std::time::{Duration, Instant};
+
+use crossterm::clipboard::CopyToClipboard;
+use crossterm::cursor::{SetCursorStyle, Show};
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event,
+};
+use crossterm::style::{Attribute, SetAttribute};
+use crossterm::terminal::{
+    self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
+};
+use crossterm::{execute, queue};
+
+use super::Exit;
+use super::keys::Keys;
+use crate::input::Input;
+use crate::port::keyboard::Paste;
+use crate::system::job::{self, Modes, Whom};
+use crate::system::signals::{Caught, Signals};
+use crate::system::tty;
+use crate::turns::Pace;
+use crate::view::Seat;
+
+/// DECKPAM and DECKPNM.
+const APPLICATION_KEYPAD: &[u8] = b"\x1b=";
+const NUMERIC_KEYPAD: &[u8] = b"\x1b>";
+const BELL_INTERVAL: Duration = Duration::from_millis(250);
+/// Time for another thread to run the handler of a signal that came with SIGCONT.
+const SIGNAL_DELAY: Duration = Duration::from_millis(50);
+/// The bytes of a paste that may wait here. The host must then take a step of it within the patience.
+const MAX_PASTE: usize = 12 << 20;
+const PASTE_STEP: usize = 1 << 20;
+const PASTE_PATIENCE: Duration = Duration::from_secs(10);
+
+/// For the panic hook, which has no other way to know.
+static IS_FULL_SCREEN: AtomicBool = AtomicBool::new(false);
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
+fn enter_screen() -> io::Result<()> {
+    if IS_FULL_SCREEN.load(Ordering::Relaxed) {
+        queue!(io::stdout(), EnterAlternateScreen, DisableLineWrap)?;
+    }
+    IS_TAKEN.store(true, Ordering::Relaxed);
+    execute!(io::stdout(), EnableBracketedPaste)
+}
+
+/// The terminal may have gone, so errors are of no use.
+fn leave_screen() {
+    if IS_TAKEN.swap(false, Ordering::Relaxed) {
+        let mut out = io::stdout();
+        let _ = queue!(out, SetAttribute(Attribute::Reset), DisableBracketedPaste);
+        if IS_FULL_SCREEN.load(Ordering::Relaxed) {
+            let shape = SetCursorStyle::DefaultUserShape;
+            let _ = out.write_all(NUMERIC_KEYPAD);
+            let _ = queue!(
+                out,
+                DisableMouseCapture,
+                shape,
+                Show,
+                EnableLineWrap,
+                LeaveAlternateScreen
+            );
+        }
+        let _ = out.flush();
+    }
+}
+
+fn hand_back() {
+    leave_screen();
+    // In the background, the modes are the shell's own.
+    if !job::is_in_background() {
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+/// What the terminal reports, beyond the usual keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InputModes {
+    pub mouse: bool,
+    pub application_keypad: bool,
+}
+
+/// Holds the terminal in raw mode until it is dropped.
+pub struct Terminal {
+    keys: Keys,
+    signals: Signals,
+    raw_modes: Modes,
+    /// `None` until they have been set, and again when another program has had the terminal.
+    input_modes: Option<InputModes>,
+    last_bell: Option<Instant>,
+    /// Whether another program has had the screen since this was last asked.
+    was_away: bool,
+    /// The signal that came while the program was stopped.
+    ended_by: Option<u8>,
+    /// Since when no keys have been read, because a paste has filled its queue.
+    full_since: Option<Instant>,
+}
+
+impl Terminal {
+    pub fn open(full_screen: bool) -> io::Result<Self> {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            hand_back();
+            report(panic);
+        }));
+        let mut signals = Signals::new()?;
+        signals.catch_stops()?;
+        IS_FULL_SCREEN.store(full_screen, Ordering::Relaxed);
+
+        let take_over = || {
+            terminal::enable_raw_mode()?;
+            enter_screen()?;
+            let keys = Keys::new()?;
+            keys.prepare()?;
+            Ok((keys, Modes::read()?))
+        };
+        let (keys, raw_modes) = take_over().inspect_err(|_: &io::Error| hand_back())?;
+        Ok(Self {
+            keys,
+            signals,
+            raw_modes,
+            input_modes: None,
+            last_bell: None,
+            was_away: false,
+            ended_by: None,
+            full_since: None,
+        })
+    }
+
+    pub fn set_input_modes(&mut self, wanted: InputModes) -> io::Result<()> {
+        let before = self.input_modes.replace(wanted);
+        if before.is_none_or(|before| before.mouse != wanted.mouse) {
+            if wanted.mouse {
+                execute!(io::stdout(), EnableMouseCapture)?;
+            } else {
+                execute!(io::stdout(), DisableMouseCapture)?;
+            }
+        }
+        if before.is_none_or(|before| before.application_keypad != wanted.application_keypad) {
+            tty::write(if wanted.application_keypad {
+                APPLICATION_KEYPAD
+            } else {
+                NUMERIC_KEYPAD
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Hands the terminal back, stops, and takes it again.
+    fn suspend(&mut self, whom: Whom) -> io::Result<()> {
+        hand_back();
+        job::stop(whom)?;
+        self.resume()
+    }
+
+    /// After any stop. Until `fg` the terminal is the shell's, but `kill %1` must still end the program.
+    fn resume(&mut self) -> io::Result<()> {
+        loop {
+            let is_in_background = job::is_in_background();
+            if is_in_background {
+                std::thread::sleep(SIGNAL_DELAY);
+            }
+            while let Some(caught) = self.signals.take() {
+                if let Caught::End(number) = caught {
+                    self.ended_by = Some(number);
+                    return Ok(());
+                }
+            }
+            if !is_in_background {
+                break;
+            }
+            if job::is_in_background() {
+                job::stop(Whom::Process)?;
+            }
+        }
+
+        leave_screen();
+        terminal::enable_raw_mode()?;
+        self.raw_modes.apply()?;
+        self.was_away = true;
+        self.input_modes = None;
+        enter_screen()
+    }
+
+    /// Acts on the signals that have come. Returns the number of one that ends the program.
+    fn obey_signals(&mut self, context: &mut Context<'_>) -> io::Result<Option<u8>> {
+        match self.signals.poll(context) {
+            Some(Caught::End(number)) => self.ended_by = Some(number),
+            _ if self.ended_by.is_some() => {}
+            Some(Caught::Stop) => self.suspend(Whom::Process)?,
+            Some(Caught::Continue) => self.resume()?,
+            None => {}
+        }
+        Ok(self.ended_by)
+    }
+
+    /// Gives `handle` the input that has come, up to a turn's worth. After a stop, that begins with the window's size.
+    pub fn poll_events(
+        &mut self,
+        context: &mut Context<'_>,
+        mut handle: impl FnMut(Input),
+    ) -> io::Result<Pace<Exit>> {
+        if let Some(number) = self.obey_signals(context)? {
+            return Ok(Pace::Done(Exit::Signal(number)));
+        }
+        if std::mem::take(&mut self.was_away) {
+            let size = tty::size();
+            handle(Input::Event(Event::Resize(size.columns, size.rows)));
+        }
+        if let Some(since) = self.full_since {
+            return Ok(Pace::Wait(Some(since + PASTE_PATIENCE)));
+        }
+
+        match self.keys.poll(context, Instant::now()) {
+            Poll::Ready(Some(inputs)) => {
+                for input in inputs {
+                    handle(input);
+                }
+            }
+            Poll::Ready(None) => return Ok(Pace::Done(Exit::Success)),
+            Poll::Pending => {}
+        }
+        Ok(Pace::Wait(self.keys.deadline()))
+    }
+
+    /// Leaves the rest of a long paste in the terminal while its queue is full. The keyboard waits behind it, so a
+    /// paste that is too slow is cut. Returns whether the reading has stopped or started.
+    fn pace_paste(&mut self, seat: &mut Seat<'_>) -> bool {
+        let pastes = || seat.hub.ports().map(|port| port.keyboard().paste());
+        let is_coming = pastes().any(Paste::expects_more);
+        let fullest = pastes().map(Paste::backlog).max().unwrap_or(0);
+        let backlog = fullest.max(seat.view.broadcast.held_bytes());
+
+        let now = seat.hub.now();
+        match self.full_since {
+            None if is_coming && backlog >= MAX_PASTE => self.full_since = Some(now),
+            Some(_) if !is_coming || backlog < MAX_PASTE - PASTE_STEP => self.full_since = None,
+            Some(since) if now >= since + PASTE_PATIENCE => {
+                for tab in seat.hub.tabs_mut() {
+                    tab.port.cut_paste();
+                }
+                self.full_since = None;
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Runs the view's errands. Returns whether another turn is needed.
+    pub fn oblige(&mut self, seat: &mut Seat<'_>) -> io::Result<bool> {
+        let errands = std::mem::take(&mut seat.view.errands);
+        if let Some(text) = errands.copy {
+            execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))?;
+        }
+
+        let now = seat.hub.now();
+        if errands.bell && self.last_bell.is_none_or(|last| now > last + BELL_INTERVAL) {
+            self.last_bell = Some(now);
+            tty::write(b"\x07")?;
+        }
+        if errands.suspend {
+            self.suspend(Whom::Job)?;
+        }
+        Ok(self.pace_paste(seat) || errands.suspend)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        hand_back();
+    }
+}
+
+/// The test runs itself again on a pseudo terminal, and panics there.
+#[cfg(all(test, unix))]
+#[tokio::test]
+async fn a_panic_hands_the_terminal_back_before_it_is_reported() {
+    use std::io::Read;
+    const INNER: &str = "TELETIP_TEST_PANIC";
+    if std::env::var_os(INNER).is_some() {
+        let _terminal = Terminal::open(true).unwrap();
+        panic!("on purpose");
+    }
+    let (mut pty, far_end) = pty_process::blocking::open().unwrap();
+    let command =
+        pty_process::blocking::Command::new(std::env::current_exe().unwrap()).env(INNER, "1");
+    let mut child = command
+        .args(["--nocapture", "a_panic_hands_the_terminal_back"])
+        .spawn(far_end)
+        .unwrap();
+    let mut output = Vec::new();
+    // Linux ends the output with an error.
+    let _ = pty.read_to_end(&mut output);
+    assert!(!child.wait().unwrap().success());
+    let output = String::from_utf8_lossy(&output);
+    // In raw mode, the line would end with no CR.
+    let places =
+        ["\x1b[?1049h", "\x1b[?1049l", "on purpose\r\n"].map(|text| output.find(text).expect(text));
+    assert!(places.is_sorted(), "{output:?}");
+}

@@ -1,0 +1,91 @@
+//! A tab: a TIP port, and what commands have set up around it.
+
+use std::net::IpAddr;
+
+use crate::config::HostEntry;
+use crate::port::{Port, PortEvent, PortNumber};
+
+/// Unlike a port number, it is never given to another tab.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TabId(u64);
+
+impl TabId {
+    pub(super) fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+}
+
+/// The TIP's parameters for a connection made by hand. `None` is any.
+#[derive(Clone, Debug, Default)]
+pub struct ManualCall {
+    pub send_host: Option<HostEntry>,
+    pub receive_host: Option<HostEntry>,
+    pub send_socket: Option<u16>,
+    pub receive_socket: Option<u16>,
+    /// Whether SEND TO WILD has been given, and whether RECEIVE FROM WILD has.
+    pub sends_to_wild: bool,
+    pub receives_from_wild: bool,
+    /// The local address that LISTEN named.
+    pub address: Option<IpAddr>,
+}
+
+/// How often a tab has shown text and rung. A view compares it with what it saw last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub texts: u64,
+    pub bells: u64,
+}
+
+pub struct Tab {
+    id: TabId,
+    pub port: Port,
+    pub manual: ManualCall,
+    pub captured_by: Option<PortNumber>,
+    diverted_to: Option<PortNumber>,
+    pub is_logged: bool,
+    pub is_recorded: bool,
+    tally: Tally,
+}
+
+impl Tab {
+    pub(super) fn new(id: TabId, port: Port) -> Self {
+        Self {
+            id,
+            port,
+            manual: ManualCall::default(),
+            captured_by: None,
+            diverted_to: None,
+            is_logged: false,
+            is_recorded: false,
+            tally: Tally::default(),
+        }
+    }
+
+    pub fn id(&self) -> TabId {
+        self.id
+    }
+
+    pub fn tally(&self) -> Tally {
+        self.tally
+    }
+
+    pub fn diverted_to(&self) -> Option<PortNumber> {
+        self.diverted_to
+    }
+
+    /// Sends this port's text to another's screen, or with `None` to its own again.
+    pub fn divert(&mut self, target: Option<PortNumber>) {
+        self.diverted_to = target;
+        self.port.set_diverted(target.is_some());
+    }
+
+    pub(super) fn poll_event(&mut self) -> Option<PortEvent> {
+        let event = self.port.poll_event()?;
+        match event {
+            PortEvent::Text(_) => self.tally.texts += 1,
+            PortEvent::Bell => self.tally.bells += 1,
+            _ => {}
+        }
+        Some(event)
+    }
+}

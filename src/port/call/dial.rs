@@ -1,0 +1,59 @@
+//! How to reach the other end.
+
+use std::net::{IpAddr, SocketAddr};
+use std::time::Duration;
+
+use crate::config::address::Address;
+use crate::config::settings::Settings;
+use crate::config::values::Family;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dial {
+    pub address: Address,
+    pub timeout: Duration,
+    pub family: Family,
+    pub bind: Option<IpAddr>,
+    pub ca: Option<String>,
+    pub verify: bool,
+}
+
+impl Dial {
+    pub fn new(address: &Address, settings: &Settings) -> Self {
+        Self {
+            address: Address {
+                tls: address.tls || settings.tls,
+                ..address.clone()
+            },
+            timeout: settings.connect_timeout,
+            family: settings.family,
+            bind: settings.bind,
+            ca: settings.ca.0.clone(),
+            verify: settings.verify,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Listen {
+    pub address: SocketAddr,
+    /// The one host whose call is taken.
+    pub only_from: Option<String>,
+}
+
+/// Whether a port that calls also takes a call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Also {
+    Nothing,
+    /// At the same time. The first to get through wins.
+    Listen(Listen),
+    /// For two ends that use one port number: on one machine, we would otherwise answer our own call.
+    ListenIfUnanswered(Listen),
+}
+
+/// How a connection came about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Opened {
+    Dialled,
+    Answered(SocketAddr),
+    Executive,
+}

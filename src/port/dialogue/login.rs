@@ -1,0 +1,183 @@
+//! The `login` steps.
+
+use std::mem;
+use std::time::{Duration, Instant};
+
+use super::verdict::{self, Hearing, Verdict};
+use crate::config::rules::{Answer, LoginStep};
+use crate::config::settings::Settings;
+use crate::screen::text::Stripper;
+
+/// Text kept for matching, beyond the length of the prompt.
+const WINDOW: usize = 2048;
+/// How long a host may take to refuse a password: the delay of login(1).
+const REFUSAL_DELAY: Duration = Duration::from_secs(3);
+/// A password manager may wait for its own user, and so is given this many times as long as a host.
+const FETCH_ALLOWANCE: u32 = 6;
+
+enum Stage {
+    Expecting,
+    Fetching,
+    Stopped,
+    /// Every step is done. What the host does next tells whether it worked.
+    Finished {
+        hearing: Hearing,
+        awaits_verdict: bool,
+    },
+}
+
+pub struct Login {
+    steps: Vec<LoginStep>,
+    step: usize,
+    stage: Stage,
+    timeout: Duration,
+    step_began: Instant,
+    stripper: Stripper,
+    text: String,
+}
+
+impl Login {
+    pub fn new(settings: &Settings, now: Instant) -> Option<Self> {
+        (!settings.login.is_empty()).then(|| Self {
+            steps: settings.login.clone(),
+            step: 0,
+            stage: Stage::Expecting,
+            timeout: settings.login_timeout,
+            step_began: now,
+            stripper: Stripper::default(),
+            text: String::new(),
+        })
+    }
+
+    /// Returns the answer that is due.
+    pub fn feed(&mut self, text: &str, now: Instant) -> Option<Answer> {
+        match &mut self.stage {
+            Stage::Stopped => return None,
+            Stage::Finished {
+                hearing,
+                awaits_verdict,
+            } => {
+                if !hearing.is_settled() {
+                    self.stripper.strip(text, &mut self.text);
+                    hearing.hear(&mem::take(&mut self.text), now);
+                    *awaits_verdict &= !hearing.is_at_shell_prompt();
+                }
+                return None;
+            }
+            Stage::Expecting | Stage::Fetching => self.stripper.strip(text, &mut self.text),
+        }
+
+        let step = self.steps.get(self.step)?;
+        let found = self
+            .text
+            .find(&step.expect)
+            .filter(|_| matches!(self.stage, Stage::Expecting));
+        let too_old = self.text.len().saturating_sub(WINDOW + step.expect.len());
+        let used = found.map_or(too_old, |at| at + step.expect.len());
+        self.text.drain(..self.text.floor_char_boundary(used));
+
+        found?;
+        self.stage = Stage::Fetching;
+        self.step_began = now;
+        Some(step.answer.clone())
+    }
+
+    /// Returns whether a step was waiting for its answer.
+    pub fn finish_step(&mut self, now: Instant) -> bool {
+        if !matches!(self.stage, Stage::Fetching) {
+            return false;
+        }
+        let was_credential = verdict::is_for_credential(&self.steps[self.step]);
+        self.step += 1;
+        self.step_began = now;
+
+        self.stage = if self.step < self.steps.len() {
+            Stage::Expecting
+        } else {
+            Stage::Finished {
+                hearing: Hearing::new(&self.steps, now),
+                awaits_verdict: was_credential,
+            }
+        };
+        true
+    }
+
+    /// Returns the number of the step that was running, if one was.
+    pub fn stop(&mut self) -> Option<usize> {
+        if !self.is_running() {
+            return None;
+        }
+        self.stage = Stage::Stopped;
+        Some(self.step + 1)
+    }
+
+    pub fn is_running(&self) -> bool {
+        matches!(self.stage, Stage::Expecting | Stage::Fetching)
+    }
+
+    pub fn awaits_verdict(&self) -> bool {
+        matches!(
+            self.stage,
+            Stage::Finished {
+                awaits_verdict: true,
+                ..
+            }
+        )
+    }
+
+    pub fn open_hearing(&mut self) -> Option<&mut Hearing> {
+        match &mut self.stage {
+            Stage::Finished { hearing, .. } if !hearing.is_settled() => Some(hearing),
+            _ => None,
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        let limit = match &self.stage {
+            Stage::Expecting => self.timeout,
+            Stage::Fetching => self.timeout * FETCH_ALLOWANCE,
+            Stage::Finished {
+                hearing,
+                awaits_verdict: true,
+            } => return Some(hearing.answer_ends(REFUSAL_DELAY)),
+            Stage::Finished { .. } | Stage::Stopped => return None,
+        };
+        (!limit.is_zero()).then(|| self.step_began + limit)
+    }
+
+    /// What to say if the present step is overdue.
+    pub fn cause_of_delay(&self) -> Option<String> {
+        match self.stage {
+            Stage::Fetching => Some("its send_command did not finish".into()),
+            Stage::Expecting => {
+                let expected = &self.steps[self.step].expect;
+                Some(format!(
+                    "timed out after {} s waiting for \"{expected}\"",
+                    self.timeout.as_secs_f64()
+                ))
+            }
+            Stage::Finished { .. } | Stage::Stopped => None,
+        }
+    }
+
+    /// Ends the wait for a verdict. Returns whether the host has asked again, or has complained and closed.
+    pub fn end_wait(&mut self, has_closed: bool, now: Instant) -> bool {
+        let Stage::Finished {
+            hearing,
+            awaits_verdict,
+        } = &mut self.stage
+        else {
+            return false;
+        };
+        let is_final = has_closed || hearing.is_asked_again();
+        mem::take(awaits_verdict) && is_final && hearing.verdict(now) == Verdict::Refused
+    }
+
+    /// `None` if the host has been given nothing.
+    pub fn verdict(&self, now: Instant) -> Option<Verdict> {
+        match &self.stage {
+            Stage::Finished { hearing, .. } => Some(hearing.verdict(now)),
+            _ => (self.step > 0).then_some(Verdict::Unknown),
+        }
+    }
+}

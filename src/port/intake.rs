@@ -1,0 +1,44 @@
+//! The stages through which a host's text passes, from the wire to the output.
+
+use std::borrow::Cow;
+
+use super::targets::Targets;
+use crate::protocol::{Side, TelnetOption};
+
+pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
+    if to.output.is_lent() {
+        return to.output.unclaimed_mut().extend_from_slice(bytes);
+    }
+
+    let echoed = echo_for_caller(bytes, to);
+    let text = decode(&echoed, to);
+    to.continue_login(&text);
+    to.output.deliver(text, bytes, to.wire, to.common);
+    to.output.inspect(bytes, to.common);
+}
+
+/// The far end's keys, where it sends them as they are typed, are shown as a terminal would. If we echo, that is also
+/// sent back.
+fn echo_for_caller<'a>(bytes: &'a [u8], to: &mut Targets<'_>) -> Cow<'a, [u8]> {
+    let we_echo = to.wire.is_on(Side::Us, TelnetOption::ECHO);
+    let sends_keys = to.wire.is_talking_to_caller() && to.wire.is_on(Side::Us, TelnetOption::SGA);
+    if !we_echo && !sends_keys {
+        return bytes.into();
+    }
+
+    let shown = to.output.as_typed(bytes);
+    if we_echo {
+        to.wire.reply(&shown);
+    }
+    shown.into()
+}
+
+fn decode(bytes: &[u8], to: &mut Targets<'_>) -> String {
+    let text = to.output.decode(bytes, to.spelling().encoding);
+    // A caller's Backspace is a DEL, which a screen ignores.
+    if to.wire.is_talking_to_caller() {
+        text.replace('\x7f', "\x08 \x08")
+    } else {
+        text
+    }
+}

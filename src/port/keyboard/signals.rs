@@ -1,0 +1,112 @@
+//! Telnet's commands as the user sends them, and what becomes of the text that was typed before.
+
+use super::Keyboard;
+use crate::notice::{Notice, Word};
+use crate::port::targets::Targets;
+use crate::port::wire::Outgoing;
+use crate::protocol::options::linemode::Special;
+use crate::protocol::options::rcte;
+use crate::protocol::{Command, Dialect, Frame, old};
+
+/// The others overtake text that is not sent yet.
+fn has_a_place_in_text(command: Command) -> bool {
+    use Command::*;
+    matches!(
+        command,
+        EraseCharacter | EraseLine | EndOfFile | EndOfRecord | GoAhead
+    )
+}
+
+/// The SEND family. A Synch follows IP and AO, so that they pass input that the host has not read.
+pub fn send_function(
+    command: Command,
+    keyboard: &mut Keyboard,
+    to: &mut Targets<'_>,
+) -> Result<(), Notice> {
+    let dialect = to.wire.telnet().dialect();
+    if dialect.wire_form(&Frame::Command(command)).is_empty() {
+        let name = if dialect == Dialect::Raw {
+            "Plain TCP"
+        } else {
+            "Old Telnet"
+        };
+        return Err(Word::Cant.saying(format!("{name} has no {command}")));
+    }
+
+    let is_abort = command == Command::AbortOutput;
+    if let Some(rcte) = to.wire.options_mut().rcte_mut() {
+        if is_abort {
+            rcte.resynchronise();
+        } else if rcte::is_break(command) {
+            let released = rcte.handle_command();
+            to.release_rcte(released);
+        }
+    }
+    if has_a_place_in_text(command) {
+        keyboard.transmit_now(to);
+    }
+
+    send(
+        command,
+        is_abort || command == Command::InterruptProcess,
+        keyboard,
+        to,
+    );
+    if is_abort {
+        to.wire.discard_text(false, to.common.now);
+        to.output.discard();
+    }
+    Ok(())
+}
+
+/// A signal that LINEMODE traps, with the flushing of RFC 1184, section 5.8.
+pub fn send_trapped(
+    command: Command,
+    special: Special,
+    keyboard: &mut Keyboard,
+    to: &mut Targets<'_>,
+) {
+    send(command, special.flush_input, keyboard, to);
+    if special.flush_output {
+        to.wire.discard_text(true, to.common.now);
+        to.output.discard();
+    }
+}
+
+fn send(command: Command, with_synch: bool, keyboard: &mut Keyboard, to: &mut Targets<'_>) {
+    if has_a_place_in_text(command) {
+        return to.wire.enqueue(Outgoing::Command(command));
+    }
+    to.wire.send_at_once(command, to.common);
+    if with_synch {
+        to.wire.send_at_once(Command::DataMark, to.common);
+    } else if command != Command::DataMark {
+        return;
+    }
+
+    // The host drops what came before a Synch. The rest of that text, sent after it, would run as a command.
+    let unsent = to.wire.drop_unsent();
+    if unsent > 0 {
+        to.common.say(
+            Word::Note,
+            format!("the Synch dropped {unsent} bytes that were still unsent"),
+        );
+    }
+    if keyboard.paste().is_under_way() {
+        keyboard.cancel_paste(to);
+    }
+}
+
+/// SEND COMMAND: the far TIP runs the rest of the line.
+pub fn send_tip_command(keyboard: &mut Keyboard, to: &mut Targets<'_>) -> Result<(), Notice> {
+    if !to.spelling().is_seven_bit {
+        return Err(Word::Cant.saying("only Old Telnet has this signal; use OLD TELNET first"));
+    }
+    keyboard.transmit_now(to);
+    to.wire.send_bytes(&[old::TIP_COMMAND]);
+    to.wire.note(
+        "the next line sent is a COMMAND (octal 207)".into(),
+        to.common,
+    );
+    Ok(())
+}

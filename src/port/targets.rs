@@ -1,0 +1,116 @@
+//! Where typed text goes: to the host, to the screen as its echo, and to the dialogue as a sign of the user's presence.
+//!
+//! The keyboard and the intake are lent the other parts in this form, and use them through their methods only.
+
+use super::common::Common;
+use super::dialogue::Dialogue;
+use super::output::Output;
+use super::wire::modes::{EchoMode, Modes};
+use super::wire::{Outgoing, Spelling, Wire};
+use crate::protocol::options::rcte::Released;
+use crate::protocol::{Command, Side, TelnetOption};
+use crate::screen::Screen;
+
+pub(super) struct Targets<'a> {
+    pub wire: &'a mut Wire,
+    pub output: &'a mut Output,
+    pub dialogue: &'a mut Dialogue,
+    pub common: &'a mut Common,
+}
+
+impl Targets<'_> {
+    pub fn modes(&self) -> Modes {
+        self.wire.modes(&self.common.settings)
+    }
+
+    pub fn spelling(&self) -> Spelling {
+        self.wire.spelling(&self.common.settings)
+    }
+
+    pub fn screen(&self) -> &Screen {
+        self.output.screen()
+    }
+
+    /// Sends text in which CR stands for Enter.
+    pub fn send_text(&mut self, text: &str) {
+        if text.is_empty() {
+            return;
+        }
+        self.wire.send_bytes(&self.spelling().encode(text));
+        if text.contains(['\r', '\n']) {
+            self.dialogue
+                .note_enter(self.output.screen(), self.common.now);
+        }
+
+        let takes_turns =
+            self.modes().echo == EchoMode::Half && !self.wire.is_on(Side::Us, TelnetOption::SGA);
+        if takes_turns && text.ends_with('\r') {
+            self.wire.enqueue(Outgoing::Command(Command::GoAhead));
+        }
+    }
+
+    /// Shows typed text in RECEIVED, if echo is local.
+    pub fn echo(&mut self, text: &str) {
+        let is_function_key = text.starts_with('\x1b') && text.len() > 1;
+        if self.modes().echo != EchoMode::Local || is_function_key {
+            return;
+        }
+
+        let is_literal = self
+            .wire
+            .options()
+            .linemode()
+            .is_some_and(|linemode| linemode.echoes_literally());
+        let mut shown = String::with_capacity(text.len());
+        for c in text.chars() {
+            match c {
+                '\r' | '\n' => shown.push_str("\r\n"),
+                '\x08' | '\x7f' => shown.push_str("\x08 \x08"),
+                '\0'..='\x1f' if c != '\t' && !is_literal => {
+                    shown.extend(['^', char::from(c as u8 + 0x40)])
+                }
+                _ => shown.push(c),
+            }
+        }
+        self.output.show_local(shown, self.common);
+    }
+
+    /// Gives keys to RCTE, which echoes and sends them as the host has directed.
+    pub fn type_under_rcte(&mut self, text: &str) {
+        let mut released = Released::default();
+        match self.wire.options_mut().rcte_mut() {
+            Some(rcte) if rcte.room() >= text.len() => {
+                for c in text.chars() {
+                    rcte.handle_key(c, &mut released);
+                }
+            }
+            _ => self.common.ring(),
+        }
+        self.release_rcte(released);
+    }
+
+    pub fn release_rcte(&mut self, released: Released) {
+        let print = released.print.replace('\r', "\r\n");
+        // Under RCTE the host decides where echo falls among its output, so it keeps its place in the queue.
+        if self.output.has_text_to_show() {
+            self.output.show_later(print);
+        } else {
+            self.output.show_local(print, self.common);
+        }
+        self.send_text(&released.send);
+    }
+
+    /// Lets the login read `text`, and sends each answer that is then due. An answer is never echoed here.
+    pub fn continue_login(&mut self, mut text: &str) {
+        while let Some(answer) = self.dialogue.hear(text, self.common) {
+            self.answer_login(&answer);
+            text = "";
+        }
+    }
+
+    pub fn answer_login(&mut self, answer: &str) {
+        if self.dialogue.finish_step(self.common.now) {
+            self.send_text(&format!("{}\r", answer.trim_end_matches(['\r', '\n'])));
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The one table of a port's timers. Each part works out its own deadlines from its state, so none can go stale.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Timer {
+    Redial,
+    /// Received text that a rate or a format holds back.
+    Display,
+    Wire(WireTimer),
+    /// A guess at the host's echo that has not come true.
+    Guess,
+    /// The pause after a line of a paste.
+    Paste,
+    /// A login step, or the host's verdict on the last.
+    Login,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum WireTimer {
+    /// A request that the host has not answered.
+    Negotiation,
+    Status,
+    SerialBreak,
+    /// Data to send that a rate holds back.
+    Rate,
+    Keepalive,
+}
+
+impl Timer {
+    pub const ALL: [Self; 10] = [
+        Self::Redial,
+        Self::Display,
+        Self::Wire(WireTimer::Negotiation),
+        Self::Wire(WireTimer::Status),
+        Self::Wire(WireTimer::SerialBreak),
+        Self::Wire(WireTimer::Rate),
+        Self::Wire(WireTimer::Keepalive),
+        Self::Guess,
+        Self::Paste,
+        Self::Login,
+    ];
+}

@@ -1,0 +1,646 @@
+//! The wire: the Telnet core, the queues in front of it in both directions, and the record of the negotiation.
+
+mod inbox;
+pub mod modes;
+mod options;
+mod queue;
+mod serial;
+mod spelling;
+pub mod timeline;
+pub mod wishes;
+
+use std::collections::VecDeque;
+use std::mem;
+use std::time::{Duration, Instant};
+
+use super::common::Common;
+use super::event::PortEvent;
+use super::timer::WireTimer;
+use crate::answers;
+use crate::config::settings::{Setting, Settings};
+use crate::config::values::Echo;
+use crate::notice::{Notice, Word};
+use crate::protocol::options::rcte::Released;
+use crate::protocol::options::{Payload, format};
+use crate::protocol::{
+    Command, Event, Frame, IAC, OldSignal, Outcome, QState, SB, Side, Telnet, TelnetOption,
+    Transmit, Verb,
+};
+use crate::size::WindowSize;
+use inbox::Inbox;
+use modes::Modes;
+use options::Options;
+pub(super) use queue::Outgoing;
+use queue::SendQueue;
+pub(super) use spelling::Spelling;
+use timeline::Timeline;
+use wishes::{Terms, Wish, Wishes};
+
+/// Replies that may wait for a host that does not read. Past it, we stop reading too.
+const MAX_BACKLOG: usize = 64 << 10;
+/// The work of one frame, in the budget's cells.
+const FRAME_COST: usize = 100;
+/// How long ABORT OUTPUT drops text when the host sends no mark.
+const DISCARD_TIMEOUT: Duration = Duration::from_secs(1);
+
+/// What this end is to the other, for the length of a connection.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Role {
+    pub is_answering: bool,
+    /// Whether the address is one at which a client speaks first.
+    pub expects_requests: bool,
+    /// The name before the `@` of the address.
+    pub address_user: Option<String>,
+    /// With no screen, nothing can be edited, echoed or formatted here.
+    pub has_screen: bool,
+}
+
+impl Role {
+    fn user<'a>(&'a self, settings: &'a Settings) -> Option<&'a str> {
+        settings.user.0.as_deref().or(self.address_user.as_deref())
+    }
+}
+
+/// What the other parts of the port must act on.
+pub(super) enum Change {
+    Modes,
+    Encoding,
+    /// An option that may have paused the display is off.
+    FormatEnded,
+    /// Text to show that did not come as data.
+    Text(String),
+    Released(Released),
+}
+
+/// What a connection that we close has yet to send.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Parting {
+    /// Who is at the other end. It is empty if nobody is left to send to.
+    pub peer: String,
+    pub unsent: VecDeque<Transmit>,
+    /// In bits a second.
+    pub rate: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    pub bytes: u64,
+    /// Reads or writes, which are segments unless the kernel joins or splits them.
+    pub segments: u64,
+}
+
+impl Traffic {
+    fn count(&mut self, bytes: usize) {
+        self.bytes += bytes as u64;
+        self.segments += 1;
+    }
+}
+
+/// What the inspector and the status bar show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Gauges {
+    pub received: Traffic,
+    pub sent: Traffic,
+    /// From a request to its answer.
+    pub round_trip: Option<Duration>,
+    /// In half duplex: whether the other end has sent GA since we last did.
+    pub is_our_turn: bool,
+}
+
+/// After a close it keeps its state, which is then only shown.
+pub struct Wire {
+    is_open: bool,
+    role: Role,
+    telnet: Telnet,
+    inbox: Inbox,
+    queue: SendQueue,
+    options: Options,
+    wishes: Wishes,
+    timeline: Timeline,
+    gauges: Gauges,
+    changes: VecDeque<Change>,
+    last_sent: Instant,
+    /// After ABORT OUTPUT, text is dropped until the host's mark or this time.
+    discard_until: Option<Instant>,
+    serial_break_ends: Option<Instant>,
+}
+
+impl Wire {
+    pub(super) fn new(now: Instant) -> Self {
+        Self {
+            is_open: false,
+            role: Role::default(),
+            telnet: Telnet::default(),
+            inbox: Inbox::default(),
+            queue: SendQueue::default(),
+            options: Options::default(),
+            wishes: Wishes::default(),
+            timeline: Timeline::new(now),
+            gauges: Gauges::default(),
+            changes: VecDeque::new(),
+            last_sent: now,
+            discard_until: None,
+            serial_break_ends: None,
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.is_open
+    }
+
+    pub fn is_on(&self, side: Side, option: TelnetOption) -> bool {
+        self.is_open && self.telnet.is_enabled(side, option)
+    }
+
+    /// Whether a request of ours is open and has not timed out.
+    pub fn is_awaiting(&self, side: Side, option: TelnetOption) -> bool {
+        let side = self.telnet.side(side, option);
+        matches!(side.state, QState::WantYes(_)) && !side.unanswered
+    }
+
+    pub fn telnet(&self) -> &Telnet {
+        &self.telnet
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    pub fn queue(&self) -> &SendQueue {
+        &self.queue
+    }
+
+    pub fn timeline(&self) -> &Timeline {
+        &self.timeline
+    }
+
+    pub fn gauges(&self) -> Gauges {
+        self.gauges
+    }
+
+    pub fn spelling(&self, settings: &Settings) -> Spelling {
+        Spelling::of(self, settings)
+    }
+
+    pub fn modes(&self, settings: &Settings) -> Modes {
+        Modes::of(self, settings)
+    }
+
+    pub fn wish(&self, side: Side, option: TelnetOption, settings: &Settings) -> Wish {
+        let terms = Terms {
+            settings,
+            role: &self.role,
+            now: self.last_sent,
+        };
+        self.wishes.wish(side, option, &self.telnet, terms)
+    }
+
+    pub(super) fn options_mut(&mut self) -> &mut Options {
+        &mut self.options
+    }
+
+    /// Whether the other end has called us, and leaves our keys as they are.
+    pub(super) fn is_talking_to_caller(&self) -> bool {
+        self.role.is_answering && !self.is_on(Side::Him, TelnetOption::ECHO)
+    }
+
+    /// All starts afresh but the timeline.
+    pub(super) fn open(&mut self, role: Role, now: Instant) {
+        self.timeline = mem::replace(
+            self,
+            Self {
+                is_open: true,
+                role,
+                ..Self::new(now)
+            },
+        )
+        .timeline;
+        self.timeline.restart_clock(now);
+    }
+
+    pub(super) fn close(&mut self) {
+        self.is_open = false;
+        self.inbox = Inbox::default();
+        self.queue.clear();
+    }
+
+    /// Gives up all that is queued, whatever the rate.
+    pub(super) fn take_unsent(&mut self, common: &mut Common) -> VecDeque<Transmit> {
+        self.queue.release_all(&mut self.telnet, common.now);
+        std::iter::from_fn(|| self.poll_transmit(common)).collect()
+    }
+
+    pub(super) fn note(&mut self, text: String, common: &mut Common) {
+        self.timeline.record_note(text, common);
+    }
+
+    // The negotiation.
+
+    /// Follows the settings, of which `changed` has just been chosen.
+    pub(super) fn configure(&mut self, changed: Option<Setting>, common: &Common) {
+        if !self.is_open {
+            return;
+        }
+        if let Some(setting) = changed {
+            self.wishes.forget(setting, self.telnet.dialect());
+        }
+
+        let terms = Terms {
+            settings: &common.settings,
+            role: &self.role,
+            now: common.now,
+        };
+        self.wishes.apply_all(&mut self.telnet, terms);
+        if let Some(setting) = changed.filter(|_| self.is_on(Side::Us, TelnetOption::COM_PORT)) {
+            serial::tell(setting, &common.settings, &mut self.telnet);
+        }
+    }
+
+    pub(super) fn set_size(&mut self, size: WindowSize) {
+        if self.is_open {
+            self.options.set_size(size, &mut self.telnet);
+        }
+    }
+
+    pub(super) fn ask(
+        &mut self,
+        verb: Verb,
+        option: TelnetOption,
+        common: &Common,
+    ) -> Result<(), Notice> {
+        let terms = Terms {
+            settings: &common.settings,
+            role: &self.role,
+            now: common.now,
+        };
+        self.wishes.ask(verb, option, &mut self.telnet, terms)
+    }
+
+    pub(super) fn ask_status(&mut self, common: &Common) -> Result<(), Notice> {
+        if !self.is_on(Side::Him, TelnetOption::STATUS) {
+            self.ask(Verb::Do, TelnetOption::STATUS, common)?;
+        }
+        self.options.await_status(&mut self.telnet, common.now);
+        Ok(())
+    }
+
+    /// Asks for BINARY for the length of a transfer, or puts it back, on those `sides` of which the user has no wish.
+    pub(super) fn borrow_binary(&mut self, sides: &[Side], enable: bool, common: &Common) {
+        // What is queued was written for the mode now in force.
+        self.telnet.send_data(&self.queue.take_data());
+        for &side in sides {
+            if self.is_open
+                && self.wish(side, TelnetOption::BINARY, &common.settings) == Wish::Accept
+            {
+                self.telnet
+                    .request(side, TelnetOption::BINARY, enable, common.now);
+            }
+        }
+    }
+
+    // Towards the host.
+
+    pub(super) fn send_bytes(&mut self, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            self.enqueue(Outgoing::Data(bytes.to_vec().into()));
+        }
+    }
+
+    pub(super) fn enqueue(&mut self, item: Outgoing) {
+        self.gauges.is_our_turn &= !matches!(item, Outgoing::Command(Command::GoAhead));
+        if self.is_open {
+            self.queue.push(item);
+        }
+    }
+
+    /// For an echo or the emulator's reply, which go ahead of the user's data.
+    pub(super) fn reply(&mut self, bytes: &[u8]) {
+        if self.is_open && !bytes.is_empty() {
+            self.telnet.send_data(bytes);
+        }
+    }
+
+    /// Sends a command ahead of whatever a rate holds back.
+    pub(super) fn send_at_once(&mut self, command: Command, common: &Common) {
+        self.release(common);
+        match command {
+            Command::DataMark => self.telnet.send_synch(),
+            _ => self.telnet.send_command(command),
+        }
+    }
+
+    /// Returns the number of bytes.
+    pub(super) fn drop_unsent(&mut self) -> usize {
+        let unsent = self.queue.len();
+        self.queue.clear();
+        unsent
+    }
+
+    /// Drops text until the host's mark: a Data Mark, or if `asks_for_mark` a timing mark.
+    pub(super) fn discard_text(&mut self, asks_for_mark: bool, now: Instant) {
+        if asks_for_mark {
+            self.telnet
+                .request(Side::Him, TelnetOption::TIMING_MARK, true, now);
+        }
+        self.discard_until = Some(now + DISCARD_TIMEOUT);
+    }
+
+    pub(super) fn start_serial_break(&mut self, now: Instant) -> Result<(), Notice> {
+        if !self.is_on(Side::Us, TelnetOption::COM_PORT) {
+            return Err(Word::Cant.saying("COM-PORT is not on; SEND BREAK works without it"));
+        }
+        self.serial_break_ends = Some(serial::start_break(&mut self.telnet, now));
+        Ok(())
+    }
+
+    /// Hands the core the next of the user's data, if it has nothing else to send.
+    fn release(&mut self, common: &Common) {
+        if self.telnet.backlog() == 0 && !self.options.serial().suspended {
+            self.queue
+                .release(&mut self.telnet, common.settings.rate.send, common.now);
+        }
+    }
+
+    pub(super) fn poll_transmit(&mut self, common: &mut Common) -> Option<Transmit> {
+        self.release(common);
+        let transmit = self.telnet.poll_transmit()?;
+        self.gauges.sent.count(transmit.bytes.len());
+        self.last_sent = common.now;
+        Some(transmit)
+    }
+
+    pub(super) fn is_all_sent(&self) -> bool {
+        self.queue.len() == 0 && self.telnet.backlog() == 0
+    }
+
+    /// Whether so many replies wait that nothing must be done that may cause more.
+    pub(super) fn is_backed_up(&self) -> bool {
+        self.is_open && self.telnet.backlog() >= MAX_BACKLOG
+    }
+
+    // From the host.
+
+    pub(super) fn has_unparsed(&self) -> bool {
+        !self.inbox.is_empty()
+    }
+
+    pub(super) fn handle_data(&mut self, bytes: &[u8], urgent: bool, now: Instant) {
+        self.gauges.received.count(bytes.len());
+        self.telnet.handle_urgent(urgent, now);
+        self.inbox.push(bytes);
+    }
+
+    /// Whether the next frame is about the text before it, which must be shown first: a timing mark (RFC 860,
+    /// section 5), or a new format.
+    pub(super) fn next_follows_text(&self) -> bool {
+        match *self.inbox.pending() {
+            [IAC, SB, option, ..] => format::is_member(TelnetOption(option)),
+            [IAC, verb, option, ..] => {
+                verb == Verb::Do as u8 && TelnetOption(option) == TelnetOption::TIMING_MARK
+            }
+            _ => false,
+        }
+    }
+
+    /// Parses one frame, or one run of text, which goes to `accept`. Returns its cost, or why the stream is useless.
+    pub(super) fn parse_next(
+        &mut self,
+        common: &mut Common,
+        accept: impl FnOnce(&mut Self, &mut Common, &[u8]),
+    ) -> Result<usize, String> {
+        if let Err(error) = self.inbox.refill() {
+            self.timeline
+                .record_problem(format!("MCCP2: {error}"), common);
+            return Err("the compressed stream (MCCP2) is corrupt".into());
+        }
+
+        // The text borrows from the inbox, which is therefore taken out while `accept` has the wire.
+        let mut inbox = mem::take(&mut self.inbox);
+        let mut rest = inbox.pending();
+        let text = self.telnet.receive(&mut rest, common.now);
+        let is_discarded = self.discard_until.is_some_and(|limit| common.now < limit);
+        if !text.is_empty() && !is_discarded {
+            accept(self, common, text);
+        }
+
+        let taken = inbox.pending().len() - rest.len();
+        // Text that is shown is paid for there, at a far higher rate.
+        let cost = if text.is_empty() {
+            FRAME_COST + taken
+        } else {
+            8 + taken / 8
+        };
+        inbox.consume(taken);
+        self.inbox = inbox;
+        Ok(cost)
+    }
+
+    /// Acts on the core's events, up to the next one that concerns another part.
+    pub(super) fn poll_change(&mut self, common: &mut Common) -> Option<Change> {
+        while self.changes.is_empty() {
+            match self.telnet.poll_event()? {
+                Event::Received(Frame::Subnegotiation(option, bytes), outcome) => {
+                    self.handle_subnegotiation(option, bytes, outcome, common);
+                }
+                Event::Received(frame, outcome) => {
+                    self.record(frame.clone(), Some(outcome), common);
+                    self.handle_frame(frame, outcome, common);
+                }
+                Event::Sent(frame) => self.record(frame, None, common),
+                Event::Changed {
+                    side,
+                    option,
+                    enabled,
+                } => self.handle_option_change(side, option, enabled, common),
+                Event::RoundTrip(time) => self.gauges.round_trip = Some(time),
+                Event::Fault(fault) => self.timeline.record_problem(fault.to_string(), common),
+            }
+        }
+        self.changes.pop_front()
+    }
+
+    fn record(&mut self, frame: Frame, outcome: Option<Outcome>, common: &mut Common) {
+        if let Some((option, value)) =
+            self.timeline
+                .record_frame(frame, outcome, self.telnet.dialect(), common)
+        {
+            self.options.set_value(option, value);
+        }
+    }
+
+    fn handle_frame(&mut self, frame: Frame, outcome: Outcome, common: &mut Common) {
+        match frame {
+            Frame::Command(command) => self.handle_command(command, common),
+            Frame::Negotiation(Verb::Will | Verb::Wont, TelnetOption::TIMING_MARK) => {
+                self.discard_until = None
+            }
+            Frame::Negotiation(verb, option) if outcome == Outcome::Denied => {
+                self.report_denial(verb.side().other(), option, common);
+            }
+            Frame::Old(OldSignal::NoEcho) => {
+                let was_asked_for = common.settings.echo == Echo::Remote;
+                if was_asked_for && !self.is_on(Side::Him, TelnetOption::SGA) {
+                    self.report_denial(Side::Him, TelnetOption::ECHO, common);
+                }
+            }
+            Frame::Old(OldSignal::TipCommand(line)) => common.emit(PortEvent::HostCommand(line)),
+            _ => {}
+        }
+    }
+
+    fn handle_command(&mut self, command: Command, common: &mut Common) {
+        match command {
+            Command::DataMark => self.discard_until = None,
+            Command::GoAhead => self.gauges.is_our_turn = true,
+            Command::AbortOutput => {
+                // RFC 726, paragraph 6c3c.
+                if let Some(rcte) = self.options.rcte_mut() {
+                    rcte.resynchronise();
+                }
+                answers::answer(&mut self.telnet, command);
+            }
+            _ if self.role.is_answering => {
+                answers::answer(&mut self.telnet, command);
+                match answers::usual_key(command) {
+                    Some(answers::ERASE_CHARACTER) => {
+                        self.changes.push_back(Change::Text("\x08 \x08".into()))
+                    }
+                    Some(answers::ERASE_LINE) => {
+                        self.changes.push_back(Change::Text("\r\x1b[K".into()))
+                    }
+                    Some(answers::INTERRUPT) => {
+                        common.say(Word::Note, format!("the caller sent {command}"))
+                    }
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn report_denial(&self, side: Side, option: TelnetOption, common: &mut Common) {
+        let terms = Terms {
+            settings: &common.settings,
+            role: &self.role,
+            now: common.now,
+        };
+        if let Some(complaint) = self.wishes.complaint(side, option, &self.telnet, terms) {
+            common.say(Word::Cant, complaint);
+        }
+    }
+
+    fn handle_option_change(
+        &mut self,
+        side: Side,
+        option: TelnetOption,
+        enabled: bool,
+        common: &Common,
+    ) {
+        if enabled {
+            self.options
+                .handle_on(side, option, &mut self.telnet, &common.settings);
+        } else {
+            if (side, option) == (Side::Him, TelnetOption::RCTE) {
+                self.hand_over_rcte_text(&common.settings);
+            }
+            self.changes.extend(self.options.handle_off(side, option));
+        }
+
+        if matches!(option, TelnetOption::ECHO | TelnetOption::RCTE) {
+            let terms = Terms {
+                settings: &common.settings,
+                role: &self.role,
+                now: common.now,
+            };
+            self.wishes.apply_echo(&mut self.telnet, terms);
+        }
+        if matches!(
+            option,
+            TelnetOption::ECHO | TelnetOption::SGA | TelnetOption::RCTE | TelnetOption::LINEMODE
+        ) {
+            self.changes.push_back(Change::Modes);
+        }
+    }
+
+    /// What was typed under RCTE goes out ahead of our DONT, so that the host knows it has been echoed here.
+    fn hand_over_rcte_text(&mut self, settings: &Settings) {
+        let unsent = self
+            .options
+            .rcte_mut()
+            .map(|rcte| rcte.take_unsent())
+            .unwrap_or_default();
+        let mut bytes = self.queue.take_data();
+        bytes.extend(self.spelling(settings).encode(&unsent));
+        self.telnet.send_data_before_negotiation(&bytes);
+    }
+
+    fn handle_subnegotiation(
+        &mut self,
+        option: TelnetOption,
+        bytes: Vec<u8>,
+        outcome: Outcome,
+        common: &mut Common,
+    ) {
+        let payload = Payload::parse(option, &bytes).ok();
+        let performer = payload.as_ref().and_then(options::performer);
+        let is_agreed = performer.is_none_or(|side| self.is_on(side, option));
+        let outcome = if is_agreed {
+            outcome
+        } else {
+            Outcome::Unagreed
+        };
+        self.record(Frame::Subnegotiation(option, bytes), Some(outcome), common);
+
+        match payload.filter(|_| outcome == Outcome::Accepted) {
+            Some(Payload::StartCompression) => {
+                let was_plain = self.inbox.start_inflating();
+                if !was_plain {
+                    self.timeline.record_problem(
+                        "SB MCCP2 inside a compressed stream is ignored".into(),
+                        common,
+                    );
+                }
+            }
+            Some(payload) => {
+                let change =
+                    self.options
+                        .obey(option, payload, &mut self.telnet, &self.role, common);
+                self.changes.extend(change);
+            }
+            None => {}
+        }
+    }
+
+    // The timers.
+
+    pub(super) fn due(&self, timer: WireTimer, common: &Common) -> Option<Instant> {
+        match timer {
+            WireTimer::Negotiation => self.telnet.poll_timeout(),
+            WireTimer::Status => self.options.status_due(),
+            WireTimer::SerialBreak => self.serial_break_ends,
+            WireTimer::Rate => self.queue.due(common.now),
+            WireTimer::Keepalive => {
+                let interval = common.settings.keepalive;
+                (!interval.is_zero() && self.telnet.backlog() == 0)
+                    .then(|| self.last_sent + interval)
+            }
+        }
+    }
+
+    pub(super) fn expire(&mut self, timer: WireTimer, common: &mut Common) {
+        match timer {
+            WireTimer::Negotiation => self.telnet.handle_timeout(common.now),
+            WireTimer::Status => self.options.give_up_status(&self.telnet, common),
+            WireTimer::SerialBreak => {
+                self.serial_break_ends = None;
+                serial::end_break(&mut self.telnet);
+            }
+            // The next `poll_transmit` finds that the line is free.
+            WireTimer::Rate => {}
+            WireTimer::Keepalive => {
+                self.last_sent = common.now;
+                self.telnet.send_command(Command::Nop);
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! One terminal's own state: which tab it has in front, how far it has scrolled, and what is open over the tabs.
+//!
+//! A hub may have any number of views. [`Sight`] joins one to its hub for reading, and [`Seat`] for changing.
+
+pub mod broadcast;
+mod focus;
+pub mod inspector;
+pub mod layout;
+pub mod overlay;
+mod scroll;
+mod seat;
+mod sight;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use crate::editor::History;
+use crate::hub::{Hub, TabId, Tally};
+use crate::size::WindowSize;
+use broadcast::Broadcast;
+use focus::Focus;
+use inspector::Inspector;
+use layout::{Frame, Layout};
+use overlay::Overlay;
+use scroll::Scroll;
+pub use seat::Seat;
+pub use sight::Sight;
+
+/// What a view is shown on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Surface {
+    FullScreen,
+    Plain,
+    Pipe,
+}
+
+/// What the front end is to do to the terminal.
+#[derive(Debug, Default)]
+pub struct Errands {
+    pub bell: bool,
+    pub suspend: bool,
+    pub copy: Option<String>,
+}
+
+pub struct View {
+    pub surface: Surface,
+    pub is_classic: bool,
+    pub is_zoomed: bool,
+    pub focus: Focus,
+    pub scroll: Scroll,
+    pub overlay: Option<Overlay>,
+    pub inspector: Inspector,
+    pub broadcast: Broadcast,
+    pub command_history: History,
+    pub errands: Errands,
+    terminal: WindowSize,
+    /// Each tab's tally when it was last on show.
+    seen: BTreeMap<TabId, Tally>,
+}
+
+impl View {
+    /// With the hub's first tab in front.
+    pub fn new(hub: &Hub, surface: Surface, terminal: WindowSize) -> Self {
+        Self {
+            surface,
+            is_classic: false,
+            is_zoomed: false,
+            focus: Focus::on(hub.nearest(TabId::default()).id()),
+            scroll: Scroll::default(),
+            overlay: None,
+            inspector: Inspector::default(),
+            broadcast: Broadcast::default(),
+            command_history: History::default(),
+            errands: Errands::default(),
+            terminal,
+            seen: BTreeMap::new(),
+        }
+    }
+
+    pub fn terminal(&self) -> WindowSize {
+        self.terminal
+    }
+
+    pub fn front(&self) -> TabId {
+        self.focus.front()
+    }
+
+    /// The tab in front, and any beside it.
+    pub fn shown(&self) -> impl Iterator<Item = TabId> + use<> {
+        let beside = self.focus.partner().filter(|_| !self.is_zoomed);
+        [self.front()].into_iter().chain(beside)
+    }
+
+    pub fn is_shown(&self, id: TabId) -> bool {
+        self.shown().any(|shown| shown == id)
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::of(Frame {
+            terminal: self.terminal,
+            is_bare: self.is_zoomed || self.surface != Surface::FullScreen,
+            has_inspector: self.inspector.is_open,
+            inspector_has_keys: matches!(self.overlay, Some(Overlay::Options)),
+            front: self.front(),
+            split: self.focus.split(),
+        })
+    }
+
+    /// The rows of the pane in front.
+    pub fn pane_height(&self) -> usize {
+        self.layout().received.height.into()
+    }
+
+    pub fn ring(&mut self) {
+        self.errands.bell = true;
+    }
+}

@@ -1,0 +1,138 @@
+//! A hub as one view works it: the changes that touch both.
+
+use ratatui::layout::Rect;
+
+use super::layout::size_of;
+use super::overlay::{CommandLine, Opener, Overlay};
+use super::{Sight, View};
+use crate::hub::{Hub, TabId};
+use crate::notice::Notice;
+use crate::port::{Port, PortEvent};
+use crate::size::WindowSize;
+
+pub struct Seat<'a> {
+    pub hub: &'a mut Hub,
+    pub view: &'a mut View,
+}
+
+impl<'a> Seat<'a> {
+    pub fn new(hub: &'a mut Hub, view: &'a mut View) -> Self {
+        Self { hub, view }
+    }
+
+    pub fn sight(&self) -> Sight<'_> {
+        Sight::new(self.hub, self.view)
+    }
+
+    /// That of the tab in front.
+    pub fn port(&self) -> &Port {
+        self.sight().port()
+    }
+
+    pub fn port_mut(&mut self) -> &mut Port {
+        &mut self.hub.nearest_mut(self.view.front()).port
+    }
+
+    /// A message about the tab in front.
+    pub fn say(&mut self, notice: Notice) {
+        self.hub.collect_all();
+        self.hub.post(self.port().number(), notice);
+    }
+
+    /// Opens the command line with this text.
+    pub fn prompt(&mut self, text: &str) {
+        self.view.overlay = Some(Overlay::Command(CommandLine::new(Opener::Escape, text)));
+    }
+
+    /// Opens an empty tab in front.
+    pub fn open_tab(&mut self) -> Result<TabId, Notice> {
+        let id = self.hub.open_tab(size_of(self.view.layout().received))?;
+        self.bring_to_front(id);
+        Ok(id)
+    }
+
+    pub fn bring_to_front(&mut self, id: TabId) {
+        if id != self.view.front() {
+            self.note_seen();
+            self.view.focus.move_to(id);
+            self.view.inspector.rewind();
+            self.arrange();
+        }
+    }
+
+    /// Fits the tabs on show to their panes. Those behind are left alone, so that their hosts are not disturbed.
+    pub fn arrange(&mut self) {
+        for (id, area) in self.view.layout().panes {
+            self.fit(id, area);
+        }
+        // A bell that rang behind is not sounded now.
+        self.note_seen();
+    }
+
+    pub fn resize(&mut self, terminal: WindowSize) {
+        self.view.terminal = terminal;
+        let layout = self.view.layout();
+        for position in 0..self.hub.tabs().len() {
+            let id = self.hub.tabs()[position].id();
+            self.fit(id, layout.pane(id));
+        }
+    }
+
+    /// FIND and COPY keep their line when the text is wrapped anew.
+    fn fit(&mut self, id: TabId, area: Rect) {
+        let (is_seen, is_front) = (self.view.is_shown(id), id == self.view.front());
+        let Some(tab) = self.hub.tab_mut(id) else {
+            return;
+        };
+        match &mut self.view.overlay {
+            Some(Overlay::Browse(browse))
+                if is_front && tab.port.screen().size() != size_of(area) =>
+            {
+                let depth = tab.port.screen().depth_of(browse.cursor.line);
+                tab.port.resize(size_of(area), is_seen);
+                browse.restart_at(tab.port.screen().line_at(depth));
+                self.view
+                    .scroll
+                    .hold(id, browse.cursor.line - usize::from(area.height / 2));
+            }
+            _ => self
+                .view
+                .scroll
+                .keep_through(tab, |tab| tab.port.resize(size_of(area), is_seen)),
+        }
+    }
+
+    /// Returns whether a tab on show has rung since the last time.
+    fn note_seen(&mut self) -> bool {
+        let mut has_rung = false;
+        for tab in self.view.shown().filter_map(|id| self.hub.tab(id)) {
+            let before = self
+                .view
+                .seen
+                .insert(tab.id(), tab.tally())
+                .unwrap_or_default();
+            has_rung |= tab.tally().bells > before.bells;
+        }
+        has_rung
+    }
+
+    /// For when tabs may have been closed, from here or from anywhere else.
+    pub fn forget_closed_tabs(&mut self) {
+        self.view.scroll.forget_closed(self.hub);
+        if self.view.seen.len() > self.hub.tabs().len() {
+            self.view.seen.retain(|&id, _| self.hub.tab(id).is_some());
+        }
+        if self.view.focus.forget_closed(self.hub) {
+            self.arrange();
+        }
+    }
+
+    /// Acts on what the ports have done in one turn. Returns whether that gave them more to do.
+    pub fn keep_up(&mut self, news: &[(TabId, PortEvent)]) -> bool {
+        self.forget_closed_tabs();
+        if self.note_seen() {
+            self.view.ring();
+        }
+        self.view.broadcast.advance(self.hub, news)
+    }
+}

@@ -26,6 +26,14 @@
 //! assert_eq!(telnet.poll_transmit().unwrap().bytes, b"\xff\xfd\x01"); // IAC DO ECHO
 //! ```
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "client"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only the client uses the crate-private parts"
+    )
+)]
 
 mod codec;
 mod codes;

@@ -5,9 +5,17 @@ use proptest::prelude::*;
 use super::codec::{self, MAX_SUBNEGOTIATION};
 use super::options::Payload;
 use super::*;
-use crate::testing::seeded;
 
 const ECHO: TelnetOption = TelnetOption::ECHO;
+
+/// The same cases on every run. The client's `testing` module has this too, but the library builds without it.
+fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(854),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
 
 fn feed(telnet: &mut Telnet, mut input: &[u8], now: Instant) -> (Vec<u8>, Vec<Event>) {
     let mut text = Vec::new();

@@ -157,8 +157,17 @@ impl Guard {
         let title = string
             .strip_prefix("0;")
             .or_else(|| string.strip_prefix("2;"))?;
-        Some(super::text::printable(title).trim().to_owned())
+        Some(printable(title).trim().to_owned())
     }
+}
+
+/// Makes `text` safe to show on one line: controls and direction overrides become spaces.
+pub fn printable(text: &str) -> String {
+    let is_unsafe =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| if is_unsafe(c) { ' ' } else { c })
+        .collect()
 }
 
 /// The length of the run of printable ASCII at the start, tested eight bytes at a time.

@@ -1,15 +1,7 @@
 //! A host's output as text for places that have no emulator: plain output, matching, and labels.
 
+pub use super::guard::printable;
 use super::guard::{Guard, Piece};
-
-/// Makes `text` safe to show on one line: controls and direction overrides become spaces.
-pub fn printable(text: &str) -> String {
-    let is_unsafe =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars()
-        .map(|c| if is_unsafe(c) { ' ' } else { c })
-        .collect()
-}
 
 /// `text` with a CR before each LF that has none.
 pub fn with_carriage_returns(text: &str) -> String {

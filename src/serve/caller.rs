@@ -22,8 +22,9 @@ use crate::protocol::{Command, QState, Side, TelnetOption};
 use crate::system::error::cause;
 use crate::turns::{Pace, take_turns};
 
-/// How long the program waits for a caller that answers nothing, and for one that has begun to.
+/// How long the program's start is put off for a caller that does not answer the opening negotiation.
 const GREETING: Duration = Duration::from_millis(500);
+/// The same for a caller that has agreed to give its terminal's type, and so will probably finish.
 const SLOW_GREETING: Duration = Duration::from_secs(2);
 /// After either side has ended, output is awaited until the program has been quiet this long, and at most this long.
 const QUIET: Duration = Duration::from_millis(250);
@@ -34,9 +35,15 @@ const HALF_CLOSED: Duration = Duration::from_secs(5);
 const PROBE_INTERVAL: Duration = Duration::from_secs(1);
 /// While no keys can be taken, a Synch is looked for this often.
 const URGENT_LOOK: Duration = Duration::from_millis(100);
-/// More than a terminal holds, so the rest comes from something that the program left behind.
+/// The output that is read after the program's exit. It is more than a terminal holds, so any more
+/// comes from a process that the program left behind.
 const MAX_AFTER_EXIT: usize = 256 << 10;
 const BUFFER: usize = 16 << 10;
+/// With this many keys waiting for the program, the caller is not read.
+const MAX_WAITING_KEYS: usize = 4 * BUFFER;
+/// With more than this unsent, the caller is not read. The program's output alone never queues
+/// this much, so an interrupt is still heard during a flood.
+const MAX_BACKLOG: usize = 16 * BUFFER;
 /// Why a call ends when `idle_timeout` has passed.
 pub const TIMED_OUT: &str = "idle for too long";
 
@@ -55,6 +62,7 @@ struct Caller<'a> {
     last_probe: Instant,
     exited: Option<Instant>,
     read_since_exit: usize,
+    /// Whether the last of the program's output has been read.
     has_ended: bool,
 }
 
@@ -82,10 +90,12 @@ pub async fn serve(
         read_since_exit: 0,
         has_ended: false,
     };
+
     let why = tokio::select! {
         why = take_turns(|context| caller.turn(context, Instant::now())) => why,
         _ = stop => caller.farewell("the server is stopping"),
     };
+
     let Caller {
         mut link,
         mut conversation,
@@ -99,9 +109,8 @@ pub async fn serve(
     if let Some(program) = program {
         program.end().await;
     }
-    (why, async move {
-        link.close(|| conversation.poll_transmit()).await
-    })
+    let closing = async move { link.close(|| conversation.poll_transmit()).await };
+    (why, closing)
 }
 
 fn refusal(why: &str) -> String {
@@ -140,22 +149,19 @@ impl Caller<'_> {
 
     fn turn(&mut self, context: &mut Context<'_>, now: Instant) -> Pace<String> {
         let mut moved = self.read_caller(context, now);
-        if self.program.is_none()
-            && (self.conversation.is_introduced()
-                || now >= self.start_time()
-                || self.hung_up.is_some())
-        {
+
+        if self.is_time_to_start(now) {
             if self.hung_up.is_some() && self.control.waiting_keys() == 0 {
                 return Pace::Done("the caller hung up".into());
             }
             if let Err(error) = self.start_program() {
-                return Pace::Done(
-                    self.farewell(&format!("the program did not start: {}", cause(&error))),
-                );
+                let why = format!("the program did not start: {}", cause(&error));
+                return Pace::Done(self.farewell(&why));
             }
             self.control.handle_output(&[], now);
             moved = true;
         }
+
         if self.program.is_some() {
             moved |= self.read_program(context, now);
             let mode = self.mode();
@@ -166,45 +172,64 @@ impl Caller<'_> {
         if self.has_ended {
             self.control.release_output(&mut self.conversation.telnet);
         }
+
         moved |= self
             .link
             .send(context, || self.conversation.poll_transmit());
         self.probe(context, now);
-        self.last_traffic = if moved { now } else { self.last_traffic };
+        if moved {
+            self.last_traffic = now;
+        }
+
+        self.pace(moved, now)
+    }
+
+    /// Decides whether the call is over, and if not, when its next turn is due.
+    fn pace(&mut self, moved: bool, now: Instant) -> Pace<String> {
         let idle_time =
             (!self.idle_timeout.is_zero()).then(|| self.last_traffic + self.idle_timeout);
         let hang_up_time = self.hung_up.map(|since| match self.link.is_reset() {
             Some(true) | None => self.quiet_time(since),
             Some(false) => self.last_traffic + HALF_CLOSED,
         });
-        match () {
-            _ if self.has_ended && self.is_all_sent() => Pace::Done("the program ended".into()),
-            _ if hang_up_time.is_some_and(|time| now >= time) => {
-                Pace::Done("the caller hung up".into())
-            }
-            _ if idle_time.is_some_and(|time| now >= time) => Pace::Done(self.farewell(TIMED_OUT)),
-            _ if moved => Pace::Again,
-            _ => {
-                let own = match self.program {
-                    Some(_) => self.control.deadline(&self.conversation.telnet, now),
-                    None => Some(self.start_time()),
-                };
-                let exit_time = self
-                    .exited
-                    .filter(|_| !self.has_ended)
-                    .map(|since| self.quiet_time(since));
-                let look = (!self.has_room_for_keys() || self.hung_up.is_some())
-                    .then(|| now + URGENT_LOOK);
-                Pace::Wait(
-                    [own, idle_time, hang_up_time, exit_time, look]
-                        .into_iter()
-                        .flatten()
-                        .min(),
-                )
-            }
+
+        if self.has_ended && self.is_all_sent() {
+            return Pace::Done("the program ended".into());
         }
+        if hang_up_time.is_some_and(|time| now >= time) {
+            return Pace::Done("the caller hung up".into());
+        }
+        if idle_time.is_some_and(|time| now >= time) {
+            return Pace::Done(self.farewell(TIMED_OUT));
+        }
+        if moved {
+            return Pace::Again;
+        }
+
+        let program_time = match self.program {
+            Some(_) => self.control.deadline(&self.conversation.telnet, now),
+            None => Some(self.start_time()),
+        };
+        let exit_time = match self.exited {
+            Some(since) if !self.has_ended => Some(self.quiet_time(since)),
+            _ => None,
+        };
+        // While the caller is not being read, nothing that it does wakes this task.
+        let is_unread = !self.has_room_for_keys() || self.hung_up.is_some();
+        let look_time = is_unread.then(|| now + URGENT_LOOK);
+
+        let times = [program_time, idle_time, hang_up_time, exit_time, look_time];
+        Pace::Wait(times.into_iter().flatten().min())
     }
 
+    fn is_time_to_start(&self, now: Instant) -> bool {
+        self.program.is_none()
+            && (self.conversation.is_introduced()
+                || now >= self.start_time()
+                || self.hung_up.is_some())
+    }
+
+    /// Finds out whether a caller whose keys are not being read has gone.
     fn probe(&mut self, context: &mut Context<'_>, now: Instant) {
         if self.has_room_for_keys() {
             self.last_probe = now;
@@ -218,6 +243,7 @@ impl Caller<'_> {
         }
     }
 
+    /// When the program starts even if the caller has not described its terminal.
     fn start_time(&self) -> Instant {
         let answers = self
             .conversation
@@ -226,6 +252,7 @@ impl Caller<'_> {
         self.began + if answers { SLOW_GREETING } else { GREETING }
     }
 
+    /// When to stop waiting for more output, if one side ended at `since`.
     fn quiet_time(&self, since: Instant) -> Instant {
         (self.last_traffic.max(since) + QUIET).min(since + LAST_WORDS)
     }
@@ -235,35 +262,36 @@ impl Caller<'_> {
     }
 
     fn has_room_for_keys(&self) -> bool {
-        self.control.waiting_keys() < 4 * BUFFER
+        self.control.waiting_keys() < MAX_WAITING_KEYS
     }
 
     fn read_caller(&mut self, context: &mut Context<'_>, now: Instant) -> bool {
+        // Waiting keys give way to a Synch, and are of no use once the program has ended.
         if !self.has_room_for_keys() && (self.has_ended || self.link.has_urgent_data()) {
             self.control.discard_keys();
         }
-        // More than output alone can queue, so that an interrupt is heard during a flood.
-        if self.hung_up.is_some()
-            || !self.has_room_for_keys()
-            || self.conversation.telnet.backlog() > 16 * BUFFER
-        {
+
+        let is_backed_up =
+            !self.has_room_for_keys() || self.conversation.telnet.backlog() > MAX_BACKLOG;
+        if self.hung_up.is_some() || is_backed_up {
             return false;
         }
+
         let mut buffer = [0; BUFFER];
         let Poll::Ready(result) = self.link.poll_read(context, &mut buffer) else {
             return false;
         };
         let Some(received) = result.ok().filter(|received| received.length > 0) else {
+            // A caller that has gone altogether answers the NOP with a reset.
             self.hung_up = Some(now);
             self.conversation.telnet.send_command(Command::Nop);
             return true;
         };
+
         self.conversation.telnet.handle_urgent(received.urgent, now);
-        let (mut input, size, mode) = (
-            &buffer[..received.length],
-            self.conversation.size,
-            self.mode(),
-        );
+        let old_size = self.conversation.size;
+        let mode = self.mode();
+        let mut input = &buffer[..received.length];
         while !input.is_empty() {
             match self.conversation.hear(&mut input, now) {
                 Some(Heard::Keys(keys)) => self.take_keys(&keys, mode, now),
@@ -277,10 +305,10 @@ impl Caller<'_> {
                     .handle_negotiation(&mut self.conversation.telnet, mode, now),
             }
         }
-        if let Some((program, size)) = self
-            .program
-            .as_ref()
-            .zip(self.conversation.size.filter(|&new| Some(new) != size))
+
+        if let Some(program) = &self.program
+            && let Some(size) = self.conversation.size
+            && Some(size) != old_size
         {
             program.resize(size);
         }
@@ -290,6 +318,7 @@ impl Caller<'_> {
     fn obey(&mut self, command: Command, context: &mut Context<'_>) {
         self.write_program(context);
         answers::answer(&mut self.conversation.telnet, command);
+
         match (command, &mut self.program) {
             (Command::AbortOutput, program) => {
                 if let Some(program) = program {
@@ -297,6 +326,7 @@ impl Caller<'_> {
                 }
                 self.control.discard_output();
             }
+            // The program is not reading, so the interrupt key would only wait behind the others.
             (Command::InterruptProcess | Command::Break, Some(program))
                 if !self.control.for_program.is_empty() =>
             {
@@ -311,12 +341,8 @@ impl Caller<'_> {
     }
 
     fn caller_echoes(&self) -> bool {
-        self.conversation
-            .telnet
-            .side(Side::Us, TelnetOption::ECHO)
-            .state
-            == QState::No
-            && !self.control.is_engaged()
+        let our_echo = self.conversation.telnet.side(Side::Us, TelnetOption::ECHO);
+        our_echo.state == QState::No && !self.control.is_engaged()
     }
 
     fn start_program(&mut self) -> std::io::Result<()> {
@@ -328,6 +354,7 @@ impl Caller<'_> {
             echoes,
         )?);
         self.second_echo = echoes.then(SecondEcho::default);
+
         if !echoes {
             // To turn the echo on later might show a password.
             for option in [TelnetOption::ECHO, TelnetOption::RCTE] {
@@ -342,11 +369,14 @@ impl Caller<'_> {
 
     fn take_keys(&mut self, keys: &[u8], mode: Mode, now: Instant) {
         // A program that does not read lines may echo for itself.
-        if self.caller_echoes() && (mode.echoes || !mode.reads_lines) {
-            self.second_echo
-                .iter_mut()
-                .for_each(|echo| echo.expect(keys, now));
+        let may_be_echoed = mode.echoes || !mode.reads_lines;
+        if self.caller_echoes()
+            && may_be_echoed
+            && let Some(second_echo) = &mut self.second_echo
+        {
+            second_echo.expect(keys, now);
         }
+
         self.control.handle_keys(keys, mode, now);
     }
 
@@ -355,6 +385,7 @@ impl Caller<'_> {
         let Some(program) = self.program.as_mut().filter(|_| !keys.is_empty()) else {
             return false;
         };
+
         let Poll::Ready(result) = program.poll_write(context, keys) else {
             return false;
         };
@@ -366,28 +397,37 @@ impl Caller<'_> {
         let Some(program) = self.program.as_mut().filter(|_| !self.has_ended) else {
             return false;
         };
-        // Something that the program left behind may keep the terminal open.
+
+        // The exit is watched for, since a process that the program left behind may keep the terminal open.
         if self.exited.is_none() && pin!(program.child.wait()).poll(context).is_ready() {
             self.exited = Some(now);
         }
-        if self.conversation.telnet.backlog() >= BUFFER || !self.control.has_room_for_output() {
-            self.exited = self.exited.map(|_| now);
+
+        let is_backed_up =
+            self.conversation.telnet.backlog() >= BUFFER || !self.control.has_room_for_output();
+        if is_backed_up {
+            // Time spent waiting for the caller does not count against the program's last output.
+            if let Some(exited) = &mut self.exited {
+                *exited = now;
+            }
             return false;
         }
+
         let mut buffer = [0; BUFFER];
         match program.poll_read(context, &mut buffer) {
             Poll::Pending if self.exited.is_none_or(|since| now < self.quiet_time(since)) => {
                 return false;
             }
             Poll::Ready(Ok(length @ 1..)) if self.read_since_exit < MAX_AFTER_EXIT => {
-                self.read_since_exit += self.exited.map_or(0, |_| length);
-                let output = &buffer[..length];
-                self.control.handle_output(
-                    self.second_echo
-                        .as_mut()
-                        .map_or(output, |it| it.remove(output, now)),
-                    now,
-                );
+                if self.exited.is_some() {
+                    self.read_since_exit += length;
+                }
+
+                let mut output = &buffer[..length];
+                if let Some(second_echo) = &mut self.second_echo {
+                    output = second_echo.remove(output, now);
+                }
+                self.control.handle_output(output, now);
             }
             _ => self.has_ended = true,
         }

@@ -31,7 +31,7 @@ impl Capacity {
         )
     }
 
-    /// One caller is always tried, and is told if the program cannot start.
+    /// There is always room for one caller, however few the files. It is told if its program cannot start.
     fn within(files: u64, max_callers: u64) -> Self {
         let waiting = MAX_WAITING.min(files / 16);
         let programs = ((files - waiting) / (FILES_PER_PROGRAM + 1))
@@ -48,7 +48,7 @@ impl Capacity {
     }
 }
 
-/// Each caller who is served may have followed one who is still leaving.
+/// Two for each place, since the socket of the caller who had it before may still be closing.
 fn wanted_sockets(max_callers: u64) -> u64 {
     2 * max_callers + MAX_WAITING
 }
@@ -79,9 +79,8 @@ fn as_many_callers_as_fit_are_served() {
 
     for files in 4..2000 {
         let Capacity { programs, sockets } = Capacity::within(files, 256);
-        assert!(
-            programs <= sockets && programs as u64 * FILES_PER_PROGRAM + sockets as u64 <= files,
-            "{files}"
-        );
+        let needed = programs as u64 * FILES_PER_PROGRAM + sockets as u64;
+        assert!(programs <= sockets, "{files}");
+        assert!(needed <= files, "{files}");
     }
 }

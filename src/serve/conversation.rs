@@ -29,17 +29,16 @@ pub struct Conversation {
 impl Conversation {
     pub fn new(accepts_rcte: bool, now: Instant) -> Self {
         let others = [(Him, O::SGA), (Us, O::BINARY), (Him, O::BINARY)];
-        let accept = |policy: Policy, (side, option)| policy.accepting(side, option);
-        let mut telnet = Telnet::new(
-            OPENING
-                .into_iter()
-                .chain(others)
-                .fold(Policy::default(), accept),
-        );
-        telnet.policy_mut().set(Us, O::RCTE, accepts_rcte);
-        OPENING
-            .into_iter()
-            .for_each(|(side, option)| telnet.request(side, option, true, now));
+        let mut policy = Policy::default();
+        for (side, option) in OPENING.into_iter().chain(others) {
+            policy.set(side, option, true);
+        }
+        policy.set(Us, O::RCTE, accepts_rcte);
+
+        let mut telnet = Telnet::new(policy);
+        for (side, option) in OPENING {
+            telnet.request(side, option, true, now);
+        }
         Self {
             telnet,
             size: None,
@@ -65,10 +64,13 @@ impl Conversation {
 
     /// Takes one run of keys, or one frame, off the front of `input`.
     pub fn hear(&mut self, input: &mut &[u8], now: Instant) -> Option<Heard> {
-        // The core drops this NUL, and an LF after it is a key of its own.
-        self.after_cr &= input.first() != Some(&0);
+        // The core drops the NUL of a CR NUL, so `keys` never sees it. An LF after it is a key of its own.
+        if input.first() == Some(&0) {
+            self.after_cr = false;
+        }
         let data = self.telnet.receive(input, now);
         let mut heard = (!data.is_empty()).then(|| Heard::Keys(self.keys(data)));
+
         while let Some(event) = self.telnet.poll_event() {
             match event {
                 Event::Received(Frame::Command(command), _) => {
@@ -100,12 +102,16 @@ impl Conversation {
         if self.telnet.is_enabled(Him, O::BINARY) {
             return data.into();
         }
-        let key = |&byte: &u8| match (std::mem::replace(&mut self.after_cr, byte == b'\r'), byte) {
-            (true, b'\n') => None,
-            (_, b'\n') => Some(b'\r'),
-            _ => Some(byte),
-        };
-        data.iter().filter_map(key).collect()
+        let mut keys = Vec::with_capacity(data.len());
+        for &byte in data {
+            match byte {
+                b'\n' if self.after_cr => {}
+                b'\n' => keys.push(b'\r'),
+                _ => keys.push(byte),
+            }
+            self.after_cr = byte == b'\r';
+        }
+        keys
     }
 
     pub fn poll_transmit(&mut self) -> Option<Transmit> {

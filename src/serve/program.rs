@@ -26,7 +26,7 @@ pub struct Program {
 }
 
 impl Program {
-    /// `term` is all that comes from the caller.
+    /// Of the program's arguments and environment, only `term` comes from the caller.
     pub fn start(
         words: &[OsString],
         term: &str,
@@ -41,11 +41,13 @@ impl Program {
         )]
         let terminal = AsyncFd::new(OwnedFd::from(terminal))?;
         resize(&terminal, size.unwrap_or_default());
+
         // So that Backspace erases a whole character.
         let mut modes = termios::tcgetattr(&other_end)?;
         modes.input_modes |= InputModes::IUTF8;
         modes.local_modes.set(LocalModes::ECHO, echoes);
         termios::tcsetattr(&other_end, OptionalActions::Now, &modes)?;
+
         let command = pty_process::Command::new(name)
             .args(arguments)
             .env("TERM", term)
@@ -55,6 +57,7 @@ impl Program {
             .env_remove("COLUMNS")
             .spawn(other_end)
             .map_err(io::Error::other)?;
+
         let group = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?));
         if let Some(leader) = group {
             limits::restore_for(leader);
@@ -97,7 +100,8 @@ impl Program {
         let Ok(modes) = termios::tcgetattr(&self.terminal) else {
             return Mode::default();
         };
-        // As with `stty erase '#' kill @`. A caller that gathered lines would take those for text.
+        // After `stty erase '#' kill @`, printable keys edit the line. A caller that gathered lines
+        // would take them for text, so such a terminal counts as not reading lines.
         let edits_by_text = [Code::VERASE, Code::VKILL]
             .iter()
             .any(|&code| modes.special_codes[code].is_ascii_graphic());
@@ -121,9 +125,11 @@ impl Program {
             _ => return None,
         };
         let modes = program.and_then(|program| termios::tcgetattr(&program.terminal).ok());
+        let key = modes.map_or(usual, |modes| modes.special_codes[code]);
+
         // A key that is turned off is 0 on Linux and 255 on macOS.
-        Some(modes.map_or(usual, |modes| modes.special_codes[code]))
-            .filter(|key| ![0, 255].contains(key))
+        let is_off = matches!(key, 0 | 255);
+        (!is_off).then_some(key)
     }
 
     /// For when the terminal takes no keys, since the program is not reading.
@@ -136,11 +142,11 @@ impl Program {
     pub async fn end(mut self) {
         let groups = [termios::tcgetpgrp(&self.terminal).ok(), self.group];
         let signal = |signal| {
-            groups
-                .into_iter()
-                .flatten()
-                .for_each(|group| _ = kill_process_group(group, signal))
+            for group in groups.into_iter().flatten() {
+                let _ = kill_process_group(group, signal);
+            }
         };
+
         signal(Signal::HUP);
         drop(self.terminal);
         if tokio::time::timeout(GRACE, self.child.wait())
@@ -171,14 +177,11 @@ fn outcome(
 fn resize(terminal: &AsyncFd<OwnedFd>, size: WindowSize) {
     let or = |given, usual| if given == 0 { usual } else { given };
     let usual = WindowSize::default();
-    let (ws_row, ws_col) = (or(size.rows, usual.rows), or(size.columns, usual.columns));
-    let _ = termios::tcsetwinsize(
-        terminal,
-        termios::Winsize {
-            ws_row,
-            ws_col,
-            ws_xpixel: 0,
-            ws_ypixel: 0,
-        },
-    );
+    let size = termios::Winsize {
+        ws_row: or(size.rows, usual.rows),
+        ws_col: or(size.columns, usual.columns),
+        ws_xpixel: 0,
+        ws_ypixel: 0,
+    };
+    let _ = termios::tcsetwinsize(terminal, size);
 }

@@ -1,4 +1,8 @@
-//! RCTE in front of a pseudo terminal, with no I/O. All keys and all output pass through it.
+//! RCTE (Remote Controlled Transmission and Echoing, RFC 726) in front of a pseudo terminal, with
+//! no I/O. All keys and all output pass through it.
+//!
+//! A *break* is a key, here any control key, after which the caller prints nothing more until the
+//! server answers with a *reset*. The reset says whether the caller is to print the next text.
 //!
 //! While the program reads lines, the caller prints its own text and sends it at each control key. The terminal driver
 //! echoes that text too, so output is held for a moment and the second copy is taken out. A break reset may only answer
@@ -39,7 +43,7 @@ pub struct EchoControl {
     /// After Ctrl-S, the echo would come too late to be taken out.
     is_stopped: bool,
     state: QState,
-    /// A reset that the caller has not used up with a break, and whether it prints text.
+    /// Whether the reset in force lets the caller print text. `None` from a break until the next reset.
     reset: Option<bool>,
     /// Keys that wait for their reset.
     type_ahead: VecDeque<u8>,
@@ -48,6 +52,7 @@ pub struct EchoControl {
     printed: Vec<u8>,
     /// Whether output has followed the last reset, and so may stand between the caller's text and its cursor.
     has_overprinted: bool,
+    /// Output that waits for the program to settle, so that `printed` can be taken out of it.
     held: Vec<u8>,
     settling_since: Option<Instant>,
     last_traffic: Instant,
@@ -84,10 +89,9 @@ impl EchoControl {
 
     pub fn handle_keys(&mut self, keys: &[u8], mode: Mode, now: Instant) {
         self.last_traffic = now;
-        self.is_stopped = keys
-            .iter()
-            .rfind(|key| [XON, XOFF].contains(key))
-            .map_or(self.is_stopped, |&key| key == XOFF);
+        if let Some(&key) = keys.iter().rfind(|key| [XON, XOFF].contains(key)) {
+            self.is_stopped = key == XOFF;
+        }
         self.type_ahead.extend(keys);
         self.pass_keys(mode, now);
     }
@@ -98,20 +102,30 @@ impl EchoControl {
     }
 
     pub fn discard_output(&mut self) {
-        (self.held, self.printed) = Default::default();
+        self.held = Vec::new();
+        self.printed = Vec::new();
     }
 
     pub fn discard_keys(&mut self) {
-        (self.type_ahead, self.for_program) = Default::default();
+        self.type_ahead = VecDeque::new();
+        self.for_program = Vec::new();
     }
 
     /// Follows the option. Call it after every frame, since the keys on either side of one are treated differently.
     pub fn handle_negotiation(&mut self, telnet: &mut Telnet, mode: Mode, now: Instant) {
         let state = telnet.side(Us, O::RCTE).state;
-        match (mem::replace(&mut self.state, state), state) {
-            (before, now) if before == now => return,
-            (_, QState::Yes) => (self.settling_since, self.last_traffic) = (Some(now), now),
-            (before, QState::No) => {
+        let before = mem::replace(&mut self.state, state);
+        if before == state {
+            return;
+        }
+
+        match state {
+            QState::Yes => {
+                self.settling_since = Some(now);
+                self.last_traffic = now;
+            }
+            QState::No => {
+                // A caller that refused RCTE, or ended it, is not offered it again.
                 self.may_offer &= matches!(before, QState::WantNo(_));
                 self.reset = None;
                 if !matches!(before, QState::WantYes(_)) {
@@ -123,12 +137,13 @@ impl EchoControl {
         self.pass_keys(mode, now);
     }
 
-    /// A Telnet command is a break, but one with no place among the keys that wait.
+    /// A Telnet command counts as a break. It cannot be queued among the keys that wait, so it ends RCTE.
     pub fn handle_command(&mut self, telnet: &mut Telnet, mode: Mode, now: Instant) {
         self.reset = None;
         self.fall_back(telnet, mode, now);
     }
 
+    /// Ends RCTE, and goes back to remote echo.
     fn fall_back(&mut self, telnet: &mut Telnet, mode: Mode, now: Instant) {
         if self.state == QState::Yes {
             telnet.request(Us, O::RCTE, false, now);
@@ -138,34 +153,37 @@ impl EchoControl {
         }
     }
 
+    /// Gives the program the keys up to the next break, or all of them if RCTE is off.
     fn pass_keys(&mut self, mode: Mode, now: Instant) {
         while let Some(prints) = self.reset
             && let Some(&key) = self.type_ahead.front()
         {
-            // A signal's key would flush the echo that is to be taken out, so that is awaited first.
-            if Classes::CONTROLS.contains(key.into())
-                && key != b'\r'
-                && !self.printed.is_empty()
-                && self.state == QState::Yes
-            {
+            let is_break = Classes::CONTROLS.contains(key.into());
+
+            // A key that raises a signal would flush the echo that is to be taken out, so it waits for that echo.
+            let may_signal = is_break && key != b'\r';
+            let awaits_echo = !self.printed.is_empty() && self.state == QState::Yes;
+            if may_signal && awaits_echo {
                 return;
             }
+
             self.type_ahead.pop_front();
             self.for_program.push(key);
             self.settling_since.get_or_insert(now);
-            if Classes::CONTROLS.contains(key.into()) {
+
+            // As on any terminal, a shell may show again, after its prompt, what was typed before that.
+            let echo_is_a_repeat = if mode.reads_lines {
+                mode.echoes
+            } else {
+                !self.has_overprinted
+            };
+            if is_break {
                 self.reset = None;
-            } else if prints
-                && if mode.reads_lines {
-                    mode.echoes
-                } else {
-                    !self.has_overprinted
-                }
-            {
-                // As on any terminal, a shell may show again, after its prompt, what was typed before that.
+            } else if prints && echo_is_a_repeat {
                 self.printed.push(key);
             }
         }
+
         if self.state != QState::Yes {
             self.for_program.extend(self.type_ahead.drain(..));
         }
@@ -178,33 +196,41 @@ impl EchoControl {
 
     /// Sends the output that is due, and whatever the program's mode calls for.
     pub fn advance(&mut self, telnet: &mut Telnet, mode: Mode, now: Instant) {
-        if self.settled_at().is_some_and(|time| now < time) && self.has_room_for_output() {
+        let is_settling = self.settled_at().is_some_and(|time| now < time);
+        if is_settling && self.has_room_for_output() {
             return;
         }
         self.settling_since = None;
+
         let is_stale = self.reset.is_some_and(|prints| prints != mode.echoes);
-        if !mode.reads_lines || is_stale || self.is_stopped || self.type_ahead.len() > BULK {
+        let is_paste = self.type_ahead.len() > BULK;
+        if !mode.reads_lines || is_stale || self.is_stopped || is_paste {
             self.fall_back(telnet, mode, now);
         }
         self.release_output(telnet);
-        if self.state == QState::Yes && self.reset.is_none() {
+
+        let owes_reset = self.state == QState::Yes && self.reset.is_none();
+        let reads_lines_steadily = mode.reads_lines && now >= self.last_traffic + STEADY;
+        if owes_reset {
             telnet.send_subnegotiation(O::RCTE, &Reset::for_lines(mode.echoes).encode());
-            (self.reset, self.has_overprinted) = (Some(mode.echoes), false);
+            self.reset = Some(mode.echoes);
+            self.has_overprinted = false;
             self.pass_keys(mode, now);
         } else if !self.type_ahead.is_empty() {
             self.pass_keys(mode, now);
-        } else if self.could_offer(telnet) && mode.reads_lines && now >= self.last_traffic + STEADY
-        {
+        } else if self.could_offer(telnet) && reads_lines_steadily {
             telnet.request(Us, O::RCTE, true, now);
             self.handle_negotiation(telnet, mode, now);
         }
     }
 
+    /// Sends the output that is held, less the text that the caller has printed for itself.
     pub fn release_output(&mut self, telnet: &mut Telnet) {
         let printed = mem::take(&mut self.printed);
         if let Some(at) = memmem::find(&self.held, &printed) {
             self.held.drain(at..at + printed.len());
         }
+
         self.has_overprinted |= !self.held.is_empty();
         telnet.send_text(&self.held);
         self.held.clear();

@@ -38,8 +38,8 @@ pub struct Server {
 
 /// A closed standard error must not stop the server.
 fn report(text: &str) {
-    let _ = std::io::stderr()
-        .write_all(format!("{} {text}\n", jiff::ZonedDateTime::now().strftime("%F %T")).as_bytes());
+    let line = format!("{} {text}\n", jiff::ZonedDateTime::now().strftime("%F %T"));
+    let _ = std::io::stderr().write_all(line.as_bytes());
 }
 
 fn is_runnable(name: &Path) -> bool {
@@ -56,16 +56,15 @@ fn is_runnable(name: &Path) -> bool {
 impl Server {
     /// `words` are the program and its arguments.
     pub fn new(words: Vec<OsString>, settings: ServeSettings) -> Result<Self, String> {
-        if let Some(name) = words
-            .first()
-            .map(Path::new)
-            .filter(|name| !is_runnable(name))
+        if let Some(name) = words.first().map(Path::new)
+            && !is_runnable(name)
         {
             return Err(format!(
                 "{} is not a program that can be run",
                 name.display()
             ));
         }
+
         let tls = match (&settings.cert.0, &settings.key.0) {
             (Some(cert), key) => Some(tls::server(cert, key.as_ref().unwrap_or(cert))?),
             (None, Some(_)) => return Err("key needs cert as well".into()),
@@ -85,6 +84,7 @@ impl Server {
     pub async fn run(self, address: SocketAddr, stop: impl Future) -> Result<(), String> {
         let (listener, address) = net::bind(address).map_err(|notice| notice.to_string())?;
         report(&format!("LISTENING on {address}"));
+
         if !address.ip().is_loopback() {
             let exposure = if self.tls.is_some() {
                 ""
@@ -101,7 +101,9 @@ impl Server {
                 "WARNING the limit on open files leaves room for {callers} callers; see ulimit -Hn"
             ));
         }
-        let (server, mut calls, mut stop) = (Arc::new(self), JoinSet::new(), std::pin::pin!(stop));
+        let server = Arc::new(self);
+        let mut calls = JoinSet::new();
+        let mut stop = std::pin::pin!(stop);
         let (stopping, stopped) = watch::channel(());
         loop {
             tokio::select! {
@@ -117,7 +119,9 @@ impl Server {
                 }
             }
         }
-        drop((listener, stopping));
+        // Dropping the sender tells every call to end.
+        drop(listener);
+        drop(stopping);
         calls.join_all().await;
         Ok(())
     }
@@ -154,10 +158,8 @@ impl Server {
         let link = match &self.tls {
             None => Link::tcp(socket),
             Some(tls) => {
-                match timeout(HANDSHAKE_TIMEOUT, tls.accept(socket))
-                    .await
-                    .unwrap_or_else(|late| Err(late.into()))
-                {
+                let handshake = timeout(HANDSHAKE_TIMEOUT, tls.accept(socket)).await;
+                match handshake.unwrap_or_else(|late| Err(late.into())) {
                     Ok(stream) => Link::stream(stream),
                     Err(error) => {
                         return report(&format!("CONNECTION ERROR {from}: TLS: {}", cause(&error)));
@@ -165,10 +167,12 @@ impl Server {
                 }
             }
         };
+
         if place.is_err() {
             self.report_refusal(from);
             return caller::turn_away(link, NO_ROOM).await;
         }
+
         report(&format!("OPEN {from}"));
         let mut stop = stopped.clone();
         let (why, closing) = caller::serve(link, &self.words, &self.settings, stop.changed()).await;
@@ -179,6 +183,7 @@ impl Server {
         };
         drop(place);
         report(&format!("CLOSED {from}: {why}"));
+
         tokio::select! {
             _ = timeout(linger, closing) => {}
             _ = stopped.changed() => {}

@@ -23,6 +23,13 @@ use slow_link::SlowLink;
 const MAX_LINE: usize = 1000;
 const MAX_COLUMNS: usize = 72;
 
+const CTRL_C: u8 = 0x03;
+const CTRL_D: u8 = 0x04;
+const BACKSPACE: u8 = 0x08;
+const CTRL_U: u8 = 0x15;
+const ESC: u8 = 0x1b;
+const DELETE: u8 = 0x7f;
+
 /// What the executive is told of the program around it.
 pub struct Desk {
     /// The tab's port number.
@@ -43,22 +50,21 @@ struct Executive {
     link: SlowLink,
     conversation: Conversation,
     desk: Desk,
-    /// Received and not yet heard, and heard and not yet typed.
+    /// Bytes that have been received, but not yet given to the conversation.
     unheard: Vec<u8>,
+    /// Keys that the conversation has given back, and that no prompt has read yet.
     keys: std::collections::VecDeque<u8>,
     /// Whether RCTE's next reset is owed: the first, or one for a break.
     owes_reset: bool,
 }
 
 pub async fn run(pipe: DuplexStream, desk: Desk) {
-    let conversation = Conversation::new(true, Instant::now());
-    let (link, unheard, keys) = (SlowLink::new(pipe), Vec::new(), Default::default());
     let mut executive = Executive {
-        link,
-        conversation,
+        link: SlowLink::new(pipe),
+        conversation: Conversation::new(true, Instant::now()),
         desk,
-        unheard,
-        keys,
+        unheard: Vec::new(),
+        keys: Default::default(),
         owes_reset: true,
     };
     let _ = executive.serve().await;
@@ -108,10 +114,12 @@ impl Executive {
             self.flush();
             self.unheard = self.link.receive().await.ok_or(HungUp)?;
         }
+
         let mut rest = &self.unheard[..];
         let heard = self.conversation.hear(&mut rest, Instant::now());
         self.unheard.drain(..self.unheard.len() - rest.len());
         self.owes_reset |= !self.is_on(TelnetOption::RCTE);
+
         match heard {
             Some(Heard::Keys(keys)) => self.keys.extend(keys),
             Some(Heard::Command(command)) => {
@@ -145,38 +153,51 @@ impl Executive {
     /// Reads a line, echoing whatever the caller does not. `None` is Ctrl-C or Ctrl-D.
     async fn ask(&mut self, prompt: &str) -> Result<Option<String>, HungUp> {
         self.print(&format!("\x1b[1;32m{prompt}\x1b[m "));
-        let (mut line, mut in_sequence) = (Vec::new(), false);
+
+        let mut line = Vec::new();
+        let mut in_sequence = false;
         loop {
             let key = self.next_key().await?;
-            let (is_controlled, mut echo) = (self.is_on(TelnetOption::RCTE), Vec::new());
+            // Under RCTE the caller prints its own text, and leaves the control keys to us.
+            let is_controlled = self.is_on(TelnetOption::RCTE);
+            let echoes = is_controlled || self.is_on(TelnetOption::ECHO);
             let mut text = String::from_utf8_lossy(&line).into_owned();
+            let mut echo = Vec::new();
+
             match key {
-                b'\r' | b'\n' | 0x03 | 0x04 => {
-                    if is_controlled || self.is_on(TelnetOption::ECHO) || key < b'\n' {
+                b'\r' | b'\n' => {
+                    if echoes {
                         self.print("\r\n");
                     }
-                    return Ok((key >= b'\n').then_some(text));
+                    return Ok(Some(text));
                 }
-                // An arrow or a function key. Under RCTE the caller has printed it, so it stays as text.
-                0x1b => in_sequence = !is_controlled,
+                CTRL_C | CTRL_D => {
+                    self.print("\r\n");
+                    return Ok(None);
+                }
+                // An arrow or a function key is skipped. Under RCTE the caller has printed it, so it stays as text.
+                ESC => in_sequence = !is_controlled,
                 _ if in_sequence => in_sequence = matches!(key, b'[' | b'O' | b' '..=b'?'),
-                0x08 | 0x7f | 0x15 => {
+                BACKSPACE | DELETE | CTRL_U => {
                     let before = width(&text);
-                    if key == 0x15 {
-                        text.clear()
+                    if key == CTRL_U {
+                        text.clear();
                     } else {
-                        _ = text.pop()
+                        text.pop();
                     }
                     echo = b"\x08 \x08".repeat(before - width(&text));
                     line = text.into_bytes();
                 }
                 b' '.. if line.len() < MAX_LINE => {
                     line.push(key);
-                    echo.extend((!is_controlled).then_some(key));
+                    if !is_controlled {
+                        echo.push(key);
+                    }
                 }
                 _ => {}
             }
-            if is_controlled || self.is_on(TelnetOption::ECHO) {
+
+            if echoes {
                 self.conversation.telnet.send_text(&echo);
             }
         }

@@ -81,12 +81,16 @@ impl Executive {
         self.print("\x1b[1;36mNetwork Virtual TIP Executive\x1b[m\r\n");
         self.say("A Telnet host inside teletip. Type:");
         self.help();
+
         loop {
             let Some(line) = self.ask("exec>").await? else {
                 continue;
             };
             let (word, rest) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
             let word = word.to_lowercase();
+            if word.is_empty() {
+                continue;
+            }
             let names = || {
                 COMMANDS
                     .iter()
@@ -94,9 +98,9 @@ impl Executive {
                     .chain(["help", "?", "news", "status", "exit", "logout"])
             };
             match names().find(|name| name.starts_with(&word) || name.replace(' ', "") == word) {
-                _ if word.is_empty() => {}
                 Some("tour") => self.tour().await?,
                 Some("netnews" | "news") => self.news(),
+                // A bare `h` is taken for help.
                 Some("host status" | "status") if word != "h" || !rest.is_empty() => {
                     self.host_status().await
                 }
@@ -110,6 +114,7 @@ impl Executive {
                 )),
             }
         }
+
         self.say("Goodbye.");
         self.flush();
         self.link.drain().await;
@@ -118,22 +123,22 @@ impl Executive {
 
     fn help(&mut self) {
         self.print("\r\n");
-        COMMANDS
-            .iter()
-            .for_each(|(name, text)| self.say_beside(name, COLUMN, text));
+        for (name, text) in COMMANDS {
+            self.say_beside(name, COLUMN, text);
+        }
+
         self.print("\r\n");
-        self.desk
-            .keys
-            .clone()
-            .iter()
-            .for_each(|(key, text)| self.say_beside(key, COLUMN, text));
+        for (key, text) in self.desk.keys.clone() {
+            self.say_beside(&key, COLUMN, text);
+        }
         self.print("\r\n");
     }
 
     fn news(&mut self) {
         self.heading(&format!("Net news: teletip {VERSION}"));
-        NEWS.iter()
-            .for_each(|(name, text)| self.say_beside(name, COLUMN - 2, text));
+        for (name, text) in NEWS {
+            self.say_beside(name, COLUMN - 2, text);
+        }
     }
 
     async fn host_status(&mut self) {
@@ -143,22 +148,16 @@ impl Executive {
         for batch in self.desk.hosts.clone().chunks(PROBES_AT_ONCE) {
             self.flush();
             self.link.drain().await;
-            let numbered = |(index, (_, dial)): (usize, (String, Dial))| async move {
-                (index, probe(dial).await)
-            };
-            let mut states = batch
-                .iter()
-                .cloned()
-                .enumerate()
-                .map(numbered)
-                .collect::<JoinSet<_>>()
-                .join_all()
-                .await;
+            let mut probes = JoinSet::new();
+            for (index, (_, dial)) in batch.iter().cloned().enumerate() {
+                probes.spawn(async move { (index, probe(dial).await) });
+            }
+            let mut states = probes.join_all().await;
             states.sort();
-            batch
-                .iter()
-                .zip(states)
-                .for_each(|((name, _), (_, state))| self.say_beside(name, COLUMN, &state));
+
+            for ((name, _), (_, state)) in batch.iter().zip(states) {
+                self.say_beside(name, COLUMN, &state);
+            }
         }
     }
 
@@ -180,9 +179,9 @@ impl Executive {
             ("Your options", options(Side::Him)),
             ("My options", options(Side::Us)),
         ];
-        facts
-            .iter()
-            .for_each(|(name, text)| self.say_beside(name, COLUMN, text));
+        for (name, text) in facts {
+            self.say_beside(name, COLUMN, &text);
+        }
     }
 
     async fn gripe(&mut self, text: &str) -> Result<(), HungUp> {
@@ -194,19 +193,19 @@ impl Executive {
         let Some(text) = given.filter(|text| !text.trim().is_empty()) else {
             return Ok(());
         };
-        let (system, term) = (
-            format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
-            self.conversation.term(),
-        );
+        let system = format!("{} {}", std::env::consts::OS, std::env::consts::ARCH);
+        let term = self.conversation.term();
         let report = format!(
             "{text}\n\nteletip {VERSION} on {system}, as {term}\n\nTrace:\n{}",
             self.desk.trace
         );
+
         let wanted = paths::data_dir().unwrap_or_default().join("gripe.txt");
         let path = paths::numbered(&wanted)
             .find(|path| !path.exists())
             .unwrap_or(wanted.clone());
         paths::make_folder_for(&path);
+
         match paths::open_to_append(&path).and_then(|mut file| file.write_all(report.as_bytes())) {
             Ok(()) => {
                 self.say(

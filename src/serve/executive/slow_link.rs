@@ -18,7 +18,7 @@ pub struct SlowLink {
     outgoing: VecDeque<(Instant, Vec<u8>)>,
 }
 
-/// Waits for the first segment's time, without the timer's millisecond if that has come.
+/// Waits until the first segment is due. If it already is, the timer is left out, since that rounds up to a millisecond.
 async fn due(queue: &VecDeque<(Instant, Vec<u8>)>) {
     match queue.front() {
         Some(&(time, _)) if time > Instant::now() => sleep_until(time).await,
@@ -71,7 +71,8 @@ impl SlowLink {
                     return self.incoming.pop_front().map(|(_, bytes)| bytes);
                 }
                 read = self.pipe.read(&mut buffer), if has_room => {
-                    let bytes = buffer[..read.ok().filter(|&length| length > 0)?].to_vec();
+                    let length = read.ok().filter(|&length| length > 0)?;
+                    let bytes = buffer[..length].to_vec();
                     self.incoming.push_back((Instant::now() + self.round_trip / 2, bytes));
                 }
             }

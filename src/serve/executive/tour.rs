@@ -52,28 +52,27 @@ impl Executive {
         ));
         self.flush();
         self.link.round_trip = ROUND_TRIP;
+
         for (stop, number) in STOPS.iter().zip(1..) {
             self.arrange(stop.options, stop.predicts).await?;
             self.heading(&format!("{number} of {}: {}", STOPS.len(), stop.title));
             self.say(stop.text);
-            if [O::ECHO, O::RCTE]
-                .into_iter()
-                .any(|option| stop.options.contains(&option) && !self.is_on(option))
-            {
+            let is_refused = |option| stop.options.contains(&option) && !self.is_on(option);
+            if is_refused(O::ECHO) || is_refused(O::RCTE) {
                 self.say("Your echo setting refuses this; SET echo auto allows it.");
             }
             self.say("Type a sentence, then Enter.");
+
             // The prompt's own segment is not part of the typing.
             let before = self.link.segments + 1;
             let Some(line) = self.ask(">").await? else {
                 break;
             };
-            let (keys, segments) = (
-                line.chars().count() + 1,
-                self.link.segments.saturating_sub(before) + 1,
-            );
+            let keys = line.chars().count() + 1;
+            let segments = self.link.segments.saturating_sub(before) + 1;
             self.say(&format!("Keys: {keys}. Segments: {segments}."));
         }
+
         self.link.round_trip = Duration::ZERO;
         self.arrange(REMOTE, true).await?;
         self.print("\r\n");

@@ -95,23 +95,18 @@ impl LineEditor {
 
     pub fn apply(&mut self, edit: Edit) {
         let (before, after) = self.text.split_at(self.cursor);
+        // A character and its combining marks are passed over as one.
         let is_base = |c: char| c.width() != Some(0);
         let left = before.rfind(is_base).unwrap_or(0);
-        let right = self.cursor
-            + after
-                .char_indices()
-                .skip(1)
-                .find(|&(_, c)| is_base(c))
-                .map_or(after.len(), |(at, _)| at);
-        let word_left = before
-            .trim_end()
-            .trim_end_matches(|c: char| !c.is_whitespace())
-            .len();
-        let word_right = self.text.len()
-            - after
-                .trim_start()
-                .trim_start_matches(|c: char| !c.is_whitespace())
-                .len();
+        let next_base = after.char_indices().skip(1).find(|&(_, c)| is_base(c));
+        let right = self.cursor + next_base.map_or(after.len(), |(at, _)| at);
+
+        let is_in_word = |c: char| !c.is_whitespace();
+        let word_left = before.trim_end().trim_end_matches(is_in_word).len();
+        let after_word = after.trim_start().trim_start_matches(is_in_word);
+        let word_right = self.text.len() - after_word.len();
+
+        // A motion removes an empty range, and so only puts the cursor at its start.
         let removed = match edit {
             Edit::Left => left..left,
             Edit::Right => right..right,
@@ -132,10 +127,15 @@ impl LineEditor {
 
     /// Takes a printable or an editing key. Returns false for any other, and when the line is full.
     pub fn handle_key(&mut self, key: Key) -> bool {
-        match (key.printable(), Edit::for_key(key)) {
-            (Some(c), _) => self.insert(c.encode_utf8(&mut [0; 4])),
-            (_, edit) => edit.map(|edit| self.apply(edit)).is_some(),
+        if let Some(c) = key.printable() {
+            return self.insert(c.encode_utf8(&mut [0; 4]));
         }
+        let Some(edit) = Edit::for_key(key) else {
+            return false;
+        };
+
+        self.apply(edit);
+        true
     }
 }
 
@@ -151,7 +151,8 @@ pub struct History {
 impl History {
     pub fn remember(&mut self, line: &str) {
         self.rewind();
-        if !line.trim().is_empty() && self.lines.front().is_none_or(|last| last != line) {
+        let is_repeat = self.lines.front().is_some_and(|last| last == line);
+        if !line.trim().is_empty() && !is_repeat {
             self.lines.push_front(line.into());
             self.lines.truncate(MAX_HISTORY);
         }
@@ -163,19 +164,28 @@ impl History {
 
     /// Takes Up and Down. Returns false for any other key.
     pub fn handle_key(&mut self, key: Key, editor: &mut LineEditor) -> bool {
+        // The line to show, where `None` is the draft.
         let index = match (key.code, &self.recalled) {
             (KeyCode::Up, None) => Some(0),
             (KeyCode::Up, Some((index, _))) => Some(index + 1),
             (KeyCode::Down, Some((index, _))) => index.checked_sub(1),
-            (code, _) => return code == KeyCode::Down,
+            (KeyCode::Down, None) => return true,
+            _ => return false,
         };
-        if index.is_none_or(|index| index < self.lines.len()) {
-            let draft = self
-                .recalled
-                .take()
-                .map_or_else(|| editor.take(), |(_, draft)| draft);
-            *editor = LineEditor::with_text(index.map_or(&draft, |index| &self.lines[index]));
-            self.recalled = index.map(|index| (index, draft));
+        if index.is_some_and(|index| index >= self.lines.len()) {
+            return true;
+        }
+
+        let draft = match self.recalled.take() {
+            Some((_, draft)) => draft,
+            None => editor.take(),
+        };
+        match index {
+            Some(index) => {
+                *editor = LineEditor::with_text(&self.lines[index]);
+                self.recalled = Some((index, draft));
+            }
+            None => *editor = LineEditor::with_text(&draft),
         }
         true
     }

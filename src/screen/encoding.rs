@@ -126,6 +126,7 @@ impl Decoder {
                 out.reserve(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
                 let (result, _, replaced) = decoder.decode_to_string(bytes, out, false);
                 debug_assert_eq!(result, CoderResult::InputEmpty);
+
                 if replaced {
                     let bad = out[start..].matches(char::REPLACEMENT_CHARACTER).count();
                     let good = out[start..].chars().filter(|c| !c.is_ascii()).count() - bad;
@@ -140,12 +141,13 @@ impl Decoder {
                 );
             }
             Encoding::Ebcdic => {
-                bytes
-                    .iter()
-                    .for_each(|&byte| match char::from(EBCDIC[usize::from(byte)]) {
+                for &byte in bytes {
+                    match char::from(EBCDIC[usize::from(byte)]) {
+                        // EBCDIC's New Line.
                         '\u{85}' => out.push_str("\r\n"),
                         c => out.push(c),
-                    })
+                    }
+                }
             }
         }
     }

@@ -40,14 +40,13 @@ impl<'a> Sequence<'a> {
 
 /// A sequence's first parameter as a count, which is 1 if absent or zero.
 pub fn count(parameters: &str) -> usize {
-    let digits = parameters.bytes().take_while(u8::is_ascii_digit);
-    digits
-        .fold(0, |count: usize, digit| {
-            count
-                .saturating_mul(10)
-                .saturating_add((digit - b'0').into())
-        })
-        .max(1)
+    let mut count: usize = 0;
+    for digit in parameters.bytes().take_while(u8::is_ascii_digit) {
+        count = count
+            .saturating_mul(10)
+            .saturating_add((digit - b'0').into());
+    }
+    count.max(1)
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,9 +54,11 @@ enum State {
     #[default]
     Ground,
     Escape,
+    /// A control sequence, which starts with `ESC [`.
     Csi,
+    /// An operating system command, which starts with `ESC ]` and may set the title.
     Osc,
-    /// DCS, SOS, PM or APC.
+    /// Any other control string: DCS, SOS, PM or APC.
     OtherString,
 }
 
@@ -80,14 +81,16 @@ impl Guard {
             if self.state == State::Ground {
                 let run = printable_prefix(&input.as_bytes()[..input.len().min(MAX_RUN)]);
                 if run > 0 {
-                    let ascii;
-                    (ascii, *input) = input.split_at(run);
+                    let (ascii, rest) = input.split_at(run);
+                    *input = rest;
                     return Some(Piece::Ascii(ascii));
                 }
             }
+
             let mut chars = input.chars();
             let c = chars.next()?;
             *input = chars.as_str();
+
             match (self.state, c) {
                 (State::Osc, '\x07' | ESC) => {
                     let title = self.title();
@@ -104,6 +107,7 @@ impl Guard {
                 // CAN, SUB and the eight-bit ST cancel whatever is in progress.
                 (_, '\x18' | '\x1a' | '\u{9c}') => self.state = State::Ground,
                 (State::Osc | State::OtherString, _) => self.keep(c),
+                // A run of NULs is padding, and is given out as one.
                 (_, '\0') => {
                     *input = &input[input.bytes().take_while(|&byte| byte == 0).count()..];
                     return Some(Piece::Control(c));
@@ -135,7 +139,8 @@ impl Guard {
     }
 
     fn begin(&mut self, state: State) {
-        (self.state, self.length) = (state, 0);
+        self.state = state;
+        self.length = 0;
         self.kept.clear();
         if state == State::Escape {
             self.kept.push(ESC);
@@ -175,11 +180,8 @@ pub fn printable(text: &str) -> String {
 pub fn printable_prefix(bytes: &[u8]) -> usize {
     const ONES: u64 = u64::from_ne_bytes([1; 8]);
     let (words, rest) = bytes.as_chunks::<8>();
-    for (index, word) in words
-        .iter()
-        .map(|word| u64::from_le_bytes(*word))
-        .enumerate()
-    {
+    for (index, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
         // A byte's high bit is set if it is below a space or above a tilde. Carries only spoil the bytes after it.
         let unprintable =
             (word.wrapping_sub(ONES * 0x20) | word.wrapping_add(ONES) | word) & (ONES * 0x80);
@@ -187,9 +189,6 @@ pub fn printable_prefix(bytes: &[u8]) -> usize {
             return 8 * index + unprintable.trailing_zeros() as usize / 8;
         }
     }
-    8 * words.len()
-        + rest
-            .iter()
-            .take_while(|byte| (b' '..=b'~').contains(byte))
-            .count()
+    let is_printable = |byte: &&u8| (b' '..=b'~').contains(*byte);
+    8 * words.len() + rest.iter().take_while(is_printable).count()
 }

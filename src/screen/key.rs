@@ -91,9 +91,12 @@ impl Key {
 
     /// The one character that the key types, if it is that simple.
     pub fn character(self) -> Option<char> {
+        if self.modifiers.contains(KeyModifiers::ALT) {
+            return None;
+        }
+
         let control = self.modifiers.contains(KeyModifiers::CONTROL);
         match self.code {
-            _ if self.modifiers.contains(KeyModifiers::ALT) => None,
             KeyCode::Char(' ') if control => Some('\0'),
             KeyCode::Char(c @ ('@'..='_' | 'a'..='z')) if control => {
                 Some(char::from(c as u8 & 0x1f))
@@ -124,6 +127,7 @@ impl Key {
                 format!("\x1b{c}")
             };
         }
+
         let weights = [
             (KeyModifiers::SHIFT, 1),
             (KeyModifiers::ALT, 2),
@@ -134,6 +138,7 @@ impl Key {
             .filter(|(it, _)| self.modifiers.contains(*it))
             .map(|(_, weight)| weight)
             .sum();
+
         let letter = |letter: char, application: bool| match held {
             0 if application => format!("\x1bO{letter}"),
             0 => format!("\x1b[{letter}"),
@@ -147,6 +152,7 @@ impl Key {
                 format!("\x1b[{n};{}~", held + 1)
             }
         };
+
         match self.code {
             KeyCode::Up => cursor('A'),
             KeyCode::Down => cursor('B'),
@@ -174,15 +180,18 @@ impl FromStr for Key {
     fn from_str(text: &str) -> Result<Self, String> {
         let (mut modifiers, mut rest) = (KeyModifiers::NONE, text);
         if let Some(after) = text.strip_prefix('^').filter(|after| !after.is_empty()) {
-            (modifiers, rest) = (KeyModifiers::CONTROL, after);
+            modifiers = KeyModifiers::CONTROL;
+            rest = after;
         }
         while let Some((word, after)) = rest.split_once(['-', '+'])
             && let Some((_, modifier)) = MODIFIERS
                 .iter()
                 .find(|(name, _)| name.eq_ignore_ascii_case(word))
         {
-            (modifiers, rest) = (modifiers | *modifier, after);
+            modifiers |= *modifier;
+            rest = after;
         }
+
         let named = NAMES
             .iter()
             .find(|(name, _)| name.eq_ignore_ascii_case(rest))
@@ -191,6 +200,7 @@ impl FromStr for Key {
             .strip_prefix(['f', 'F'])
             .and_then(|n| n.parse().ok())
             .filter(|n| (1..=24).contains(n));
+
         match (rest.parse::<char>(), named.or(function.map(KeyCode::F))) {
             (Ok(c), _) if c.is_control() => Ok(Self::typing(c)),
             (Ok(c), _) if modifiers.is_empty() => Ok(Self::typing(c)),
@@ -212,10 +222,11 @@ impl FromStr for Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        MODIFIERS
-            .iter()
-            .filter(|(_, it)| self.modifiers.contains(*it))
-            .try_for_each(|(name, _)| write!(f, "{name}-"))?;
+        for (name, modifier) in MODIFIERS {
+            if self.modifiers.contains(modifier) {
+                write!(f, "{name}-")?;
+            }
+        }
         match (NAMES.iter().find(|(_, code)| *code == self.code), self.code) {
             (Some((name, _)), _) => f.write_str(name),
             (_, KeyCode::Char(c @ 'A'..='Z')) if !self.modifiers.is_empty() => {

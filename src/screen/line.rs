@@ -9,7 +9,7 @@ use ratatui::style::{Color, Modifier, Style};
 use unicode_width::UnicodeWidthChar;
 
 pub(super) const NO_BACKGROUND: CellColor = CellColor::Named(NamedColor::Background);
-/// The emulator has no flag for it, and carries this spare one like its own.
+/// The emulator has no flag for blinking, but it copies this unused bit along with its own flags.
 pub(super) const BLINK: Flags = Flags::from_bits_retain(1 << 15);
 const _: () = assert!(!Flags::all().intersects(BLINK));
 
@@ -80,10 +80,12 @@ impl Line {
         const SHOWS_ON_A_BLANK: Flags = Flags::INVERSE
             .union(Flags::ALL_UNDERLINES)
             .union(Flags::STRIKEOUT);
+
         self.clear();
         self.wrapped = row
             .last()
             .is_some_and(|cell| cell.flags.contains(Flags::WRAPLINE));
+
         let is_blank = |cell: &Cell| {
             cell.c == ' '
                 && cell.bg == NO_BACKGROUND
@@ -98,6 +100,7 @@ impl Line {
             row.len() - row.iter().rev().take_while(|c| is_blank(c)).count()
         };
         self.text.reserve_exact(used);
+
         let mut pen = (
             CellColor::Named(NamedColor::Foreground),
             NO_BACKGROUND,
@@ -112,6 +115,7 @@ impl Line {
                 pen = (cell.fg, cell.bg, cell.flags);
                 self.set_style(style(cell, bold_is_bright));
             }
+
             if cell.c.is_ascii() {
                 // The emulator leaves a tab in the cell where one began.
                 self.text.push(cell.c.max(' '));
@@ -151,14 +155,22 @@ impl Line {
                 };
                 cell.flags |= Flags::WIDE_CHAR;
             }
+
             let mut chars = glyph.text.chars();
             cell.c = chars.next().unwrap_or(' ');
-            chars.for_each(|mark| cell.push_zerowidth(mark));
+            for mark in chars {
+                cell.push_zerowidth(mark);
+            }
             end = glyph.column + glyph.width;
         }
-        // One cell is left where a wide character did not fit. More would be taken for blanks in the text.
-        let (is_short, is_full) = (end < row.len(), end + 1 >= row.len());
-        if let Some(last) = row.last_mut().filter(|_| self.wrapped && is_full) {
+        // A wrapped row may be one cell short, where a wide character did not fit. A shorter one is
+        // not marked as wrapped, since its empty cells would be taken for blanks in the text.
+        let is_short = end < row.len();
+        let is_full = end + 1 >= row.len();
+        if self.wrapped
+            && is_full
+            && let Some(last) = row.last_mut()
+        {
             last.flags |= Flags::WRAPLINE;
             last.flags.set(Flags::LEADING_WIDE_CHAR_SPACER, is_short);
         }
@@ -211,7 +223,9 @@ impl Line {
     }
 
     pub fn glyphs(&self) -> impl Iterator<Item = Glyph<'_>> {
-        let (mut at, mut column, mut style) = (0, 0, Style::new());
+        let mut at = 0;
+        let mut column = 0;
+        let mut style = Style::new();
         let mut runs = self.runs.iter().peekable();
         std::iter::from_fn(move || {
             let rest = &self.text[at..];
@@ -223,13 +237,15 @@ impl Line {
             while let Some(&(_, next)) = runs.next_if(|&&(start, _)| start as usize <= at) {
                 style = next;
             }
+
             let glyph = Glyph {
                 column,
                 width,
                 text: &rest[..length],
                 style,
             };
-            (at, column) = (at + length, column + width);
+            at += length;
+            column += width;
             Some(glyph)
         })
     }
@@ -254,6 +270,7 @@ impl Line {
         let same = restyled
             .map(|&(start, _)| start as usize)
             .fold(same_text, usize::min);
+
         // A combining mark changes the character before it, which may be wide.
         let start = width(&self.text[..self.text.floor_char_boundary(same)]).saturating_sub(2);
         start..width(&self.text).max(width(&old.text))
@@ -315,6 +332,7 @@ fn style(cell: &Cell, bold_is_bright: bool) -> Style {
         }
         other => other,
     };
+
     let known = if cell.flags.is_empty() {
         &[][..]
     } else {

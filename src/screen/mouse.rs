@@ -14,6 +14,10 @@ impl Screen {
     pub fn encode_mouse(&self, event: MouseEvent) -> Option<Vec<u8>> {
         const RELEASED: u16 = 3;
         const MOTION: u16 = 32;
+        if !self.wants_mouse() {
+            return None;
+        }
+
         let mode = self.mode();
         let number = |button| match button {
             MouseButton::Left => 0,
@@ -21,7 +25,6 @@ impl Screen {
             MouseButton::Right => 2,
         };
         let button = match event.kind {
-            _ if !self.wants_mouse() => return None,
             MouseEventKind::Up(_) if !mode.contains(TermMode::SGR_MOUSE) => RELEASED,
             MouseEventKind::Down(button) | MouseEventKind::Up(button) => number(button),
             MouseEventKind::Drag(button) if !mode.contains(TermMode::MOUSE_REPORT_CLICK) => {
@@ -34,6 +37,7 @@ impl Screen {
             MouseEventKind::ScrollLeft => 66,
             MouseEventKind::ScrollRight => 67,
         };
+
         let weights = [
             (KeyModifiers::SHIFT, 4),
             (KeyModifiers::ALT, 8),
@@ -49,16 +53,17 @@ impl Screen {
             event.column.saturating_add(1),
             event.row.saturating_add(1),
         ];
+
         if mode.contains(TermMode::SGR_MOUSE) {
             let last = if matches!(event.kind, MouseEventKind::Up(_)) {
                 'm'
             } else {
                 'M'
             };
-            return Some(
-                format!("\x1b[<{};{};{}{last}", fields[0], fields[1], fields[2]).into_bytes(),
-            );
+            let [button, column, row] = fields;
+            return Some(format!("\x1b[<{button};{column};{row}{last}").into_bytes());
         }
+
         let mut report = b"\x1b[M".to_vec();
         for field in fields.map(|field| u32::from(field) + 32) {
             if mode.contains(TermMode::UTF8_MOUSE) {

@@ -7,7 +7,7 @@ use super::line::{self, Line, LineNumber};
 
 /// A full line of 200 columns with a new colour every other cell. Heavier lines push old ones out sooner.
 const BYTES_PER_LINE: usize = 2048;
-/// Times the limit. It is enough for a window of a fifth of the width.
+/// The most slack, as a multiple of the limit. It lets a window narrow to a fifth of its width and lose no text.
 const MAX_SLACK: usize = 4;
 
 pub struct Scrollback {
@@ -81,9 +81,9 @@ impl Scrollback {
     }
 
     fn trim(&mut self) {
-        while self.lines.len() > self.limit + self.slack
-            || self.bytes > self.limit.saturating_mul(BYTES_PER_LINE)
-        {
+        let max_lines = self.limit + self.slack;
+        let max_bytes = self.limit.saturating_mul(BYTES_PER_LINE);
+        while self.lines.len() > max_lines || self.bytes > max_bytes {
             self.pop();
         }
     }
@@ -109,12 +109,14 @@ impl Scrollback {
         if self.columns.replace(columns) == Some(columns) {
             return;
         }
+
         let (mut row, mut used) = (Line::default(), 0);
         for line in mem::take(&mut self.lines) {
             if used == 0 && !line.wrapped && line::width(line.text()) <= columns {
                 self.lines.push_back(line);
                 continue;
             }
+
             for glyph in line.glyphs() {
                 if used + glyph.width > columns {
                     row.wrapped = true;
@@ -133,6 +135,7 @@ impl Scrollback {
             row.wrapped = true;
             self.lines.push_back(row);
         }
+
         self.bytes = self.lines.iter().map(Line::heap_size).sum();
         self.slack = self
             .lines

@@ -20,10 +20,10 @@ impl Screen {
     /// The rows that form one line with row `number`.
     fn joined_rows(&self, number: LineNumber) -> Range<LineNumber> {
         let continues = |row: LineNumber| {
-            (row + 1)
+            let may_cut = (row + 1)
                 .since(LineNumber::default())
-                .is_some_and(|next| next % MAX_JOINED_ROWS != 0 || !self.wraps_far(row))
-                && self.line(row).is_some_and(|line| line.wrapped)
+                .is_none_or(|next| next % MAX_JOINED_ROWS == 0 && self.wraps_far(row));
+            !may_cut && self.line(row).is_some_and(|line| line.wrapped)
         };
         let (mut start, mut last) = (number, number);
         while start > self.first_line() && continues(start - 1) {
@@ -38,15 +38,18 @@ impl Screen {
     /// All of the line that row `number` is part of.
     pub fn whole_line(&self, number: LineNumber) -> Range<Point> {
         let rows = self.joined_rows(number);
-        Point {
+        let start = Point {
             line: rows.start,
             column: 0,
-        }..Point {
+        };
+        let end = Point {
             line: rows.end - 1,
             column: usize::MAX,
-        }
+        };
+        start..end
     }
 
+    /// Whether `row` ends a run of at least [`MAX_JOINED_ROWS`] rows of one line.
     fn wraps_far(&self, row: LineNumber) -> bool {
         (1..MAX_JOINED_ROWS).all(|back| self.line(row - back).is_some_and(|line| line.wrapped))
     }
@@ -57,18 +60,24 @@ impl Screen {
             starts.push(text.len());
             text += self.line(rows.start + row).unwrap_or_default().text();
         }
-        // Offsets come in order, so each is measured from the last.
-        let (mut row, mut measured, mut column) = (0, 0, 0);
+        // Turns an offset in `text` into a point. Offsets come in order, so each is measured from the last.
+        let mut row = 0;
+        let mut measured = 0;
+        let mut column = 0;
         let mut point = |offset: usize| {
             while let Some(&start) = starts.get(row + 1).filter(|&&start| start <= offset) {
-                (row, measured, column) = (row + 1, start, 0);
+                row += 1;
+                measured = start;
+                column = 0;
             }
-            column += line::width(&text[std::mem::replace(&mut measured, offset)..offset]);
+            column += line::width(&text[measured..offset]);
+            measured = offset;
             Point {
                 line: rows.start + row,
                 column,
             }
         };
+
         regex
             .find_iter(&text)
             .filter(|found| !found.is_empty())
@@ -104,6 +113,7 @@ impl Screen {
                     (rows.end <= self.last_line()).then_some(rows.end),
                 ),
             };
+
             if nearest.is_some() {
                 return nearest;
             }
@@ -124,13 +134,12 @@ impl Screen {
                 0
             };
             let is_last = number == range.end.line;
-            let part = line.slice(
-                start..if is_last {
-                    range.end.column
-                } else {
-                    usize::MAX
-                },
-            );
+            let end = if is_last {
+                range.end.column
+            } else {
+                usize::MAX
+            };
+            let part = line.slice(start..end);
             if line.wrapped || is_last {
                 text += part;
             } else {

@@ -37,12 +37,14 @@ impl Stripper {
                 && parameters.len() < 64
                 && parameters.bytes().all(|b| (b'0'..=b';').contains(&b))
         };
+
         while let Some(piece) = self.guard.next(&mut text) {
             let was_mid_line = self.is_mid_line;
             let ends_line = piece == Piece::Control('\n')
                 || matches!(piece, Piece::Sequence(it) if it.csi().is_some_and(changes_row));
-            self.is_mid_line =
-                matches!(piece, Piece::Ascii(_) | Piece::Char(_)) || (was_mid_line && !ends_line);
+            let is_text = matches!(piece, Piece::Ascii(_) | Piece::Char(_));
+            self.is_mid_line = is_text || (was_mid_line && !ends_line);
+
             match piece {
                 Piece::Ascii(run) => out.push_str(run),
                 Piece::Char(c) | Piece::Control(c @ ('\t' | '\n' | '\r')) => out.push(c),

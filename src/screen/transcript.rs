@@ -30,6 +30,7 @@ impl Transcript {
         let line = &mut self.line;
         while let Some(piece) = self.guard.next(&mut text) {
             let charset = self.charsets[usize::from(self.is_shifted)];
+            // In insert mode, text first makes room for itself.
             match piece {
                 Piece::Ascii(run) if self.inserts => {
                     line.edit(&run.len().to_string(), '@', columns)
@@ -40,19 +41,26 @@ impl Transcript {
                 _ => {}
             }
             match piece {
-                Piece::Ascii(run) => run.chars().for_each(|c| line.put(charset.map(c))),
+                Piece::Ascii(run) => {
+                    for c in run.chars() {
+                        line.put(charset.map(c));
+                    }
+                }
                 Piece::Char(c) => line.put(c),
-                Piece::Control('\n') if line.change_row(1, columns) => {}
-                Piece::Control('\n' | '\x0b' | '\x0c') => finished(&line.take()),
+                Piece::Control('\n') => {
+                    let stays_in_line = line.change_row(1, columns);
+                    if !stays_in_line {
+                        finished(&line.take());
+                    }
+                }
+                Piece::Control('\x0b' | '\x0c') => finished(&line.take()),
                 Piece::Control('\r') => line.edit("", 'G', columns),
                 Piece::Control('\x08') => line.go_to(line.column.saturating_sub(1)),
                 Piece::Control('\t') => line.go_to(line.column + 8 - line.column % 8),
                 Piece::Control(shift @ ('\x0e' | '\x0f')) => self.is_shifted = shift == '\x0e',
                 Piece::Sequence(sequence) => match (sequence.csi(), &sequence.0.as_bytes()[1..]) {
-                    (Some((count, 'A')), _)
-                        if line
-                            .change_row(-(guard::count(count).min(MAX_LINE) as isize), columns) => {
-                    }
+                    // A move up within a wrapped line. Any other move up ends the line, below.
+                    (Some((count, 'A')), _) if line.move_up(guard::count(count), columns) => {}
                     (Some(("4", last @ ('h' | 'l'))), _) => self.inserts = last == 'h',
                     (Some(csi), _) if changes_row(csi) && !line.cells.is_empty() => {
                         finished(&line.take())
@@ -64,7 +72,9 @@ impl Transcript {
                         self.charsets[usize::from(set == b')')] = drawing.unwrap_or_default();
                     }
                     (_, b"c") => {
-                        (self.charsets, self.is_shifted, self.inserts) = Default::default()
+                        self.charsets = Default::default();
+                        self.is_shifted = false;
+                        self.inserts = false;
                     }
                     (_, b"D" | b"E") => finished(&line.take()),
                     (_, b"7") => line.saved_column = Some(line.column),
@@ -73,7 +83,8 @@ impl Transcript {
                 },
                 Piece::Control(_) | Piece::Title(_) => {}
             }
-            if line.cells.len().max(line.column) + line.marks.len() >= MAX_LINE {
+            let size = line.cells.len().max(line.column) + line.marks.len();
+            if size >= MAX_LINE {
                 finished(&line.take_start(columns));
             }
         }
@@ -83,7 +94,8 @@ impl Transcript {
     pub fn take_unfinished(&mut self) -> Option<String> {
         let mut line = mem::take(self).line;
         let is_begun = line.is_start_taken;
-        Some(line.take()).filter(|rest| is_begun || rest != "\n")
+        let rest = line.take();
+        (is_begun || rest != "\n").then_some(rest)
     }
 }
 
@@ -115,8 +127,10 @@ impl OpenLine {
         if width == 0 {
             return self.add_mark(c);
         }
+
         let (start, end) = (self.column, self.column + width);
         self.cells.resize(self.cells.len().max(end), BLANK);
+
         // A wide character that loses one half loses the other.
         if start > 0 && self.cells[start] == Cell::Spacer {
             self.cells[start - 1] = BLANK;
@@ -124,23 +138,34 @@ impl OpenLine {
         if self.cells.get(end) == Some(&Cell::Spacer) {
             self.cells[end] = BLANK;
         }
+
         self.cells[start..end].copy_from_slice(&[Cell::Char(c, [0; 2]), Cell::Spacer][..width]);
-        (self.column, self.has_just_written, self.last_written) = (end, true, Some(c));
+        self.column = end;
+        self.has_just_written = true;
+        self.last_written = Some(c);
     }
 
+    /// Puts a combining mark on the character before the cursor.
     fn add_mark(&mut self, mark: char) {
-        let (count, before) = (self.marks.len() as u16, self.column.min(self.cells.len()));
-        if let Some(Cell::Char(_, place)) = self.cells[..before]
+        let index = self.marks.len() as u16;
+        let cursor = self.column.min(self.cells.len());
+        let base = self.cells[..cursor]
             .iter_mut()
-            .rfind(|cell| **cell != Cell::Spacer)
-        {
-            *place = [if place[1] == count { place[0] } else { count }, count + 1];
+            .rfind(|cell| **cell != Cell::Spacer);
+
+        if let Some(Cell::Char(_, [start, end])) = base {
+            // A cell's marks are one run. If other marks have come since, the new one replaces them.
+            if *end != index {
+                *start = index;
+            }
+            *end = index + 1;
             self.marks.push(mark);
         }
     }
 
     fn go_to(&mut self, column: usize) {
-        (self.column, self.has_just_written) = (column, false);
+        self.column = column;
+        self.has_just_written = false;
     }
 
     fn row_start(&self, columns: usize) -> usize {
@@ -155,11 +180,20 @@ impl OpenLine {
         let there = here
             .checked_add_signed(rows * columns as isize)
             .filter(has_text_from);
-        there
-            .map(|start| self.go_to(start + (self.column - here).min(columns - 1)))
-            .is_some()
+        let Some(start) = there else {
+            return false;
+        };
+
+        self.go_to(start + (self.column - here).min(columns - 1));
+        true
     }
 
+    fn move_up(&mut self, rows: usize, columns: usize) -> bool {
+        self.change_row(-(rows.min(MAX_LINE) as isize), columns)
+    }
+
+    /// Applies a control sequence that acts within a row: erase (`K`, `J`, `X`), delete (`P`), insert (`@`),
+    /// move (`C`, `D`, `G`) or repeat (`b`).
     fn edit(&mut self, parameters: &str, last: char, columns: usize) {
         let count = guard::count(parameters).min(MAX_SIZE.columns.into());
         let row_start = self.row_start(columns);
@@ -167,6 +201,7 @@ impl OpenLine {
             [row_start, self.column, self.column + count].map(|it| it.min(self.cells.len()));
         let row_end = row_start + columns;
         let has_row_below = row_end < self.cells.len();
+
         match (last, parameters) {
             ('K', "" | "0") if has_row_below => self.cells[at..row_end].fill(BLANK),
             ('P', _) if has_row_below => {
@@ -186,12 +221,13 @@ impl OpenLine {
             ('X', _) => self.cells[at..end].fill(BLANK),
             ('P', _) => drop(self.cells.drain(at..end)),
             ('@', _) => drop(self.cells.splice(at..at, std::iter::repeat_n(BLANK, count))),
-            ('b', _) => self
-                .last_written
-                .into_iter()
-                .cycle()
-                .take(count.min(columns))
-                .for_each(|c| self.put(c)),
+            ('b', _) => {
+                if let Some(c) = self.last_written {
+                    for _ in 0..count.min(columns) {
+                        self.put(c);
+                    }
+                }
+            }
             _ => {}
         }
     }
@@ -247,11 +283,9 @@ impl OpenLine {
 #[test]
 fn a_line_of_any_length_stays_whole_in_bounded_memory() {
     for word in ["0123456789 ", "語x", "e\u{301}"] {
-        let (line, mut transcript, mut log) = (
-            word.repeat(40_000) + ".",
-            Transcript::default(),
-            String::new(),
-        );
+        let line = word.repeat(40_000) + ".";
+        let mut transcript = Transcript::default();
+        let mut log = String::new();
         transcript.feed(&format!("{line}!\x08 \x08"), 80, |part| log += part);
         assert!(transcript.line.cells.len() + transcript.line.marks.len() < MAX_LINE);
         log.extend(transcript.take_unfinished());

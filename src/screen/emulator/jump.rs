@@ -29,18 +29,23 @@ fn next_part<'a>(input: &mut &'a str, lf_ends_line: bool) -> Option<Part<'a>> {
                 .take(MAX_SEQUENCE / 2)
                 .take_while(|byte| (b'0'..=b';').contains(byte))
                 .count();
-            (rest.get(parameters) == Some(&b'm'))
-                .then(|| (Part::Colour(&input[..parameters + 3]), parameters + 3))?
+            if rest.get(parameters) != Some(&b'm') {
+                return None;
+            }
+            let length = "\x1b[".len() + parameters + "m".len();
+            (Part::Colour(&input[..length]), length)
         }
-        bytes => Some(printable_prefix(bytes))
-            .filter(|&run| run > 0)
-            .map(|run| (Part::Text(&input[..run]), run))?,
+        bytes => match printable_prefix(bytes) {
+            0 => return None,
+            run => (Part::Text(&input[..run]), run),
+        },
     };
     *input = &input[length..];
     Some(part)
 }
 
-/// A background that is on at the end of a line fills the next row.
+/// Whether an SGR sequence might turn a background on. That matters because a background that is
+/// still on at the end of a line fills the next row.
 fn may_set_background(sequence: &str) -> bool {
     let is_background = |code: &[u8]| {
         matches!(
@@ -55,7 +60,10 @@ fn may_set_background(sequence: &str) -> bool {
 
 /// The run of whole, simple lines at the start of `text`, each of which fits in one row and ends with no background.
 pub fn simple_lines(text: &str, columns: usize, implicit_cr: bool) -> &str {
-    let (mut rest, mut end, mut column, mut has_background) = (text, 0, 0, false);
+    let mut rest = text;
+    let mut end = 0;
+    let mut column = 0;
+    let mut has_background = false;
     while column <= columns
         && let Some(part) = next_part(&mut rest, implicit_cr || column == 0)
     {
@@ -64,7 +72,10 @@ pub fn simple_lines(text: &str, columns: usize, implicit_cr: bool) -> &str {
             Part::Colour("\x1b[m" | "\x1b[0m" | "\x1b[49m") => has_background = false,
             Part::Colour(sequence) => has_background |= may_set_background(sequence),
             Part::LineEnd if has_background => break,
-            Part::LineEnd => (end, column) = (text.len() - rest.len(), 0),
+            Part::LineEnd => {
+                end = text.len() - rest.len();
+                column = 0;
+            }
         }
     }
     &text[..end]
@@ -81,7 +92,8 @@ impl Emulator {
     /// For just after a line feed that scrolled. Moves the screen to the scrollback, and after it all of the simple
     /// `lines` but those that will fill the screen again. Returns the bytes taken.
     pub fn jump(&mut self, lines: &str) -> usize {
-        let (above, cursor) = (self.term.screen_lines() - 1, &self.term.grid().cursor);
+        let above = self.term.screen_lines() - 1;
+        let cursor = &self.term.grid().cursor;
         let is_at_foot = cursor.point.line == Row(above as i32)
             && cursor.point.column == 0
             && !cursor.input_needs_wrap;
@@ -89,9 +101,11 @@ impl Emulator {
         let Some(mut rest) = all_but_last(lines, above).filter(|_| can_jump) else {
             return 0;
         };
+
         let taken = rest.len();
         self.term.scroll_up(above);
         self.collect_scrolled_rows();
+
         while !rest.is_empty() {
             self.scrollback.push_with(|line| {
                 line.clear();
@@ -109,6 +123,7 @@ impl Emulator {
                 }
             });
         }
+
         self.term.goto(0, 0);
         taken
     }

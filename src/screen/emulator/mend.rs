@@ -11,7 +11,7 @@ use super::{Emulator, NeverBuffer, Replies};
 use crate::screen::guard::count;
 use crate::screen::line::BLINK;
 
-/// DECSTR. Setting the margins homes the cursor, so that is put back afterwards.
+/// DECSTR, the soft reset. Setting the margins homes the cursor, so that is put back afterwards.
 const SOFT_RESET: &str =
     "\x1b[?1;6l\x1b[r\x1b[4l\x1b[?7;25h\x1b>\x1b[m\x1b(B\x1b)B\x1b*B\x1b+B\x0f\x1b7";
 
@@ -19,14 +19,13 @@ impl Emulator {
     /// Returns whether it has dealt with the sequence.
     pub(super) fn mend(&mut self, parameters: &str, last: char) -> bool {
         let point = self.term.grid().cursor.point;
-        let (row, column, lines) = (
-            point.line.0,
-            point.column.0,
-            count(parameters).min(9999) as i32,
-        );
+        let row = point.line.0;
+        let column = point.column.0;
+        let lines = count(parameters).min(9999) as i32;
         let is_plain = parameters.bytes().all(|byte| byte.is_ascii_digit());
+
         match (last, parameters) {
-            // It lets the cursor pass the margins, and in origin mode adds the top one twice.
+            // alacritty lets the cursor pass the margins, and in origin mode adds the top one twice.
             ('A' | 'B' | 'E' | 'F' | 'e' | 'G' | '`', _) if is_plain => {
                 let (top, bottom) = self.margins().into_inner();
                 let up = (row - lines).max(if row >= top { top } else { 0 });
@@ -41,16 +40,16 @@ impl Emulator {
                 let origin = self.origin();
                 self.term.goto(row - origin, column);
             }
-            // It erases left of the cursor when the count passes the end of the row.
+            // alacritty erases left of the cursor when the count passes the end of the row.
             ('P', _) if is_plain => self
                 .term
                 .delete_chars(count(parameters).min(self.term.columns() - column)),
-            // It leaves the first row when the cursor is on the second.
+            // alacritty fails to erase the first row when the cursor is on the second.
             ('J', "1") if row == 1 => {
                 self.term.grid_mut().reset_region(..Row(1));
                 return false;
             }
-            // It leaves a wrap pending after a tab backwards.
+            // alacritty leaves a wrap pending after a tab backwards.
             ('Z', _) => {
                 self.term.grid_mut().cursor.input_needs_wrap = false;
                 return false;
@@ -74,7 +73,7 @@ impl Emulator {
         true
     }
 
-    /// SGR, with blinking, which it ignores.
+    /// Applies an SGR (colour and style) sequence, and adds blinking, which alacritty ignores.
     pub(super) fn set_pen(
         term: &mut Term<Replies>,
         parser: &mut Processor<NeverBuffer>,
@@ -87,18 +86,16 @@ impl Emulator {
                 [b'0', rest @ ..] => rest,
                 _ => code,
             });
+
         let flags = &mut term.grid_mut().cursor.template.flags;
         while let Some(code) = codes.next() {
             match code {
                 b"5" | b"6" => flags.insert(BLINK),
                 b"" | b"0" | b"25" => flags.remove(BLINK),
-                // A colour's own numbers: one for the palette, or red, green and blue.
+                // Skip a colour's own numbers: one for the palette, or red, green and blue.
                 b"38" | b"48" | b"58" => {
-                    _ = if codes.next() == Some(b"2") {
-                        codes.nth(2)
-                    } else {
-                        codes.next()
-                    }
+                    let is_rgb = codes.next() == Some(b"2");
+                    codes.nth(if is_rgb { 2 } else { 0 });
                 }
                 [b'<'..=b'?', ..] => return,
                 _ => {}
@@ -111,7 +108,8 @@ impl Emulator {
         self.margins = None;
     }
 
-    /// RIS. The screen goes to the scrollback first: before a reboot, it holds the reason.
+    /// RIS, the full reset. The screen goes to the scrollback first, since a device that reboots
+    /// sends RIS just after it has printed why.
     pub(super) fn full_reset(&mut self) {
         self.perform("\x1b[2J");
         self.collect_scrolled_rows();
@@ -124,9 +122,14 @@ impl Emulator {
 
     pub(super) fn keeping_the_cursor<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
         let cursor = &self.term.grid().cursor;
-        let (place, result) = ((cursor.point, cursor.input_needs_wrap), action(self));
+        let point = cursor.point;
+        let needs_wrap = cursor.input_needs_wrap;
+
+        let result = action(self);
+
         let cursor = &mut self.term.grid_mut().cursor;
-        (cursor.point, cursor.input_needs_wrap) = place;
+        cursor.point = point;
+        cursor.input_needs_wrap = needs_wrap;
         result
     }
 
@@ -138,13 +141,12 @@ impl Emulator {
         }
     }
 
-    /// They are private, but show in how far the cursor can go in origin mode.
+    /// The rows of the scrolling region. alacritty keeps them private, so they are found by trying
+    /// how far the cursor can go in origin mode.
     fn margins(&mut self) -> RangeInclusive<i32> {
         let probe = |emulator: &mut Self| {
-            let (was_on, term) = (
-                emulator.mode().contains(TermMode::ORIGIN),
-                &mut emulator.term,
-            );
+            let was_on = emulator.mode().contains(TermMode::ORIGIN);
+            let term = &mut emulator.term;
             term.set_private_mode(NamedPrivateMode::Origin.into());
             let top = term.grid().cursor.point.line.0;
             term.goto(i16::MAX.into(), 0);
@@ -153,6 +155,7 @@ impl Emulator {
             }
             top..=term.grid().cursor.point.line.0
         };
+
         let margins = self
             .margins
             .take()

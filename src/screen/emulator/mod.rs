@@ -195,15 +195,18 @@ impl Emulator {
     /// The emulator takes the characters that wrap or overwrite something special; the rest are copied into the row.
     fn print_ascii(&mut self, mut run: &[u8]) -> usize {
         let is_plain = self.prints_plainly();
-        let (mut cost, last) = (0, run.last().map(|&byte| byte.into()));
+        let last = run.last().map(|&byte| byte.into());
+        let mut cost = 0;
         while !run.is_empty() {
             let copied = if is_plain { self.copy_into_row(run) } else { 0 };
             run = &run[copied..];
-            cost += copied
-                + run
-                    .split_off_first()
-                    .map_or(0, |&byte| self.print(byte.into()));
+            cost += copied;
+
+            if let Some(&byte) = run.split_off_first() {
+                cost += self.print(byte.into());
+            }
         }
+
         self.last_printed = last;
         cost
     }
@@ -214,24 +217,28 @@ impl Emulator {
         if grid.cursor.input_needs_wrap || template.extra.is_some() {
             return 0;
         }
+
         let end = (point.column + run.len()).min(grid.last_column());
         let mut copied = 0;
         for (cell, &byte) in grid[point.line][point.column..end].iter_mut().zip(run) {
-            if cell
+            let is_wide = cell
                 .flags
-                .intersects(Flags::WIDE_CHAR | Flags::WIDE_CHAR_SPACER)
-                || cell.extra.is_some()
-            {
+                .intersects(Flags::WIDE_CHAR | Flags::WIDE_CHAR_SPACER);
+            if is_wide || cell.extra.is_some() {
                 break;
             }
-            (cell.c, cell.fg, cell.bg, cell.flags) =
-                (byte.into(), template.fg, template.bg, template.flags);
+
+            cell.c = byte.into();
+            cell.fg = template.fg;
+            cell.bg = template.bg;
+            cell.flags = template.flags;
             copied += 1;
         }
         grid.cursor.point.column += copied;
         copied
     }
 
+    /// Returns about how many cells were touched.
     fn sequence(&mut self, sequence: Sequence<'_>) -> usize {
         let (columns, rows) = (self.term.columns(), self.term.screen_lines());
         let cost = match sequence.csi() {
@@ -244,10 +251,10 @@ impl Emulator {
                 return self.sequence(Sequence(&format!("\x1b[{columns}{last}")));
             }
             Some((parameters, last @ ('h' | 'l'))) => {
-                if parameters
+                let is_synchronized_update = parameters
                     .strip_prefix('?')
-                    .is_some_and(|modes| modes.split(';').any(|mode| mode == "2026"))
-                {
+                    .is_some_and(|modes| modes.split(';').any(|mode| mode == "2026"));
+                if is_synchronized_update {
                     self.mid_update = last == 'h';
                 }
                 columns * rows * (1 + parameters.matches(';').count())
@@ -255,6 +262,7 @@ impl Emulator {
             Some((_, 'K' | 'X' | 'P' | '@' | 'n' | 'c')) => columns,
             _ => columns * rows,
         };
+
         match sequence.csi() {
             Some((_, 'm')) => Self::set_pen(&mut self.term, &mut self.parser, sequence.0),
             Some((_, 'H' | 'K')) => self.parser.advance(&mut self.term, sequence.0.as_bytes()),
@@ -263,6 +271,7 @@ impl Emulator {
             Some((_, 'r' | 'h' | 'l')) | None => self.perform(sequence.0),
             Some(_) => self.parser.advance(&mut self.term, sequence.0.as_bytes()),
         }
+
         if self.ansi_art && sequence.0 == "\x1b[2J" {
             self.term.goto(0, 0);
         }
@@ -282,7 +291,7 @@ impl Emulator {
         }
     }
 
-    /// Every operation ends with this.
+    /// Moves the rows that have scrolled off into our own scrollback. Every operation ends with this.
     fn collect_scrolled_rows(&mut self) {
         self.is_touched = true;
         let grid = self.term.grid_mut();
@@ -290,10 +299,12 @@ impl Emulator {
         if scrolled == 0 {
             return;
         }
+
         for age in (1..=scrolled).rev() {
             self.scrollback
                 .push_with(|line| line.copy_row(&grid[Row(-(age as i32))][..], self.ansi_art));
         }
+
         if !self.spare_rows_trimmed {
             // The grid grows by a thousand rows at a time. One screenful is all that an operation can need.
             grid.update_history(grid.screen_lines());
@@ -307,16 +318,17 @@ impl Emulator {
 
     /// The scrollback keeps its wrapping until [`rewrap`](Self::rewrap).
     pub fn resize(&mut self, size: WindowSize) {
-        if self.scrollback.is_wrapped_to(self.term.columns())
-            && !self.mode().contains(TermMode::ALT_SCREEN)
-        {
+        let is_alternate_screen = self.mode().contains(TermMode::ALT_SCREEN);
+        if self.scrollback.is_wrapped_to(self.term.columns()) && !is_alternate_screen {
             self.lend_history(size);
         }
         if usize::from(size.columns) != self.term.columns() {
             self.scrollback.forget_width();
         }
+
         self.term.resize(Extent(size));
-        (self.spare_rows_trimmed, self.margins) = (false, None);
+        self.spare_rows_trimmed = false;
+        self.margins = None;
         self.collect_scrolled_rows();
     }
 
@@ -344,6 +356,7 @@ impl Emulator {
             self.perform("\x1b[?1049l");
         }
         self.soft_reset();
+
         let tab_stops: String = (9..=self.term.columns())
             .step_by(8)
             .map(|column| format!("\x1b[{column}G\x1bH"))
@@ -359,10 +372,11 @@ impl Emulator {
     }
 
     pub fn take_damage(&mut self) -> Damage {
-        // The emulator would name the cursor's row even so.
+        // The emulator reports the cursor's row as damaged even when nothing has happened.
         if !std::mem::take(&mut self.is_touched) {
             return Damage::Rows(0..0);
         }
+
         let damage = match self.term.damage() {
             TermDamage::Full => Damage::All,
             TermDamage::Partial(lines) => {

@@ -12,7 +12,7 @@ const LONGEST_LOOK: Duration = Duration::from_millis(100);
 pub enum Delivery {
     #[default]
     Complete,
-    /// These bytes are not taken yet, and none has been since this time.
+    /// So many bytes are still to be taken, and `since` is when the host last took any.
     Pending { bytes: usize, since: Instant },
 }
 
@@ -39,7 +39,7 @@ impl Delivery {
         Some(now + (now.duration_since(since) / 2).clamp(FIRST_LOOK, LONGEST_LOOK))
     }
 
-    /// Both together. They have moved as lately as either has.
+    /// Two deliveries as one: the bytes of both, and the later of their times.
     pub fn and(self, other: Self) -> Self {
         match (self, other) {
             (

@@ -27,6 +27,7 @@ pub async fn dial(dial: Dial) -> Result<Link, Notice> {
             None => Ok(Link::tcp(socket)),
         }
     };
+
     let limit = if dial.timeout.is_zero() {
         Duration::MAX
     } else {
@@ -58,45 +59,53 @@ pub async fn connect(dial: &Dial) -> Result<TcpStream, Notice> {
             "the name {host} was not found ({why}); check its spelling"
         ))
     })?;
-    addresses.retain(|address| {
-        dial.family
-            != if address.is_ipv4() {
-                Family::V6
-            } else {
-                Family::V4
-            }
-            && dial
-                .bind
-                .is_none_or(|local| local.is_ipv4() == address.is_ipv4())
-    });
-    let (mut waiting, mut attempts, mut failure) =
-        (addresses.into_iter(), JoinSet::new(), None::<io::Error>);
+    addresses.retain(|address| is_usable(address, dial));
+
+    let mut waiting = addresses.into_iter();
+    let mut attempts = JoinSet::new();
+    let mut failure: Option<io::Error> = None;
     loop {
-        waiting
-            .next()
-            .into_iter()
-            .for_each(|address| _ = attempts.spawn(attempt(address, dial.bind)));
-        match timeout(
-            if waiting.len() > 0 {
-                HEAD_START
-            } else {
-                Duration::MAX
-            },
-            attempts.join_next(),
-        )
-        .await
-        {
-            Ok(Some(Ok(Ok(socket)))) => return Ok(socket),
-            // A refusal says more than the missing route to another of the host's addresses.
-            Ok(Some(Ok(Err(error)))) => {
-                failure = failure
-                    .filter(|it| it.kind() == ErrorKind::ConnectionRefused)
-                    .or(Some(error))
+        if let Some(address) = waiting.next() {
+            attempts.spawn(attempt(address, dial.bind));
+        }
+
+        let patience = if waiting.len() > 0 {
+            HEAD_START
+        } else {
+            Duration::MAX
+        };
+        let Ok(finished) = timeout(patience, attempts.join_next()).await else {
+            continue;
+        };
+
+        match finished {
+            Some(Ok(Ok(socket))) => return Ok(socket),
+            Some(Ok(Err(error))) => {
+                // A refusal says more than the missing route to another of the host's addresses.
+                let was_refused = failure
+                    .as_ref()
+                    .is_some_and(|it| it.kind() == ErrorKind::ConnectionRefused);
+                if !was_refused {
+                    failure = Some(error);
+                }
             }
-            Ok(None) => return Err(explain(dial, failure)),
-            Ok(Some(Err(_))) | Err(_) => {}
+            Some(Err(_)) => {}
+            None => return Err(explain(dial, failure)),
         }
     }
+}
+
+/// Whether `address` is of the family that was asked for, and of the local address's family.
+fn is_usable(address: &SocketAddr, dial: &Dial) -> bool {
+    let is_wanted = match dial.family {
+        Family::Any => true,
+        Family::V4 => address.is_ipv4(),
+        Family::V6 => address.is_ipv6(),
+    };
+    is_wanted
+        && dial
+            .bind
+            .is_none_or(|local| local.is_ipv4() == address.is_ipv4())
 }
 
 async fn attempt(address: SocketAddr, local: Option<IpAddr>) -> io::Result<TcpStream> {
@@ -106,12 +115,15 @@ async fn attempt(address: SocketAddr, local: Option<IpAddr>) -> io::Result<TcpSt
         TcpSocket::new_v6()
     }?;
     let _ = socket.set_recv_buffer_size(RECEIVE_BUFFER);
-    local.map_or(Ok(()), |local| socket.bind(SocketAddr::new(local, 0)))?;
+    if let Some(local) = local {
+        socket.bind(SocketAddr::new(local, 0))?;
+    }
     let socket = socket.connect(address).await?;
     // On loopback, a call to a closed port can be given that very port to call from, and so reach itself.
     if socket.local_addr()? == address {
         return Err(ErrorKind::ConnectionRefused.into());
     }
+
     link::tune(&socket);
     Ok(socket)
 }

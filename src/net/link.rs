@@ -102,8 +102,11 @@ impl Link {
 
     /// Whether the other end has gone altogether, as a write finds out. `None` where that cannot be told.
     pub fn is_reset(&self) -> Option<bool> {
+        if self.write_error.is_some() {
+            return Some(true);
+        }
+
         match &self.transport {
-            _ if self.write_error.is_some() => Some(true),
             Transport::Tcp(socket) => Some(socket.peer_addr().is_err()),
             Transport::Other(_) => None,
         }
@@ -115,15 +118,13 @@ impl Link {
         buffer: &mut [u8],
     ) -> Poll<io::Result<Received>> {
         let length = match &mut self.transport {
-            // Not AsyncRead, which takes a short read for an empty socket. A read that stops at the mark is short.
+            // AsyncRead is not used, since it takes a short read to mean that the socket is empty.
+            // A read that stops at the urgent mark is short too.
             Transport::Tcp(socket) => loop {
                 ready!(socket.poll_read_ready(context))?;
                 match socket.try_read(buffer) {
-                    Err(error)
-                        if matches!(
-                            error.kind(),
-                            io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted
-                        ) => {}
+                    Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                     result => break result?,
                 }
             },
@@ -136,10 +137,11 @@ impl Link {
                 }
             }
         };
-        // The system reports an error once, to whichever call comes first. A broken pipe follows an orderly close.
-        if let Some(kind) = self
-            .write_error
-            .filter(|&kind| length == 0 && kind != io::ErrorKind::BrokenPipe)
+        // The system reports an error only once, so if a write got it, the read sees a plain end.
+        // A broken pipe is no fault: it is what a write gets after an orderly close.
+        if length == 0
+            && let Some(kind) = self.write_error
+            && kind != io::ErrorKind::BrokenPipe
         {
             return Poll::Ready(Err(kind.into()));
         }
@@ -159,19 +161,17 @@ impl Link {
         for _ in 0..MAX_WRITES {
             if self.sent == self.sending.bytes.len() {
                 let Some(transmit) = next() else { break };
-                (self.sending, self.sent) = (transmit, 0);
+                self.sending = transmit;
+                self.sent = 0;
             }
-            match self.write_error.map_or_else(
-                || self.poll_write(context),
-                |kind| Poll::Ready(Err(kind.into())),
-            ) {
-                Poll::Ready(result @ (Ok(0) | Err(_))) => {
-                    self.write_error = Some(
-                        result.map_or_else(|error| error.kind(), |_| io::ErrorKind::WriteZero),
-                    );
-                    self.dropped += self.sending.bytes.len() - self.sent;
-                    self.sent = self.sending.bytes.len();
-                }
+
+            let result = match self.write_error {
+                Some(kind) => Poll::Ready(Err(kind.into())),
+                None => self.poll_write(context),
+            };
+            match result {
+                Poll::Ready(Ok(0)) => self.give_up_sending(io::ErrorKind::WriteZero),
+                Poll::Ready(Err(error)) => self.give_up_sending(error.kind()),
                 Poll::Ready(Ok(length)) => {
                     self.sent += length;
                     self.written += length as u64;
@@ -180,11 +180,19 @@ impl Link {
             }
             has_sent = true;
         }
+
         if let Transport::Other(stream) = &mut self.transport {
             self.needs_flush =
                 (has_sent || self.needs_flush) && Pin::new(stream).poll_flush(context).is_pending();
         }
         has_sent
+    }
+
+    /// Drops the rest of what was being sent, after a failed write.
+    fn give_up_sending(&mut self, cause: io::ErrorKind) {
+        self.write_error = Some(cause);
+        self.dropped += self.sending.bytes.len() - self.sent;
+        self.sent = self.sending.bytes.len();
     }
 
     pub fn is_flushed(&self) -> bool {
@@ -198,7 +206,7 @@ impl Link {
         }
     }
 
-    /// An ordinary close waits behind the output that the other end has not read, for as long as that end likes.
+    /// Makes the close a reset. An ordinary close waits behind the output that the other end has not read, for as long as that end likes.
     pub fn reset_on_close(&self) {
         if let Some(socket) = self.socket() {
             let _ = SockRef::from(socket).set_linger(Some(Duration::ZERO));
@@ -209,15 +217,15 @@ impl Link {
     pub fn delivery(&mut self, now: Instant) -> Delivery {
         let in_system = self.socket().map_or(0, unacknowledged);
         let state = (self.written, in_system);
-        let since = self
-            .last_change
-            .filter(|&(last, _)| last == state)
-            .map_or(now, |(_, time)| time);
+        let since = match self.last_change {
+            Some((last, time)) if last == state => time,
+            _ => now,
+        };
         self.last_change = Some((state, since));
 
-        let bytes = in_system
-            + self.dropped
-            + (self.sending.bytes.len() - self.sent).max(self.needs_flush.into());
+        // A stream does not tell how much it has yet to flush, so that counts as one byte.
+        let unwritten = (self.sending.bytes.len() - self.sent).max(self.needs_flush.into());
+        let bytes = in_system + self.dropped + unwritten;
         if bytes == 0 {
             Delivery::Complete
         } else {
@@ -259,6 +267,7 @@ impl Link {
             }
         })
         .await;
+
         let _ = poll_fn(|context| self.poll_shutdown(context)).await;
         while poll_fn(|context| self.poll_read(context, &mut [0; 4096]))
             .await

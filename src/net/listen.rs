@@ -22,9 +22,9 @@ pub fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Notice> {
         }?;
         socket.set_reuseaddr(cfg!(unix))?;
         socket.bind(address)?;
-        socket
-            .listen(BACKLOG)
-            .and_then(|listener| listener.local_addr().map(|bound| (listener, bound)))
+        let listener = socket.listen(BACKLOG)?;
+        let bound = listener.local_addr()?;
+        std::io::Result::Ok((listener, bound))
     };
     listen().map_err(|error| Word::Cant.saying(format!("listen on {address}: {}", cause(&error))))
 }
@@ -52,22 +52,17 @@ pub async fn accept(
                 Word::NetTrouble
                     .saying(format!("the name {host} was not found; check its spelling"))
             };
-            Some(
-                lookup_host((host.as_str(), 0))
-                    .await
-                    .map_err(unknown)?
-                    .map(|address| address.ip())
-                    .collect(),
-            )
+            let addresses = lookup_host((host.as_str(), 0)).await.map_err(unknown)?;
+            Some(addresses.map(|address| address.ip()).collect())
         }
         None => None,
     };
+
     loop {
         let (socket, from) = next_caller(&listener).await;
-        if allowed
-            .as_ref()
-            .is_none_or(|allowed| allowed.contains(&from.ip().to_canonical()))
-        {
+        let caller = from.ip().to_canonical();
+        let is_allowed = allowed.as_ref().is_none_or(|hosts| hosts.contains(&caller));
+        if is_allowed {
             return Ok((Link::tcp(socket), from));
         }
     }

@@ -44,19 +44,18 @@ impl ServerCertVerifier for Verifier {
         ocsp: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        match self
-            .chain
-            .as_ref()
-            .map(|chain| chain.verify_server_cert(own, intermediates, name, ocsp, now))
-        {
+        let Some(chain) = &self.chain else {
+            return Ok(ServerCertVerified::assertion());
+        };
+
+        match chain.verify_server_cert(own, intermediates, name, ocsp, now) {
             // A device's self-signed certificate usually calls itself an authority, which webpki refuses in a host's
             // own, after it has checked the dates. If the user trusts this very one, only its name is left to check.
-            Some(Err(error)) if is_own_authority(&error) && self.pinned.contains(own) => {
+            Err(error) if is_own_authority(&error) && self.pinned.contains(own) => {
                 verify_server_name(&ParsedCertificate::try_from(own)?, name)
                     .map(|()| ServerCertVerified::assertion())
             }
-            Some(result) => result,
-            None => Ok(ServerCertVerified::assertion()),
+            result => result,
         }
     }
 
@@ -91,8 +90,12 @@ fn provider() -> Arc<CryptoProvider> {
     Arc::new(crypto::ring::default_provider())
 }
 
+/// Whether the host's certificate was refused for calling itself an authority.
 fn is_own_authority(error: &Error) -> bool {
-    matches!(error, Error::InvalidCertificate(CertificateError::Other(it)) if format!("{it:?}").contains("CaUsedAsEndEntity"))
+    let Error::InvalidCertificate(CertificateError::Other(cause)) = error else {
+        return false;
+    };
+    format!("{cause:?}").contains("CaUsedAsEndEntity")
 }
 
 fn read_pem<T: PemObject>(path: &str, what: &str) -> Result<Vec<T>, String> {
@@ -100,6 +103,7 @@ fn read_pem<T: PemObject>(path: &str, what: &str) -> Result<Vec<T>, String> {
     let read = paths::open_to_read(&paths::expand(path))
         .and_then(|file| io::Read::read_to_end(&mut io::Read::take(file, MAX_PEM), &mut bytes));
     read.map_err(|error| format!("{path}: {}", cause(&error)))?;
+
     let text = encoding_rs::UTF_8.decode(&bytes).0;
     let items = T::pem_slice_iter(text.as_bytes())
         .collect::<Result<Vec<_>, _>>()
@@ -111,11 +115,11 @@ fn read_pem<T: PemObject>(path: &str, what: &str) -> Result<Vec<T>, String> {
 pub(super) fn client(dial: &Dial) -> Result<TlsConnector, Notice> {
     let fault = |why: String| Word::ConnectionError.saying(format!("TLS: {why}"));
     let ca = dial.ca.as_deref().filter(|_| dial.verify);
-    let pinned = ca
-        .map(|path| read_pem(path, "certificate"))
-        .transpose()
-        .map_err(fault)?
-        .unwrap_or_default();
+    let pinned = match ca {
+        Some(path) => read_pem(path, "certificate").map_err(fault)?,
+        None => Vec::new(),
+    };
+
     let chain = dial.verify.then(|| {
         let mut roots = RootCertStore::empty();
         roots.add_parsable_certificates(if ca.is_some() {
@@ -127,22 +131,20 @@ pub(super) fn client(dial: &Dial) -> Result<TlsConnector, Notice> {
             .build()
             .map_err(|_| fault("no certificate to trust was found; set ca".into()))
     });
+
     let algorithms = provider().signature_verification_algorithms;
     let verifier = Arc::new(Verifier {
         chain: chain.transpose()?,
         pinned,
         algorithms,
     });
-    let builder =
-        ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
-    let builder = builder.map_err(|error| fault(error.to_string()))?;
-    Ok(Arc::new(
-        builder
-            .dangerous()
-            .with_custom_certificate_verifier(verifier)
-            .with_no_client_auth(),
-    )
-    .into())
+    let config = ClientConfig::builder_with_provider(provider())
+        .with_safe_default_protocol_versions()
+        .map_err(|error| fault(error.to_string()))?
+        .dangerous()
+        .with_custom_certificate_verifier(verifier)
+        .with_no_client_auth();
+    Ok(Arc::new(config).into())
 }
 
 pub(super) async fn handshake(
@@ -153,26 +155,33 @@ pub(super) async fn handshake(
     let fault = |why: String| Word::ConnectionError.saying(format!("TLS: {why}"));
     let name = ServerName::try_from(dial.address.host.clone())
         .map_err(|error| fault(error.to_string()))?;
-    client.connect(name, socket).await.map(Link::stream).map_err(|error| {
-        fault(match error.get_ref().and_then(|inner| inner.downcast_ref()) {
-            Some(it) if is_own_authority(it) => {
-                "the host's certificate is self-signed; to trust it, set ca to its PEM file".into()
-            }
-            Some(Error::InvalidCertificate(CertificateError::UnknownIssuer)) => {
-                "the host's certificate has an unknown issuer; to trust it, set ca to the issuer's PEM file".into()
-            }
-            Some(Error::InvalidMessage(_)) => "the host does not speak TLS on this port".into(),
-            _ => cause(&error),
-        })
-    })
+    match client.connect(name, socket).await {
+        Ok(stream) => Ok(Link::stream(stream)),
+        Err(error) => Err(fault(explain(&error))),
+    }
+}
+
+/// Why a handshake failed, with the cure if there is a usual one.
+fn explain(error: &io::Error) -> String {
+    let why = match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+        Some(inner) if is_own_authority(inner) => {
+            "the host's certificate is self-signed; to trust it, set ca to its PEM file"
+        }
+        Some(Error::InvalidCertificate(CertificateError::UnknownIssuer)) => {
+            "the host's certificate has an unknown issuer; to trust it, set ca to the issuer's PEM file"
+        }
+        Some(Error::InvalidMessage(_)) => "the host does not speak TLS on this port",
+        _ => return cause(error),
+    };
+    why.into()
 }
 
 pub fn server(certificate: &str, key: &str) -> Result<TlsAcceptor, String> {
     let key = read_pem::<PrivateKeyDer<'_>>(key, "private key")?.remove(0);
     let chain = read_pem(certificate, "certificate")?;
-    let builder =
-        ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
-    let config =
-        builder.and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key));
-    Ok(Arc::new(config.map_err(|error| format!("{certificate}: {error}"))?).into())
+    let config = ServerConfig::builder_with_provider(provider())
+        .with_safe_default_protocol_versions()
+        .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key))
+        .map_err(|error| format!("{certificate}: {error}"))?;
+    Ok(Arc::new(config).into())
 }

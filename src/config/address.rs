@@ -52,10 +52,12 @@ impl Address {
             None if host.contains(',') => Self::parse_rubin(host)?,
             None => Self::parse_authority(host)?,
         };
-        if port.is_some() && address.port.is_some() {
-            return Err(Bad(format!("'{text}' gives two ports")));
+        if let Some(port) = port {
+            if address.port.is_some() {
+                return Err(Bad(format!("'{text}' gives two ports")));
+            }
+            address.set_port(port)?;
         }
-        port.map_or(Ok(()), |port| address.set_port(port))?;
         Ok(address)
     }
 
@@ -67,13 +69,9 @@ impl Address {
 
     fn parse_authority(text: &str) -> Result<Self, AddressError> {
         // RFC 4248 allows a password after the user. It is dropped here, so that no message or list repeats it.
-        let (user, text) = text
-            .rsplit_once('@')
-            .map_or((None, text), |(user, rest)| (user.split(':').next(), rest));
-        let is_ipv6 = |text: &str| {
-            text.split('%')
-                .next()
-                .is_some_and(|bare| bare.parse::<Ipv6Addr>().is_ok())
+        let (user, text) = match text.rsplit_once('@') {
+            Some((user, rest)) => (user.split(':').next(), rest),
+            None => (None, text),
         };
         let (host, port) = match text.strip_prefix('[').map(|rest| rest.split_once(']')) {
             Some(Some((host, ""))) if is_ipv6(host) => (host, None),
@@ -90,22 +88,10 @@ impl Address {
                 .split_once(':')
                 .map_or((text, None), |(host, port)| (host, Some(port))),
         };
-        let allowed = |c: char| {
-            c.is_alphanumeric() || "-._".contains(c) || (is_ipv6(host) && ":%".contains(c))
-        };
-        let is_bad_ipv4 = host.split('.').count() == 4
-            && host
-                .split('.')
-                .all(|part| part.bytes().all(|byte| byte.is_ascii_digit()))
-            && host.split('.').any(|part| part.parse::<u8>().is_err());
-        if host.is_empty()
-            || host.len() > 253
-            || host.starts_with('-')
-            || !host.chars().all(allowed)
-            || is_bad_ipv4
-        {
+        if !is_host(host) {
             return Err(Bad(format!("'{text}' is not a host name or address")));
         }
+
         let user = user.filter(|user| !user.is_empty()).map(String::from);
         Ok(Self {
             host: host.into(),
@@ -129,6 +115,7 @@ impl Address {
                 ))
             })
         };
+
         let host = Ipv4Addr::from(field("net", net, 8)? << 24 | field("tcp", tcp, 16)?);
         Ok(Self {
             host: host.to_string(),
@@ -158,6 +145,31 @@ impl fmt::Display for Address {
             self.port_or_default()
         )
     }
+}
+
+/// It may end with a zone, as in `fe80::1%eth0`.
+fn is_ipv6(text: &str) -> bool {
+    let bare = text.split_once('%').map_or(text, |(bare, _)| bare);
+    bare.parse::<Ipv6Addr>().is_ok()
+}
+
+/// Whether `text` has the form of a host's name or address.
+fn is_host(text: &str) -> bool {
+    let punctuation = if is_ipv6(text) { "-._:%" } else { "-._" };
+    let has_only_allowed = text
+        .chars()
+        .all(|c| c.is_alphanumeric() || punctuation.contains(c));
+
+    // Four numbers are meant as an IPv4 address, so 10.0.0.256 is not looked up as a name.
+    let parts = || text.split('.');
+    let is_four_numbers = parts().count() == 4 && parts().all(is_digits);
+    let is_bad_ipv4 = is_four_numbers && parts().any(|part| part.parse::<u8>().is_err());
+
+    (1..=253).contains(&text.len()) && !text.starts_with('-') && has_only_allowed && !is_bad_ipv4
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub(super) fn split(text: &str) -> Result<(&str, Option<&str>), AddressError> {
@@ -206,10 +218,10 @@ pub(super) fn parse_host_number(text: &str) -> Option<Result<u32, AddressError>>
     let (host, imp) = text
         .split_once('/')
         .map_or((None, text), |(host, imp)| (Some(host), imp));
-    let is_number = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    if imp.is_empty() || !is_number(imp) || !host.is_none_or(is_number) {
+    if imp.is_empty() || !is_digits(imp) || !host.is_none_or(is_digits) {
         return None;
     }
+
     let number = match (host, imp.parse::<u32>().ok()) {
         (None, number) => number,
         (Some(""), imp) => imp.filter(|&imp| imp < 64),
@@ -227,16 +239,17 @@ pub(super) fn parse_host_number(text: &str) -> Option<Result<u32, AddressError>>
 
 /// Reads `[ADDRESS:]PORT`. With no address it is loopback.
 pub fn parse_listen(text: &str) -> Result<SocketAddr, AddressError> {
-    let port = text
+    let bare = text
         .strip_prefix("localhost:")
         .or(text.strip_prefix(':'))
-        .unwrap_or(text)
-        .parse();
-    port.map(|port| SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), port))
-        .or_else(|_| text.parse())
-        .map_err(|_| {
-            Bad(format!(
-                "'{text}' is not a port, or an address and port such as 0.0.0.0:2323"
-            ))
-        })
+        .unwrap_or(text);
+    if let Ok(port) = bare.parse() {
+        return Ok(SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), port));
+    }
+
+    text.parse().map_err(|_| {
+        Bad(format!(
+            "'{text}' is not a port, or an address and port such as 0.0.0.0:2323"
+        ))
+    })
 }

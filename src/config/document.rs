@@ -53,13 +53,14 @@ impl Document {
             _ => (UTF_8, 0),
         });
         let (text, is_broken) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        let mut document = Self::new(
-            origin,
-            text.trim_end_matches('\x1a')
-                .replace("\r\n", "\n")
-                .replace('\r', "\n"),
-        );
+        // MS-DOS editors end a file with Ctrl-Z.
+        let text = text
+            .trim_end_matches('\x1a')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        let mut document = Self::new(origin, text);
         document.lower_booleans();
+
         if is_broken && let Some(index) = document.text.lines().position(is_harmed) {
             return Err(document.fault_on(
                 index + 1,
@@ -69,7 +70,7 @@ impl Document {
         Ok(document)
     }
 
-    /// TOML has only `true` and `false`, but any other value may be in any case.
+    /// Every other value may be written in any case, so `True` and `FALSE`, which TOML refuses, are mended.
     fn lower_booleans(&mut self) {
         let faults: Vec<_> = DeTable::parse_recoverable(&self.text)
             .1
@@ -77,16 +78,11 @@ impl Document {
             .filter_map(toml::de::Error::span)
             .collect();
         for span in faults {
-            let is_boolean = |word: &&mut str| {
-                ["true", "false"]
-                    .iter()
-                    .any(|it| it.eq_ignore_ascii_case(word))
-            };
-            self.text
-                .get_mut(span)
-                .filter(is_boolean)
-                .into_iter()
-                .for_each(str::make_ascii_lowercase);
+            if let Some(word) = self.text.get_mut(span)
+                && (word.eq_ignore_ascii_case("true") || word.eq_ignore_ascii_case("false"))
+            {
+                word.make_ascii_lowercase();
+            }
         }
     }
 
@@ -124,7 +120,7 @@ impl Document {
         entries
     }
 
-    /// It counts from the top of the file, so a fault must be made only to be reported, never as a test.
+    /// This scans the file from its top. To keep reading linear, build a fault only when it will be reported.
     fn line_at(&self, offset: usize) -> usize {
         1 + self
             .text
@@ -237,6 +233,7 @@ impl Catalog {
             .iter()
             .map(|(name, _)| name.to_string())
             .collect();
+
         let files = self
             .folder
             .iter()
@@ -262,11 +259,10 @@ impl Catalog {
                 .iter()
                 .filter(|earlier| earlier.eq_ignore_ascii_case(&name))
                 .count();
-            let document = self.find(&name, met == 0).and_then(|found| {
-                found
-                    .filter(|_| met < 2)
-                    .ok_or_else(|| self.missing(&name, met))
-            })?;
+            let document = match self.find(&name, met == 0)? {
+                Some(document) if met < 2 => document,
+                _ => return Err(self.missing(&name, met)),
+            };
             next = document
                 .entries()?
                 .iter()
@@ -289,6 +285,7 @@ impl Catalog {
         {
             return Ok(Some(document));
         }
+
         let built_in = self
             .built_in
             .iter()

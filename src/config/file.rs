@@ -38,6 +38,7 @@ impl Config {
                 file.display()
             )));
         }
+
         let folder = path.as_deref().and_then(Path::parent).map(PathBuf::from);
         let mut config = Self {
             source: path.filter(|_| document.is_some()),
@@ -71,30 +72,35 @@ impl Config {
                 .iter()
                 .find(|entry| entry.key.eq_ignore_ascii_case(key))
         };
+
         self.theme = match find("theme") {
             Some(entry) => self
                 .load_theme(&entry.text()?)
                 .map_err(|fault| entry.wrong_value(fault))?,
             None => self.load_theme("default")?,
         };
+
         let keymaps = self.catalog("keymap", keymap::BUILT_IN);
         self.keymap = match find("keymap").filter(|_| keymap.is_none()) {
             Some(entry) => Keymap::load(&keymaps, &entry.text()?, check)
                 .map_err(|fault| entry.wrong_value(fault))?,
             None => Keymap::load(&keymaps, keymap.unwrap_or("default"), check)?,
         };
+
         for entry in &entries {
             match entry.key.to_lowercase().as_str() {
                 "theme" | "keymap" => {}
                 "escape" | "keys" => self.keymap.read_entry(entry, check)?,
-                "defaults" => entry
-                    .entries()?
-                    .iter()
-                    .try_for_each(|entry| read_setting(entry, &mut self.defaults))?,
-                "hosts" => entry
-                    .entries()?
-                    .iter()
-                    .try_for_each(|entry| self.read_host(entry))?,
+                "defaults" => {
+                    for setting in entry.entries()? {
+                        read_setting(&setting, &mut self.defaults)?;
+                    }
+                }
+                "hosts" => {
+                    for host in entry.entries()? {
+                        self.read_host(&host)?;
+                    }
+                }
                 key if Setting::from_key(key).is_ok() => {
                     return Err(
                         entry.wrong_value("a setting goes under [defaults] or [hosts.NAME]")
@@ -111,7 +117,9 @@ impl Config {
     }
 
     fn read_host(&mut self, host: &Entry<'_>) -> Result<(), ConfigError> {
-        let (mut address, mut number, mut settings) = (None, None, Overrides::default());
+        let mut address = None;
+        let mut number = None;
+        let mut settings = Overrides::default();
         for entry in host.entries()? {
             match entry.key.to_lowercase().as_str() {
                 "address" => {
@@ -120,14 +128,14 @@ impl Config {
                     )
                 }
                 "number" => {
-                    let parsed = address::parse_host_number(&entry.text()?).and_then(Result::ok);
-                    number =
-                        Some(parsed.ok_or_else(|| entry.wrong_value("expected a whole number"))?);
-                    if let Some(other) = number.and_then(|number| self.hosts.numbered(number)) {
-                        return Err(
-                            entry.wrong_value(format!("{} has this number already", other.name))
-                        );
+                    let Some(Ok(parsed)) = address::parse_host_number(&entry.text()?) else {
+                        return Err(entry.wrong_value("expected a whole number"));
+                    };
+                    if let Some(other) = self.hosts.numbered(parsed) {
+                        let fault = format!("{} has this number already", other.name);
+                        return Err(entry.wrong_value(fault));
                     }
+                    number = Some(parsed);
                 }
                 "port" => {
                     return Err(
@@ -135,14 +143,7 @@ impl Config {
                     );
                 }
                 key if entry.is_table() && Setting::from_key(key).is_err() => {
-                    let (mut name, mut table) =
-                        (format!("{}.{}", host.key, entry.key), entry.entries()?);
-                    while let Some((inner, Ok(entries))) =
-                        table.first().map(|inner| (inner, inner.entries()))
-                        && Setting::from_key(&inner.key).is_err()
-                    {
-                        (name, table) = (format!("{name}.{}", inner.key), entries);
-                    }
+                    let name = dotted_name(host, &entry)?;
                     return Err(entry.fault(format!(
                         "a name with a dot needs quotes: [hosts.\"{name}\"]"
                     )));
@@ -152,15 +153,16 @@ impl Config {
                         .iter()
                         .map(|setting| setting.key())
                         .chain(["address", "number"]);
-                    if Setting::from_key(key).is_err()
-                        && matches!(nearest(key, names), Some("address" | "number"))
-                    {
+                    let is_misspelt_field = Setting::from_key(key).is_err()
+                        && matches!(nearest(key, names), Some("address" | "number"));
+                    if is_misspelt_field {
                         return Err(entry.unknown(&["address", "number"]));
                     }
                     read_setting(&entry, &mut settings)?;
                 }
             }
         }
+
         let address = address.ok_or_else(|| host.wrong_value("this host has no address"))?;
         self.hosts.push(HostEntry {
             name: host.key.clone(),
@@ -217,10 +219,13 @@ impl Config {
             }
             (found, _) => found,
         };
+
         let mut entry = match known {
             Some(entry) => {
                 let mut entry = entry.clone();
-                port.map_or(Ok(()), |port| entry.address.set_port(port))?;
+                if let Some(port) = port {
+                    entry.address.set_port(port)?;
+                }
                 entry
             }
             None => {
@@ -238,44 +243,24 @@ impl Config {
                 }
             }
         };
+
         entry.settings = self.defaults.with(&entry.settings).with(&self.flags);
         Ok(entry)
     }
 
     /// The configuration in force, as TOML. Login answers are left out.
     pub fn to_toml(&self) -> String {
-        let quote = |text: &str| toml::Value::from(text).to_string();
-        let lines = |overrides: &Overrides, keys: &mut dyn Iterator<Item = Setting>| -> String {
-            let settings = overrides.settings();
-            let line = |key: Setting| {
-                let text = settings.show(key);
-                let value = if text.parse::<toml::Value>().is_ok() {
-                    text
-                } else {
-                    quote(&text)
-                };
-                format!("{} = {value}\n", key.key())
-            };
-            keys.map(line).collect()
-        };
-        let mut text = format!(
-            "theme = {}\nkeymap = {}\n",
-            quote(&self.theme.name),
-            quote(&self.keymap.name)
-        );
-        text += &format!(
-            "escape = {}\n",
-            quote(
-                &self
-                    .keymap
-                    .escape
-                    .map_or("none".into(), |key| key.to_string())
-            )
-        );
-        text += &format!(
-            "\n[defaults]\n{}",
-            lines(&self.base_settings(), &mut Setting::ALL.iter().copied())
-        );
+        let escape = self
+            .keymap
+            .escape
+            .map_or("none".into(), |key| key.to_string());
+        let mut text = format!("theme = {}\n", quote(&self.theme.name));
+        text += &format!("keymap = {}\n", quote(&self.keymap.name));
+        text += &format!("escape = {}\n", quote(&escape));
+
+        text += "\n[defaults]\n";
+        text += &setting_lines(&self.base_settings(), Setting::ALL.iter().copied());
+
         for host in &self.hosts {
             let is_bare = host
                 .name
@@ -286,33 +271,66 @@ impl Config {
             } else {
                 quote(&host.name)
             };
-            text += &format!(
-                "\n[hosts.{name}]\naddress = {}\n",
-                quote(&host.address.to_string())
-            );
-            text.extend(host.number.map(|number| format!("number = {number}\n")));
-            text += &lines(&host.settings, &mut host.settings.keys());
+            text += &format!("\n[hosts.{name}]\n");
+            text += &format!("address = {}\n", quote(&host.address.to_string()));
+            if let Some(number) = host.number {
+                text += &format!("number = {number}\n");
+            }
+            text += &setting_lines(&host.settings, host.settings.keys());
         }
+
         text += "\n[keys]\n";
-        text.extend(
-            self.keymap
-                .bindings()
-                .map(|(keys, line)| format!("{} = {}\n", quote(&keymap::spell(keys)), quote(line))),
-        );
+        for (keys, line) in self.keymap.bindings() {
+            text += &format!("{} = {}\n", quote(&keymap::spell(keys)), quote(line));
+        }
         text
     }
 }
 
-fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), ConfigError> {
-    if ["theme", "keymap", "escape"]
-        .iter()
-        .any(|key| key.eq_ignore_ascii_case(&entry.key))
+fn quote(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+/// A line of TOML for each of `keys`.
+fn setting_lines(overrides: &Overrides, keys: impl Iterator<Item = Setting>) -> String {
+    let settings = overrides.settings();
+    let mut lines = String::new();
+    for key in keys {
+        let text = settings.show(key);
+        let is_toml = text.parse::<toml::Value>().is_ok();
+        let value = if is_toml { text } else { quote(&text) };
+        lines += &format!("{} = {value}\n", key.key());
+    }
+    lines
+}
+
+/// TOML reads `[hosts.a.b.c]` as nested tables. This puts the name `a.b.c` together again.
+fn dotted_name(host: &Entry<'_>, nested: &Entry<'_>) -> Result<String, ConfigError> {
+    let mut name = format!("{}.{}", host.key, nested.key);
+    let mut table = nested.entries()?;
+
+    while let Some(inner) = table.first()
+        && let Ok(entries) = inner.entries()
+        && Setting::from_key(&inner.key).is_err()
     {
+        name = format!("{name}.{}", inner.key);
+        table = entries;
+    }
+    Ok(name)
+}
+
+fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), ConfigError> {
+    let is_top_level = ["theme", "keymap", "escape"]
+        .iter()
+        .any(|key| key.eq_ignore_ascii_case(&entry.key));
+    if is_top_level {
         return Err(entry.wrong_value("it goes at the top of the file, before any [table]"));
     }
+
     let value = entry.text()?;
     let key = Setting::from_key(&entry.key).map_err(|fault| entry.fault(fault))?;
     settings.set(key, &value).map_err(|fault| {
+        // In a list, the fault names the line of the item that is wrong.
         let is_wrong = |item: &Entry<'_>| {
             item.text()
                 .is_ok_and(|text| Overrides::default().set(key, &text).is_err())

@@ -61,10 +61,9 @@ impl Keymap {
             ..Self::default()
         };
         for document in catalog.lineage(name)? {
-            document
-                .entries()?
-                .iter()
-                .try_for_each(|entry| keymap.read_entry(entry, check))?;
+            for entry in document.entries()? {
+                keymap.read_entry(&entry, check)?;
+            }
         }
         Ok(keymap)
     }
@@ -138,12 +137,10 @@ impl Keymap {
     pub fn lookup(&self, keys: &[Key]) -> Lookup<'_> {
         match self.bindings().find(|(bound, _)| bound.starts_with(keys)) {
             Some((bound, line)) if bound == keys => Lookup::Command(line),
-            Some(_) => Lookup::Prefix(
-                self.groups
-                    .iter()
-                    .rfind(|(group, _)| group == keys)
-                    .map_or(UNNAMED_GROUP, |(_, name)| name),
-            ),
+            Some(_) => {
+                let group = self.groups.iter().rfind(|(group, _)| group == keys);
+                Lookup::Prefix(group.map_or(UNNAMED_GROUP, |(_, name)| name))
+            }
             None => Lookup::Unbound,
         }
     }
@@ -166,14 +163,12 @@ impl Keymap {
             let id = (next.code, next.modifiers);
             if seen.insert(id) {
                 let group = group_names.get(&id).copied().unwrap_or(UNNAMED_GROUP);
-                found.push((
-                    *next,
-                    if rest.is_empty() {
-                        Lookup::Command(line)
-                    } else {
-                        Lookup::Prefix(group)
-                    },
-                ));
+                let lookup = if rest.is_empty() {
+                    Lookup::Command(line)
+                } else {
+                    Lookup::Prefix(group)
+                };
+                found.push((*next, lookup));
             }
         }
         found
@@ -191,12 +186,12 @@ impl Keymap {
 
     /// How to tell a user to run a command: by its key, else by the command line.
     pub fn advice(&self, line: &str) -> String {
-        let last_resort = if line == "quit" { "Ctrl-c" } else { "(no key)" };
-        let typed = || {
-            self.escape
-                .map_or(last_resort.into(), |escape| format!("{escape} {line}"))
-        };
-        self.key_for(line).unwrap_or_else(typed)
+        match (self.key_for(line), self.escape) {
+            (Some(keys), _) => keys,
+            (None, Some(escape)) => format!("{escape} {line}"),
+            (None, None) if line == "quit" => "Ctrl-c".into(),
+            (None, None) => "(no key)".into(),
+        }
     }
 }
 

@@ -38,7 +38,7 @@ pub fn expand(text: &str) -> PathBuf {
     }
 }
 
-/// Opens without waiting, as a FIFO would make us. Only its owner may read a file that is created.
+/// Opens without waiting, even for the other end of a FIFO. Only its owner may read a file that is created.
 pub fn open(path: &Path, options: &mut OpenOptions) -> io::Result<File> {
     #[cfg(unix)]
     {
@@ -62,7 +62,9 @@ pub fn open_to_read(path: &Path) -> io::Result<File> {
 
 /// For a file whose place the user did not spell out. A failure shows when the file is opened.
 pub fn make_folder_for(path: &Path) {
-    let _ = path.parent().map(std::fs::create_dir_all);
+    if let Some(folder) = path.parent() {
+        let _ = std::fs::create_dir_all(folder);
+    }
 }
 
 pub fn open_to_append(path: &Path) -> io::Result<File> {

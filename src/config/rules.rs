@@ -16,13 +16,11 @@ fn read_fields(value: &toml::Value) -> Option<Fields> {
             .as_str()
             .map_or_else(|| value.to_string(), String::from)
     };
-    Some(
-        value
-            .as_table()?
-            .iter()
-            .map(|(key, value)| (key.clone(), text(value)))
-            .collect(),
-    )
+    let fields = value
+        .as_table()?
+        .iter()
+        .map(|(key, value)| (key.clone(), text(value)));
+    Some(fields.collect())
 }
 
 /// Reads a list of tables, each by `read`. An error never repeats a value, which may be a password.
@@ -38,6 +36,7 @@ fn read_list<T>(
         )
     };
     let list = text.parse::<toml::Value>().map_err(|_| form())?;
+
     let read_entry = |entry| {
         let fields: Fields = read_fields(entry)
             .ok_or_else(form)?
@@ -52,6 +51,7 @@ fn read_list<T>(
             None => read(fields),
         }
     };
+
     let entries = list.as_array().ok_or_else(form)?.iter().enumerate();
     entries
         .map(|(index, entry)| {
@@ -149,14 +149,9 @@ impl Value for Vec<Highlight> {
 pub fn compile(pattern: &str) -> Result<Regex, String> {
     Regex::new(pattern).map_err(|error| {
         let error = error.to_string();
-        format!(
-            "the pattern is not a regex: {}",
-            error
-                .lines()
-                .last()
-                .unwrap_or_default()
-                .trim_start_matches("error: ")
-        )
+        let last_line = error.lines().last().unwrap_or_default();
+        let why = last_line.trim_start_matches("error: ");
+        format!("the pattern is not a regex: {why}")
     })
 }
 

@@ -92,21 +92,20 @@ fn what_is_printed_reads_back_and_holds_no_answer() {
 #[test]
 fn every_offered_value_is_valid() {
     for &setting in Setting::ALL {
-        setting
-            .choices()
-            .iter()
-            .for_each(|value| Settings::default().set(setting, value).unwrap());
+        for value in setting.choices() {
+            Settings::default().set(setting, &value).unwrap();
+        }
     }
 }
 
 #[test]
 fn every_built_in_theme_and_keymap_loads_and_a_users_own_inherits() {
-    theme::BUILT_IN
-        .iter()
-        .for_each(|(name, _)| _ = read(format!("theme = '{name}'")).unwrap());
-    keymap::BUILT_IN
-        .iter()
-        .for_each(|(name, _)| _ = read(format!("keymap = '{name}'")).unwrap());
+    for (name, _) in theme::BUILT_IN {
+        read(format!("theme = '{name}'")).unwrap();
+    }
+    for (name, _) in keymap::BUILT_IN {
+        read(format!("keymap = '{name}'")).unwrap();
+    }
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("themes")).unwrap();
     std::fs::write(
@@ -188,10 +187,8 @@ fn a_fault_in_a_list_names_the_line_of_its_entry() {
         .err()
         .unwrap()
         .0;
-    assert!(
-        fault.contains(":4: login: entry 2") && fault.contains("did you mean send"),
-        "{fault}"
-    );
+    assert!(fault.contains(":4: login: entry 2"), "{fault}");
+    assert!(fault.contains("did you mean send"), "{fault}");
 }
 
 /// As large as the manual allows for. Work for each host that grew with the book would take hours in a debug build.

@@ -61,12 +61,13 @@ roles!(
 impl Theme {
     pub(super) fn load(catalog: &Catalog, name: &str) -> Result<Self, ConfigError> {
         // A role that a theme leaves out looks as it does in the built-in default.
-        let mut lineage = Catalog {
+        let built_in = Catalog {
             folder: None,
             ..*catalog
-        }
-        .lineage("default")?;
+        };
+        let mut lineage = built_in.lineage("default")?;
         lineage.extend(catalog.lineage(name)?);
+
         let mut theme = Self {
             name: name.to_lowercase(),
             ..Self::default()
@@ -85,18 +86,18 @@ impl Theme {
                             palette.insert(color.key.to_lowercase(), color.text()?);
                         }
                     }
-                    "roles" => roles.extend(
-                        entry
-                            .entries()?
-                            .into_iter()
-                            .map(|role| (role.key.to_lowercase(), role)),
-                    ),
+                    "roles" => {
+                        for role in entry.entries()? {
+                            roles.insert(role.key.to_lowercase(), role);
+                        }
+                    }
                     _ => {
                         return Err(entry.unknown(&["inherits", "monochrome", "palette", "roles"]));
                     }
                 }
             }
         }
+        // The roles are read last, so that a theme's palette also colours the roles that it inherits.
         for (name, entry) in roles {
             let role = theme
                 .role_mut(&name)
@@ -126,6 +127,7 @@ pub fn parse_style(text: &str, palette: &BTreeMap<String, String>) -> Result<Sty
                 )
             })
     };
+
     let text = text.to_lowercase();
     let (mut style, mut words) = (Style::new(), text.split_whitespace());
     while let Some(word) = words.next() {

@@ -8,6 +8,7 @@ use crate::protocol::options::comport;
 use crate::protocol::options::ttype;
 use crate::screen::MAX_SIZE;
 use crate::screen::encoding::Encoding;
+use crate::screen::key::Key;
 use crate::size::WindowSize;
 
 /// A setting's value. An error says what is wrong and what would be right.
@@ -221,11 +222,14 @@ impl Value for WindowSize {
                     rows: rows.trim().parse().ok()?,
                 })
             });
-        size.filter(|size| {
+        let fits = |size: &Self| {
             (2..=MAX_SIZE.columns).contains(&size.columns)
                 && (1..=MAX_SIZE.rows).contains(&size.rows)
+        };
+
+        size.filter(fits).ok_or_else(|| {
+            format!("'{text}' is not auto, or a size such as 80x25, up to {MAX_SIZE}")
         })
-        .ok_or_else(|| format!("'{text}' is not auto, or a size such as 80x25, up to {MAX_SIZE}"))
     }
     fn show(&self) -> String {
         self.to_string()
@@ -272,20 +276,17 @@ pub struct Intercept(pub Option<char>);
 impl Value for Intercept {
     const CHOICES: &[&str] = &["@", "none"];
     fn parse(text: &str) -> Result<Self, String> {
-        match text
-            .parse::<crate::screen::key::Key>()
-            .ok()
-            .and_then(|key| key.character())
-        {
-            _ if is_any(text, &["none", "off"]) => Ok(Self(None)),
+        if is_any(text, &["none", "off"]) {
+            return Ok(Self(None));
+        }
+
+        match text.parse().ok().and_then(Key::character) {
             Some(c) => Ok(Self(Some(c))),
             None => Err(format!("'{text}' is not one character, or none")),
         }
     }
     fn show(&self) -> String {
-        self.0.map_or("none".into(), |c| {
-            crate::screen::key::Key::typing(c).to_string()
-        })
+        self.0.map_or("none".into(), |c| Key::typing(c).to_string())
     }
 }
 

@@ -64,10 +64,8 @@ impl Outlet {
         let Some(ours) = self.file.metadata().ok().filter(|file| file.is_file()) else {
             return Ok(false);
         };
-        if self
-            .path
-            .metadata()
-            .is_ok_and(|named| is_same_file(&ours, &named))
+        if let Ok(named) = self.path.metadata()
+            && is_same_file(&ours, &named)
         {
             return Ok(false);
         }

@@ -10,9 +10,11 @@ const MAX_FILE: u64 = 64 << 10;
 
 pub fn load() -> Vec<String> {
     let mut bytes = Vec::new();
-    let file =
-        paths::data_dir().and_then(|folder| paths::open_to_read(&folder.join(FILE_NAME)).ok());
-    let _ = file.map(|file| file.take(MAX_FILE).read_to_end(&mut bytes));
+    if let Some(folder) = paths::data_dir()
+        && let Ok(file) = paths::open_to_read(&folder.join(FILE_NAME))
+    {
+        let _ = file.take(MAX_FILE).read_to_end(&mut bytes);
+    }
     let text = encoding_rs::UTF_8.decode(&bytes).0;
     text.lines()
         .map(|line| printable(line).trim().to_owned())
@@ -20,7 +22,7 @@ pub fn load() -> Vec<String> {
         .collect()
 }
 
-/// By a rename, so that two programs at once cannot leave half a list.
+/// The file is replaced by a rename, so that two programs at once cannot leave half a list.
 pub fn save(hosts: &[String]) -> Option<()> {
     let folder = paths::data_dir()?;
     std::fs::create_dir_all(&folder).ok()?;

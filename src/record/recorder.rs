@@ -32,7 +32,13 @@ impl Recorder {
         };
 
         let time = jiff::Timestamp::now().as_second();
-        recorder.line(&json!({"version": 2, "width": size.columns, "height": size.rows, "timestamp": time, "env": {"TERM": term}}));
+        recorder.line(&json!({
+            "version": 2,
+            "width": size.columns,
+            "height": size.rows,
+            "timestamp": time,
+            "env": {"TERM": term},
+        }));
         recorder.flush(now)?;
         Ok(recorder)
     }
@@ -72,18 +78,14 @@ mod tests {
 
     #[test]
     fn a_recording_reads_back_and_never_replaces_another() {
-        let (folder, now, size) = (
-            tempfile::tempdir().unwrap(),
-            Instant::now(),
-            WindowSize::default(),
-        );
-        let (path, wider) = (
-            folder.path().join("a.cast"),
-            WindowSize {
-                columns: 100,
-                rows: 30,
-            },
-        );
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.cast");
+        let now = Instant::now();
+        let size = WindowSize::default();
+        let wider = WindowSize {
+            columns: 100,
+            rows: 30,
+        };
         let mut recorder = Recorder::create(&path, size, "vt100", now).unwrap();
         recorder.write("\"é\"\x1b[m\r\n", wider, now + Duration::from_millis(1500));
         recorder.flush(now).unwrap();
@@ -94,6 +96,7 @@ mod tests {
                 .path(),
             folder.path().join("a.1.cast")
         );
+
         let changes = [
             Change::Resize(wider),
             Change::Output("\"é\"\x1b[m\r\n".into()),

@@ -32,7 +32,7 @@ pub enum Change {
 /// An event, or a part of a long one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Piece {
-    /// It is never before that of the piece before.
+    /// Never earlier than the previous piece's time.
     pub time: Duration,
     pub change: Change,
     pub ends_event: bool,

@@ -38,12 +38,16 @@ fn damaged(position: u64) -> io::Error {
 fn extent(word: u32) -> Option<u64> {
     match word {
         0 | ERASE_GAP => Some(4),
-        _ => (word & !BAD <= MAX_RECORD).then(|| 8 + u64::from(word & !BAD).next_multiple_of(2)),
+        _ => {
+            let length = word & !BAD;
+            (length <= MAX_RECORD).then(|| 8 + u64::from(length).next_multiple_of(2))
+        }
     }
 }
 
 impl Image {
     pub fn open(path: &Path, is_writable: bool) -> io::Result<Self> {
+        // The file is created if need be, and then opened to read, which refuses all but a regular file.
         if is_writable {
             paths::open(path, File::options().append(true).create(true))?;
         }
@@ -86,10 +90,12 @@ impl Image {
         if word == END_OF_MEDIUM {
             return Ok(None);
         }
+
         let end = start + extent(word).ok_or_else(|| damaged(start))?;
         if self.word_at(end - 4).ok() != Some(word) {
             return Err(damaged(start));
         }
+
         let block = match word {
             0 => Block::Mark,
             ERASE_GAP => Block::Gap,
@@ -113,8 +119,11 @@ impl Image {
         };
         let start =
             extent(self.word_at(last)?).and_then(|extent| self.position.checked_sub(extent));
-        self.position = start.ok_or_else(|| damaged(last))?;
-        let (start, block) = (self.position, self.forward());
+        let start = start.ok_or_else(|| damaged(last))?;
+
+        // The block is read forwards, and then the tape is put back at its start.
+        self.position = start;
+        let block = self.forward();
         self.position = start;
         block
     }
@@ -123,12 +132,15 @@ impl Image {
     pub fn write(&mut self, block: &Block) -> io::Result<()> {
         let bytes = match block {
             Block::Record { bytes, is_bad } => {
-                let word = (bytes.len() as u32 | if *is_bad { BAD } else { 0 }).to_le_bytes();
-                [&word[..], bytes, &[0][..bytes.len() % 2], &word].concat()
+                let flag = if *is_bad { BAD } else { 0 };
+                let word = (bytes.len() as u32 | flag).to_le_bytes();
+                let padding = &[0][..bytes.len() % 2];
+                [&word[..], bytes, padding, &word].concat()
             }
             Block::Mark => vec![0; 4],
             Block::Gap => return Ok(()),
         };
+
         self.file.set_len(self.position)?;
         self.file.seek(SeekFrom::Start(self.position))?;
         self.file.write_all(&bytes)?;

@@ -13,16 +13,16 @@ pub enum Parcel {
     Stopped,
 }
 
+/// What came is not a parcel, so the other end is not a drive.
 pub struct Foreign;
 
 impl Parcel {
     pub fn encode(&self) -> Vec<u8> {
         let (letter, number, bytes) = match self {
-            Self::Block(Block::Record { bytes, is_bad }) => (
-                if *is_bad { b'B' } else { b'R' },
-                bytes.len() as u32,
-                &bytes[..],
-            ),
+            Self::Block(Block::Record { bytes, is_bad }) => {
+                let letter = if *is_bad { b'B' } else { b'R' };
+                (letter, bytes.len() as u32, &bytes[..])
+            }
             Self::Block(Block::Mark) => (b'M', 0, &[][..]),
             Self::Block(Block::Gap) => return Vec::new(),
             Self::Request(files) => (b'Q', *files, &[][..]),
@@ -36,24 +36,25 @@ impl Parcel {
         let Some((&[letter, ref number @ ..], rest)) = wire.split_first_chunk::<HEADER>() else {
             return Ok(None);
         };
+
         let (parcel, length) = match (letter, u32::from_be_bytes(*number)) {
-            (b'R' | b'B', length @ 0..=MAX_RECORD) if length > 0 || letter == b'B' => {
+            // Only a bad record may be empty, since on tape a length of zero is a file mark.
+            (b'R', length @ 1..=MAX_RECORD) | (b'B', length @ 0..=MAX_RECORD) => {
                 let Some(bytes) = rest.get(..length as usize) else {
                     return Ok(None);
                 };
-                (
-                    Self::Block(Block::Record {
-                        bytes: bytes.into(),
-                        is_bad: letter == b'B',
-                    }),
-                    bytes.len(),
-                )
+                let record = Block::Record {
+                    bytes: bytes.into(),
+                    is_bad: letter == b'B',
+                };
+                (Self::Block(record), bytes.len())
             }
             (b'M', 0) => (Self::Block(Block::Mark), 0),
             (b'Q', files) => (Self::Request(files), 0),
             (b'X', 0) => (Self::Stopped, 0),
             _ => return Err(Foreign),
         };
+
         wire.drain(..HEADER + length);
         Ok(Some(parcel))
     }

@@ -61,18 +61,18 @@ impl Download {
         })
     }
 
-    fn keep(
-        &self,
-        Incoming {
+    /// Gives a whole file the first free name. Returns the message for the user.
+    fn keep(&self, incoming: Incoming) -> Result<String, String> {
+        let Incoming {
             name,
             mut file,
             size,
             written,
-        }: Incoming,
-    ) -> Result<String, String> {
+        } = incoming;
         if written < size {
             return Err(format!("{name} ended after {written} of its {size} bytes"));
         }
+
         for path in paths::numbered(&self.folder.join(&name)) {
             match file.persist_noclobber(&path) {
                 Ok(_) => {
@@ -147,10 +147,10 @@ impl Machine for Download {
     }
 
     fn progress(&self) -> String {
-        let of_file = |it: &Incoming| progress("receiving", &it.name, it.written, Some(it.size));
-        self.incoming
-            .as_ref()
-            .map_or("waiting for the host's ZMODEM".into(), of_file)
+        match &self.incoming {
+            Some(file) => progress("receiving", &file.name, file.written, Some(file.size)),
+            None => "waiting for the host's ZMODEM".into(),
+        }
     }
 
     fn expects_farewell(&self) -> bool {

@@ -19,7 +19,8 @@ const WINDOW: usize = 16;
 /// A regular file, which rz then leaves untranslated, with ordinary permissions.
 const MODE: u32 = 0o100_644;
 
-/// While it skips the rest of a damaged window, rz repeats its ZRPOS. Only the first in this time is obeyed.
+/// A ZRPOS header asks for the file from a given position. rz repeats it while it skips the rest of
+/// a damaged window, so only the first in this time is obeyed.
 const REPEAT_TIME: Duration = Duration::from_secs(2);
 const HEX_HEADER: &[u8] = b"**\x18B";
 /// With its type, four bytes and a checksum.
@@ -45,6 +46,7 @@ impl Upload {
         let (metadata, file) = opened.map_err(|error| error::fault(path, &error))?;
         let too_large = |_| format!("{}: ZMODEM carries less than 4 GiB", path.display());
         let size = u32::try_from(metadata.len()).map_err(too_large)?;
+
         let name = path.file_name().unwrap_or_default().display().to_string();
         let mut info = FileInfo::new(name.as_bytes(), Some(Position::new(size))).with_mode(MODE);
         let age = metadata
@@ -52,6 +54,7 @@ impl Upload {
             .ok()
             .and_then(|time| time.duration_since(UNIX_EPOCH).ok());
         info.modified = age.and_then(|age| age.as_secs().try_into().ok());
+
         let mut sender = Sender::new().map_err(protocol_fault)?;
         sender.set_streaming_window(WINDOW);
         sender.start_file(info).map_err(protocol_fault)?;
@@ -84,12 +87,14 @@ impl Machine for Upload {
                 self.sender.wire_written(length);
             }
             Action::ReadFile { offset, max_len } => {
-                let (start, mut bytes) = (offset.get().into(), vec![0; max_len]);
+                let start = offset.get().into();
+                let mut bytes = vec![0; max_len];
                 let read = self
                     .file
                     .seek(SeekFrom::Start(start))
                     .and_then(|_| self.file.read_exact(&mut bytes));
                 read.map_err(|error| error::fault(&self.path, &error))?;
+
                 self.sender.submit_file(&bytes).map_err(protocol_fault)?;
                 self.sent = start + max_len as u64;
             }
@@ -123,7 +128,7 @@ impl Machine for Upload {
         Ok(Progress::Working)
     }
 
-    /// Reads the headers first, for what zmodem2 does not act on.
+    /// Looks at each header before zmodem2 does, since that crate ignores some of what they say.
     fn submit(&mut self, wire: &[u8], now: Instant) -> Result<usize, zmodem2::Error> {
         let start = memchr::memmem::find(wire, HEX_HEADER).unwrap_or(wire.len());
         let Some(header) = wire[start..].get(..HEADER_LENGTH) else {
@@ -133,14 +138,19 @@ impl Machine for Upload {
             .position
             .as_ref()
             .is_some_and(|(last, time)| last == header && now < *time + REPEAT_TIME);
+        if is_repeat {
+            return Ok(start + HEADER_LENGTH);
+        }
+
+        // The header's type comes first, as two hexadecimal digits.
         match header[HEX_HEADER.len()..] {
-            _ if is_repeat => return Ok(start + HEADER_LENGTH),
-            // ZRINIT, with ESCCTL in its last byte.
+            // ZRINIT. Bit 0x40 of its last byte, ESCCTL, asks for control characters to be escaped.
             [b'0', b'1', .., high, _, _, _, _, _] => {
                 self.escapes_controls = b"4567cdef".contains(&high)
             }
+            // ZSKIP.
             [b'0', b'5', ..] => self.is_declined = true,
-            // The first ZRPOS only starts the file.
+            // ZRPOS. The first one only starts the file.
             [b'0', b'9', ..] if self.sent > 0 => self.position = Some((header.into(), now)),
             _ => {}
         }
@@ -157,12 +167,15 @@ impl Machine for Upload {
 }
 
 fn escape_controls(bytes: &[u8]) -> Vec<u8> {
-    let escaped = |&byte: &u8| {
-        if byte & 0x60 == 0 && byte != CAN {
-            vec![CAN, byte ^ 0x40]
+    let mut escaped = Vec::with_capacity(bytes.len());
+    for &byte in bytes {
+        // CAN is ZMODEM's escape, so one that is here already starts a sequence.
+        let is_control = byte & 0x60 == 0;
+        if is_control && byte != CAN {
+            escaped.extend([CAN, byte ^ 0x40]);
         } else {
-            vec![byte]
+            escaped.push(byte);
         }
-    };
-    bytes.iter().flat_map(escaped).collect()
+    }
+    escaped
 }

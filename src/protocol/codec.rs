@@ -45,7 +45,8 @@ impl Decoder {
                 State::Sub(TelnetOption::EXOPL)
                     if byte == SE && self.payload.is_empty() && !self.overlong =>
                 {
-                    (*input, self.state) = (&input[1..], State::Data);
+                    *input = &input[1..];
+                    self.state = State::Data;
                     Some(Token::Fault(Fault::NoOption))
                 }
                 State::Sub(option) if byte != IAC => {
@@ -101,7 +102,8 @@ impl Decoder {
                 return Some(Token::Frame(Frame::Negotiation(verb, TelnetOption(byte))));
             }
             (State::SubOption, _) => {
-                (self.payload, self.overlong) = (Vec::new(), false);
+                self.payload = Vec::new();
+                self.overlong = false;
                 self.state = State::Sub(TelnetOption(byte));
             }
             (State::Sub(option), _) => self.state = State::SubIac(option),
@@ -133,7 +135,8 @@ impl Decoder {
             return None;
         }
         if self.payload.len() + bytes.len() > MAX_SUBNEGOTIATION {
-            (self.payload, self.overlong) = (Vec::new(), true);
+            self.payload = Vec::new();
+            self.overlong = true;
             return Some(Token::Fault(Fault::Overlong(option)));
         }
         self.payload.extend_from_slice(bytes);
@@ -146,7 +149,8 @@ impl Decoder {
             self.state = State::Sub(option);
             return None;
         }
-        (self.state, self.payload) = (State::Iac, Vec::new());
+        self.state = State::Iac;
+        self.payload = Vec::new();
         Some(Token::Fault(Fault::Unterminated(option)))
     }
 }

@@ -295,11 +295,14 @@ impl Telnet {
     pub(crate) fn set_dialect(&mut self, dialect: Dialect) {
         if mem::replace(&mut self.dialect, dialect) != dialect {
             for option in self.table.seen().collect::<Vec<_>>() {
-                Side::BOTH
-                    .into_iter()
-                    .for_each(|side| self.force(side, option, false));
+                for side in Side::BOTH {
+                    self.force(side, option, false);
+                }
             }
-            (self.decoder, self.old_decoder, self.table) = Default::default();
+
+            self.decoder = Default::default();
+            self.old_decoder = Default::default();
+            self.table = Default::default();
         }
     }
 

@@ -153,9 +153,9 @@ fn cr_nul_is_cr_except_in_binary() {
         b"a\r\0b\rc\r\0"
     );
     sent(&mut telnet);
-    [&b"a\rb\r"[..], b"\n\r", b"\xff"]
-        .iter()
-        .for_each(|text| telnet.send_text(text));
+    for text in [&b"a\rb\r"[..], b"\n\r", b"\xff"] {
+        telnet.send_text(text);
+    }
     assert_eq!(sent(&mut telnet), b"a\r\0b\r\n\r\0\xff\xff");
 }
 
@@ -339,7 +339,9 @@ proptest! {
         let mut ends = accepts.map(|accepts| {
             let mut telnet = Telnet::default();
             for (option, sides) in (0..).zip(accepts) {
-                Side::BOTH.into_iter().zip(sides).for_each(|(side, on)| telnet.policy_mut().set(side, TelnetOption(option), on));
+                for (side, on) in Side::BOTH.into_iter().zip(sides) {
+                    telnet.policy_mut().set(side, TelnetOption(option), on);
+                }
             }
             telnet
         });

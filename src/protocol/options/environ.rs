@@ -84,15 +84,17 @@ impl Message {
                     name,
                     &mut bytes,
                 );
-                value
-                    .into_iter()
-                    .for_each(|value| put_field(VALUE, value.as_bytes(), &mut bytes));
+                if let Some(value) = value {
+                    put_field(VALUE, value.as_bytes(), &mut bytes);
+                }
             };
             if asked.name.is_empty() {
                 let of_its_type = given
                     .iter()
                     .filter(|(name, _)| WELL_KNOWN.contains(&name.as_str()) == asked.well_known);
-                of_its_type.for_each(|(name, value)| put(name.as_bytes(), Some(value)));
+                for (name, value) in of_its_type {
+                    put(name.as_bytes(), Some(value));
+                }
             } else {
                 put(&asked.name, given.get(&text(&asked.name)));
             }

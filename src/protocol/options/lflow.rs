@@ -65,7 +65,10 @@ fn only_xon_restarts_output_until_the_host_allows_any_key() {
     let mut flow = Flow::default();
     assert!(!flow.handle_key(true, false));
     flow.obey(Order::On);
-    assert!(flow.handle_key(true, false) && !flow.handle_key(false, false) && flow.is_stopped());
+    assert!(flow.handle_key(true, false));
+    assert!(!flow.handle_key(false, false));
+    assert!(flow.is_stopped());
     flow.obey(Order::RestartAny);
-    assert!(!flow.handle_key(false, false) && !flow.is_stopped());
+    assert!(!flow.handle_key(false, false));
+    assert!(!flow.is_stopped());
 }

@@ -295,7 +295,8 @@ mod tests {
         );
         assert_eq!(answer(&mut linemode, &[MODE, EDIT]), None);
         assert_eq!(answer(&mut linemode, &[MODE, TRAPSIG | MODE_ACK]), None);
-        assert!(linemode.edits() && linemode.special(3).is_none());
+        assert!(linemode.edits());
+        assert!(linemode.special(3).is_none());
     }
 
     #[test]
@@ -334,7 +335,8 @@ mod tests {
             answer(&mut linemode, &[SLC, 99, VALUE, 1]),
             Some(vec![SLC, 99, NOSUPPORT, 0])
         );
-        assert!(linemode.special(3).unwrap().flush_output && linemode.special(15).is_none());
+        assert!(linemode.special(3).unwrap().flush_output);
+        assert!(linemode.special(15).is_none());
     }
 
     #[test]

@@ -50,5 +50,6 @@ fn both_read_as_text() {
         mssp(b"\x01PLAYERS\x0252\x01PORT\x0223\x024000").unwrap(),
         "PLAYERS=52 PORT=23,4000"
     );
-    assert!(gmcp(b"").is_err() && mssp(b"\x01NAME").is_err());
+    assert!(gmcp(b"").is_err());
+    assert!(mssp(b"\x01NAME").is_err());
 }

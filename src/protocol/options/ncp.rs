@@ -31,5 +31,6 @@ fn both_are_decoded() {
         "ACTIVE host 69 socket 13"
     );
     assert_eq!(message_size(&[1, 1, 0]).unwrap(), "DS 256 characters");
-    assert!(reconnection(&[]).is_err() && message_size(&[1]).is_err());
+    assert!(reconnection(&[]).is_err());
+    assert!(message_size(&[1]).is_err());
 }

@@ -155,10 +155,12 @@ impl fmt::Display for Reset {
                 Some((false, false)) => "print nothing",
             },
         )?;
-        let mut sets = [("break", self.breaks), ("transmit", self.transmits)].into_iter();
-        sets.try_for_each(|(name, classes)| {
-            classes.map_or(Ok(()), |classes| write!(f, ", {name} {classes}"))
-        })
+        for (name, classes) in [("break", self.breaks), ("transmit", self.transmits)] {
+            if let Some(classes) = classes {
+                write!(f, ", {name} {classes}")?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -230,7 +232,9 @@ impl User {
 
     /// Paragraphs 6c3c and 6c4: all input is dropped, and the next word is the host's.
     pub fn resynchronise(&mut self) {
-        (self.unprinted, self.unsent, self.running) = Default::default();
+        self.unprinted = Default::default();
+        self.unsent = Default::default();
+        self.running = false;
     }
 
     /// Returns whether there was any.
@@ -319,7 +323,11 @@ mod tests {
         for (step, print, send) in dialogue {
             let mut released = Released::default();
             match step {
-                Types(keys) => keys.chars().for_each(|c| user.handle_key(c, &mut released)),
+                Types(keys) => {
+                    for c in keys.chars() {
+                        user.handle_key(c, &mut released);
+                    }
+                }
                 Server(text, reset) => {
                     assert_eq!(Reset::parse(reset).unwrap().encode(), reset);
                     paper += text;
@@ -340,7 +348,9 @@ mod tests {
     #[test]
     fn type_ahead_is_scanned_again_under_new_classes() {
         let (mut user, mut early) = (User::default(), Released::default());
-        "ab cd".chars().for_each(|c| user.handle_key(c, &mut early));
+        for c in "ab cd".chars() {
+            user.handle_key(c, &mut early);
+        }
         assert_eq!(early, Released::default());
         let released = user.handle_reset(Reset::parse(&[9, 1, 0]).unwrap());
         assert_eq!(
@@ -353,9 +363,9 @@ mod tests {
     fn a_transmit_character_sends_and_goes_on_printing() {
         let (mut user, mut released) = (User::default(), Released::default());
         user.handle_reset(Reset::parse(&[25, 0, 8, 0, 32]).unwrap());
-        "a,b"
-            .chars()
-            .for_each(|c| user.handle_key(c, &mut released));
+        for c in "a,b".chars() {
+            user.handle_key(c, &mut released);
+        }
         assert_eq!((&*released.print, &*released.send), ("a,b", "a,"));
     }
 

@@ -10,7 +10,9 @@ fn plain_text(criterion: &mut Criterion) {
     let text = "The quick brown fox jumps over the lazy dog, and then does it all over again.\r\n"
         .repeat(13_000)
         .into_bytes();
-    let (mut telnet, mut copy, now) = (Telnet::default(), text.clone(), Instant::now());
+    let mut telnet = Telnet::default();
+    let mut copy = text.clone();
+    let now = Instant::now();
     let mut group = criterion.benchmark_group("plain text");
     group.throughput(Throughput::BytesDecimal(text.len() as u64));
     group.bench_function("codec", |bencher| {

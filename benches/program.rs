@@ -80,7 +80,8 @@ fn echo_times(terminal: &Terminal, keys: usize) -> Vec<Duration> {
     let time = |key: char| {
         terminal.types("\r");
         sleep(Duration::from_millis(25));
-        let (before, began) = (terminal.text().contains(key), Instant::now());
+        let before = terminal.text().contains(key);
+        let began = Instant::now();
         terminal.types(key.encode_utf8(&mut [0; 4]));
         terminal.shows_that(|text| text.contains(key));
         assert!(!before);
@@ -94,7 +95,8 @@ fn beside_peers(home: &Home) {
         "{:28}{:>10}{:>12}{:>12}",
         "", "start ms", "echo ms", "flood MB/s"
     );
-    let (text, socket) = (flood_text(32), home.path("tmux").display().to_string());
+    let text = flood_text(32);
+    let socket = home.path("tmux").display().to_string();
     for client in [
         &[TELETIP][..],
         &["telnet"],
@@ -109,14 +111,14 @@ fn beside_peers(home: &Home) {
             "telnet",
         ],
     ] {
-        if client
-            .iter()
-            .filter(|word| ["tmux", "telnet"].contains(word))
-            .any(|it| home.command(it).arg("-V").output().is_err())
-        {
+        let is_missing = |word: &&str| {
+            ["tmux", "telnet"].contains(word) && home.command(word).arg("-V").output().is_err()
+        };
+        if client.iter().any(is_missing) {
             continue;
         }
-        let (listener, began) = (Listener::new(), Instant::now());
+        let listener = Listener::new();
+        let began = Instant::now();
         listener.socket.set_nonblocking(false).unwrap();
         let port = listener.port.to_string();
         let terminal = Terminal::run(
@@ -128,16 +130,17 @@ fn beside_peers(home: &Home) {
         echo(socket.try_clone().unwrap());
         terminal.shows("READY");
         let start = began.elapsed().as_secs_f64() * 1e3;
-        let (echo, began) = (percentile(echo_times(&terminal, 100), 50), Instant::now());
+
+        let echo = percentile(echo_times(&terminal, 100), 50);
+        let began = Instant::now();
         socket
             .write_all(&text)
             .and_then(|()| socket.write_all(b"ZQZQ"))
             .unwrap();
         terminal.shows("ZQZQ");
-        let (name, rate) = (
-            client[0].rsplit('/').next().unwrap(),
-            text.len() as f64 / 1e6 / began.elapsed().as_secs_f64(),
-        );
+
+        let name = client[0].rsplit('/').next().unwrap();
+        let rate = text.len() as f64 / 1e6 / began.elapsed().as_secs_f64();
         println!("{name:28}{start:10.1}{echo:12.2}{rate:12.1}");
         socket.shutdown(std::net::Shutdown::Both).unwrap();
     }
@@ -146,14 +149,15 @@ fn beside_peers(home: &Home) {
 fn floods(home: &Home) {
     let text = flood_text(32);
     for times in [1, 10] {
-        let ((terminal, host), began) = (home.connect(""), Instant::now());
-        (0..times).for_each(|_| host.send(&text));
+        let (terminal, host) = home.connect("");
+        let began = Instant::now();
+        for _ in 0..times {
+            host.send(&text);
+        }
         host.send("ZQZQ");
         terminal.shows("ZQZQ");
-        let (seconds, peak) = (
-            began.elapsed().as_secs_f64(),
-            kibibytes(&terminal, "VmHWM:") / 1024.0,
-        );
+        let seconds = began.elapsed().as_secs_f64();
+        let peak = kibibytes(&terminal, "VmHWM:") / 1024.0;
         println!(
             "a flood of {} MB: {seconds:.2} s, peak {peak:.1} MiB",
             text.len() * times / 1_000_000
@@ -164,7 +168,9 @@ fn floods(home: &Home) {
 fn filter(home: &Home) {
     let text = Arc::new(flood_text(128));
     for client in [TELETIP, "telnet"] {
-        let (listener, mut command, text) = (Listener::new(), home.command(client), text.clone());
+        let listener = Listener::new();
+        let mut command = home.command(client);
+        let text = text.clone();
         command
             .args(["127.0.0.1", &listener.port.to_string()])
             .stdin(Stdio::piped())
@@ -172,7 +178,8 @@ fn filter(home: &Home) {
         let Ok(mut running) = command.stderr(Stdio::null()).spawn().map(Running) else {
             continue;
         };
-        let (mut socket, began) = (listener.next_call(), Instant::now());
+        let mut socket = listener.next_call();
+        let began = Instant::now();
         spawn(move || socket.write_all(&text));
         let bytes =
             std::io::copy(running.0.stdout.as_mut().unwrap(), &mut std::io::sink()).unwrap();
@@ -188,13 +195,18 @@ fn many_tabs(home: &Home) {
     let terminal = home.teletip("");
     terminal.shows("xmit:");
     let before = kibibytes(&terminal, "VmRSS:");
-    (0..62).for_each(|_| terminal.command("tab empty"));
+    for _ in 0..62 {
+        terminal.command("tab empty");
+    }
     terminal.shows("100 IDLE");
     println!(
         "an idle empty tab: {:.0} KiB",
         (kibibytes(&terminal, "VmRSS:") - before) / 62.0
     );
-    let (quiet, others, text) = (Listener::new(), Listener::new(), Arc::new(flood_text(1)));
+
+    let quiet = Listener::new();
+    let others = Listener::new();
+    let text = Arc::new(flood_text(1));
     let terminal = home.teletip(&format!(
         "127.0.0.1 {} {}",
         quiet.port,
@@ -219,19 +231,19 @@ fn through_relay(
     flags: &str,
     delay: Duration,
 ) -> (Terminal, Arc<AtomicUsize>) {
-    let (listener, segments) = (Listener::new(), Arc::new(AtomicUsize::new(0)));
+    let listener = Listener::new();
+    let segments = Arc::new(AtomicUsize::new(0));
     let terminal = home.teletip(&format!("{flags} 127.0.0.1 {}", listener.port));
     let ends = [
         listener.next_call(),
         TcpStream::connect(("127.0.0.1", port)).unwrap(),
     ];
     for (from, to) in [(0, 1), (1, 0)] {
-        let (mut from, mut to) = (
-            ends[from].try_clone().unwrap(),
-            ends[to].try_clone().unwrap(),
-        );
-        let ((sender, receiver), segments, mut buffer) =
-            (mpsc::channel(), segments.clone(), [0; 4096]);
+        let mut from = ends[from].try_clone().unwrap();
+        let mut to = ends[to].try_clone().unwrap();
+        let (sender, receiver) = mpsc::channel::<(Instant, Vec<u8>)>();
+        let segments = segments.clone();
+        let mut buffer = [0; 4096];
         to.set_nodelay(true).unwrap();
         spawn(move || {
             while let Ok(length @ 1..) = from.read(&mut buffer) {
@@ -240,12 +252,12 @@ fn through_relay(
             }
         });
         spawn(move || {
-            receiver
-                .into_iter()
-                .try_for_each(|(due, bytes): (Instant, Vec<u8>)| {
-                    sleep(due.saturating_duration_since(Instant::now()));
-                    to.write_all(&bytes)
-                })
+            for (due, bytes) in receiver {
+                sleep(due.saturating_duration_since(Instant::now()));
+                if to.write_all(&bytes).is_err() {
+                    break;
+                }
+            }
         });
     }
     (terminal, segments)
@@ -253,18 +265,17 @@ fn through_relay(
 
 /// Types with `gap` between keys. Returns the share of printable keys that showed within 20 ms.
 fn type_prose(terminal: &Terminal, prompt: &str, gap: Duration) -> f64 {
-    let (mut line, mut prompt_keys) = (prompt.to_owned(), 0);
+    let mut line = prompt.to_owned();
+    let mut prompt_keys = 0;
     for key in PROSE.chars() {
         terminal.types(key.encode_utf8(&mut [0; 4]));
         line.push(key);
         sleep(Duration::from_millis(20).min(gap));
         prompt_keys += usize::from(key != '\r' && terminal.before_cursor() == line);
         sleep(gap.saturating_sub(Duration::from_millis(20)));
-        line.truncate(if key == '\r' {
-            prompt.len()
-        } else {
-            line.len()
-        });
+        if key == '\r' {
+            line.truncate(prompt.len());
+        }
     }
     100.0 * prompt_keys as f64 / PROSE.replace('\r', "").len() as f64
 }
@@ -318,8 +329,9 @@ fn main() {
         .skip(1)
         .filter(|word| !word.starts_with('-'))
         .collect();
-    parts
-        .iter()
-        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name))
-        .for_each(|(_, part)| part(&Home::new()));
+    for (name, part) in parts {
+        if chosen.is_empty() || chosen.iter().any(|it| it == name) {
+            part(&Home::new());
+        }
+    }
 }

@@ -43,15 +43,14 @@ fn a_signal_hands_the_terminal_back() {
 
 #[test]
 fn z_suspends_and_fg_resumes() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let script = format!(
         "set -m; {TELETIP} 127.0.0.1 {}; echo in the shell; read x; fg",
         listener.port
     );
-    let (terminal, host) = (
-        Terminal::run(&home, "sh", &["-c", &script]),
-        listener.accept(),
-    );
+    let terminal = Terminal::run(&home, "sh", &["-c", &script]);
+    let host = listener.accept();
     host.send("before");
     terminal.shows("before");
     terminal.command("z");
@@ -65,7 +64,8 @@ fn z_suspends_and_fg_resumes() {
 
 #[test]
 fn a_failed_call_leaves_the_program_usable_and_a_reset_keeps_the_text() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let terminal = home.teletip("127.0.0.1 1");
     terminal.shows("REFUSED");
     terminal.types(&format!("@o 127.0.0.1 {}\r", listener.port));
@@ -93,7 +93,8 @@ fn a_synch_drops_text_and_keeps_commands() {
 
 #[test]
 fn a_tab_works_behind_and_its_closing_frees_the_socket() {
-    let (home, other) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let other = Listener::new();
     let (terminal, _first) = home.connect(&format!("--tab 127.0.0.1:{}", other.port));
     let second = other.accept();
     second.send(b"behind\xff\xfd\x96");
@@ -122,21 +123,12 @@ fn keys_pass_a_flood_and_a_long_burst_of_keys_is_whole() {
 #[test]
 fn two_teletips_talk() {
     let home = Home::new();
-    let (wild, caller) = (home.teletip(""), home.teletip(""));
+    let wild = home.teletip("");
+    let caller = home.teletip("");
     wild.shows("xmit:");
     caller.shows("xmit:");
     wild.types("@s d w\r");
-    let screen = wild.shows("(socket");
-    caller.command(&format!(
-        "open {}",
-        screen
-            .split("LISTENING on ")
-            .nth(1)
-            .unwrap()
-            .split(' ')
-            .next()
-            .unwrap()
-    ));
+    caller.command(&format!("open {}", wild.listening_address()));
     caller.types("hello\r");
     wild.shows("hello");
     wild.types("and to you\r");
@@ -145,7 +137,8 @@ fn two_teletips_talk() {
 
 #[test]
 fn it_redials_and_logs_in_with_a_commands_answer() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let login = "[{ expect = 'Password:', send_command = 'echo can$((1+1))ary; echo notes' }]";
     home.write(
         "c.toml",
@@ -162,7 +155,8 @@ fn it_redials_and_logs_in_with_a_commands_answer() {
         host.send("\r\nsw#");
     }
     terminal.shows_that(|text| text.matches("sw#").count() == 2);
-    assert!(!terminal.wrote("can2ary") && !terminal.text().contains("notes"));
+    assert!(!terminal.wrote("can2ary"));
+    assert!(!terminal.text().contains("notes"));
 }
 
 #[test]
@@ -199,13 +193,15 @@ fn plain_is_one_stream_with_commands_and_ends_with_its_host() {
     drop(host);
     terminal.shows("login:\nSENT AYT\nlogin: joe\nCLOSED");
     assert_eq!(terminal.process.exit_code(), Some(0));
-    assert!(!terminal.wrote("]52") && !terminal.wrote("?1049h"));
+    assert!(!terminal.wrote("]52"));
+    assert!(!terminal.wrote("?1049h"));
     terminal.is_handed_back();
 }
 
 #[test]
 fn no_color_is_honoured() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let terminal = Terminal::run(
         &home,
         "env",
@@ -218,11 +214,9 @@ fn no_color_is_honoured() {
     );
     listener.accept().send("\x1b[31;44mred");
     terminal.shows("red");
-    assert!(
-        ["38;", "48;", "[31m"]
-            .iter()
-            .all(|colour| !terminal.wrote(colour))
-    );
+    for colour in ["38;", "48;", "[31m"] {
+        assert!(!terminal.wrote(colour), "{colour}");
+    }
 }
 
 #[test]
@@ -279,6 +273,7 @@ fn a_command_that_asks_on_the_terminal_or_prints_nothing_stops_the_login() {
         host.send("Password:");
         terminal.shows(cause);
         terminal.types("\x1dquit\r");
-        assert!(host.gets_close().is_empty() && !terminal.wrote("Master"));
+        assert!(host.gets_close().is_empty());
+        assert!(!terminal.wrote("Master"));
     }
 }

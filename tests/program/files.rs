@@ -17,11 +17,10 @@ fn a_session_is_logged_traced_recorded_and_replayed_without_its_password() {
         (terminal.process.exit_code(), host.gets_close()),
         (Some(0), b"canary\r\n".into())
     );
+
     assert_eq!(home.read("127.0.0.1.log"), "earlier\nup\nPassword:\n");
-    assert!(
-        home.read("trace").contains("WILL ECHO")
-            && !(home.read("trace") + &home.read("cast")).contains("canary")
-    );
+    assert!(home.read("trace").contains("WILL ECHO"));
+    assert!(!(home.read("trace") + &home.read("cast")).contains("canary"));
     assert_eq!(
         home.path("cast").metadata().unwrap().permissions().mode() & 0o777,
         0o600
@@ -30,6 +29,7 @@ fn a_session_is_logged_traced_recorded_and_replayed_without_its_password() {
         crate::filter::outcome(crate::filter::piped(&home, "replay cast", "")).1,
         "up\nPassword:\n"
     );
+
     let mut player = home.teletip("replay cast");
     assert!(player.shows("END").starts_with("up\nPassword:"));
     player.types("q");
@@ -45,26 +45,17 @@ fn a_full_disk_gives_one_message_and_the_connection_goes_on() {
     host.send("two\r\n");
     terminal.shows("two");
     terminal.command("messages");
-    assert_eq!(
-        terminal
-            .shows("Messages")
-            .split('╰')
-            .next()
-            .unwrap()
-            .matches("CANT")
-            .count(),
-        1
-    );
+    let screen = terminal.shows("Messages");
+    let panel = screen.split('╰').next().unwrap();
+    assert_eq!(panel.matches("CANT").count(), 1);
 }
 
 #[test]
 fn send_file_streams_all_of_a_file() {
-    let (home, text) = (
-        Home::new(),
-        (0..30_000)
-            .map(|n| format!("@line {n} é\n"))
-            .collect::<String>(),
-    );
+    let home = Home::new();
+    let text = (0..30_000)
+        .map(|n| format!("@line {n} é\n"))
+        .collect::<String>();
     home.write("big.txt", &text);
     let (terminal, host) = home.connect("");
     host.takes_echo();
@@ -87,18 +78,13 @@ pub fn reel(files: &[&[Vec<u8>]]) -> Vec<u8> {
 
 /// From `from.tap` to `to.tap`, between two teletips.
 pub fn copy_tape(home: &Home, files: usize) {
-    let (reader, writer) = (home.teletip(""), home.teletip(""));
+    let reader = home.teletip("");
+    let writer = home.teletip("");
     reader.shows("xmit:");
     reader.types("\x1dtape from.tap\r\x1d77 listen 0\r");
-    let screen = reader.shows("(socket");
+    let address = reader.listening_address();
+
     writer.shows("xmit:");
-    let address = screen
-        .split("LISTENING on ")
-        .nth(1)
-        .unwrap()
-        .split(' ')
-        .next()
-        .unwrap();
     writer.types(&format!(
         "\x1dtape write to.tap\r@M 11 {address}\r@M 10 {files}\r"
     ));
@@ -107,14 +93,12 @@ pub fn copy_tape(home: &Home, files: usize) {
 
 #[test]
 fn a_tape_is_copied_between_two_teletips() {
-    let (home, image) = (
-        Home::new(),
-        reel(&[
-            &[noise(1, 2401), noise(2, 400_000)],
-            &[],
-            &vec![noise(3, 80); 500],
-        ]),
-    );
+    let home = Home::new();
+    let image = reel(&[
+        &[noise(1, 2401), noise(2, 400_000)],
+        &[],
+        &vec![noise(3, 80); 500],
+    ]);
     home.write("from.tap", &image);
     copy_tape(&home, 3);
     assert!(std::fs::read(home.path("to.tap")).unwrap() == image);

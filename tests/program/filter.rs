@@ -35,7 +35,8 @@ pub fn outcome(running: JoinHandle<Output>) -> (Option<i32>, String, String) {
 
 #[test]
 fn nothing_is_lost_at_either_end() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let lines: String = (0..50_000).map(|n| format!("é{n}\r\n")).collect();
     let running = piped(
         &home,
@@ -47,15 +48,15 @@ fn nothing_is_lost_at_either_end() {
     host.send([lines.as_bytes(), b"\xff\xf1end"].concat());
     drop(host);
     let (code, text, messages) = outcome(running);
-    assert!(
-        code == Some(0) && text == lines + "end" && messages.contains("CLOSED"),
-        "{code:?} {messages}"
-    );
+    assert_eq!(code, Some(0), "{messages}");
+    assert!(text == lines + "end", "{messages}");
+    assert!(messages.contains("CLOSED"), "{messages}");
 }
 
 #[test]
 fn a_script_written_for_telnet_works() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let script = format!(
         "open 127.0.0.1 {}\n\x1dsend file f\n\x1dsend brk\n\x1dtwo\n\x1d\nquit\n",
         listener.port
@@ -71,7 +72,8 @@ fn a_script_written_for_telnet_works() {
 
 #[test]
 fn in_binary_the_input_passes_unchanged() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let _running = piped(
         &home,
         &format!("-L 127.0.0.1 {}", listener.port),
@@ -84,7 +86,8 @@ fn in_binary_the_input_passes_unchanged() {
 
 #[test]
 fn idle_ends_a_quiet_connection() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let running = piped(
         &home,
         &format!("--idle 0.1 -8 127.0.0.1 {}", listener.port),
@@ -115,10 +118,9 @@ fn failures_have_their_exit_codes_and_causes() {
         ("serve -- no-such-program", 2, "no-such-program"),
     ] {
         let (status, text, messages) = outcome(piped(&home, words, ""));
-        assert!(
-            status == Some(code) && text.is_empty() && messages.contains(cause),
-            "{words}: {status:?} {messages}"
-        );
+        assert_eq!(status, Some(code), "{words}: {messages}");
+        assert!(text.is_empty(), "{words}: {messages}");
+        assert!(messages.contains(cause), "{words}: {messages}");
     }
 }
 
@@ -146,15 +148,15 @@ fn a_script_ends_at_a_bad_host_and_its_password_is_not_quoted() {
         "",
         "\u{feff}open 127.0.0.1 99999\ncanary\n",
     ));
-    assert!(
-        code == Some(2) && messages.contains("99999") && !messages.contains("canary"),
-        "{messages}"
-    );
+    assert_eq!(code, Some(2), "{messages}");
+    assert!(messages.contains("99999"), "{messages}");
+    assert!(!messages.contains("canary"), "{messages}");
 }
 
 #[test]
 fn a_script_cannot_suspend_and_goes_on() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let running = piped(
         &home,
         "",
@@ -162,15 +164,14 @@ fn a_script_cannot_suspend_and_goes_on() {
     );
     assert_eq!(listener.accept().gets_close(), b"one\r\n");
     let (code, _, messages) = outcome(running);
-    assert!(
-        code == Some(0) && messages.contains("Z needs a terminal"),
-        "{code:?} {messages}"
-    );
+    assert_eq!(code, Some(0), "{messages}");
+    assert!(messages.contains("Z needs a terminal"), "{messages}");
 }
 
 #[test]
 fn a_refused_login_ends_a_script_with_its_input_unsent() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let login = "[{ expect = 'Password:', send = 'pw' }]";
     home.write(
         "book.toml",
@@ -186,8 +187,6 @@ fn a_refused_login_ends_a_script_with_its_input_unsent() {
     host.send("\r\nAccess denied\r\nPassword: ");
     assert_eq!(host.gets_close(), b"");
     let (code, _, messages) = outcome(running);
-    assert!(
-        code == Some(1) && messages.contains("LOGIN failed"),
-        "{code:?} {messages}"
-    );
+    assert_eq!(code, Some(1), "{messages}");
+    assert!(messages.contains("LOGIN failed"), "{messages}");
 }

@@ -12,10 +12,8 @@ fn as_a_job(home: &Home, then: &str) -> (Terminal, Host, Pid) {
         listener.port
     );
     let script = format!("set -m; {job}; stty sane; echo; echo in the shell; read x; {then}");
-    let (terminal, host) = (
-        Terminal::run(home, "bash", &["-c", &script]),
-        listener.accept(),
-    );
+    let terminal = Terminal::run(home, "bash", &["-c", &script]);
+    let host = listener.accept();
     host.takes_echo();
     host.send("Password: ");
     terminal.shows("Password:");
@@ -64,7 +62,8 @@ fn kill_ends_a_suspended_teletip() {
 #[test]
 fn a_logging_filter_obeys_a_hang_up_except_under_nohup() {
     for (before, code) in [("env", 129), ("nohup", 0)] {
-        let (home, listener) = (Home::new(), Listener::new());
+        let home = Home::new();
+        let listener = Listener::new();
         let mut command = home.command(before);
         command.args([
             TELETIP,

@@ -24,13 +24,17 @@ fn lines(count: usize) -> String {
 
 #[test]
 fn idle_waits_until_a_slow_host_has_taken_all_the_input() {
-    let (home, listener, text) = (Home::new(), narrow_listener(), lines(2000));
+    let home = Home::new();
+    let listener = narrow_listener();
+    let text = lines(2000);
     let running = piped(
         &home,
         &format!("-E --idle 0.01 127.0.0.1 {}", listener.port),
         &text,
     );
-    let (mut socket, mut got, mut buffer) = (listener.next_call(), Vec::<u8>::new(), [0; 2000]);
+    let mut socket = listener.next_call();
+    let mut got = Vec::<u8>::new();
+    let mut buffer = [0; 2000];
     while let Ok(length @ 1..) = socket.read(&mut buffer) {
         got.extend(&buffer[..length]);
         // The host's pace, which is slower than the idle time. Its answer would reset a caller that had left.
@@ -48,7 +52,8 @@ fn idle_waits_until_a_slow_host_has_taken_all_the_input() {
 #[test]
 fn close_and_quit_say_what_a_host_did_not_take() {
     for command in ["close", "quit"] {
-        let (home, listener) = (Home::new(), narrow_listener());
+        let home = Home::new();
+        let listener = narrow_listener();
         let running = piped(
             &home,
             &format!("127.0.0.1 {}", listener.port),
@@ -56,10 +61,8 @@ fn close_and_quit_say_what_a_host_did_not_take() {
         );
         let _unread = listener.next_call();
         let (code, _, messages) = outcome(running);
-        assert!(
-            code == Some(1) && messages.contains("did not take the last"),
-            "{code:?} {messages}"
-        );
+        assert_eq!(code, Some(1), "{messages}");
+        assert!(messages.contains("did not take the last"), "{messages}");
     }
 }
 
@@ -81,14 +84,17 @@ fn keys_go_before_a_close_that_is_read_with_them() {
 
 #[test]
 fn a_pipe_gets_the_text_of_every_tab() {
-    let (home, first, second) = (Home::new(), Listener::new(), Listener::new());
+    let home = Home::new();
+    let first = Listener::new();
+    let second = Listener::new();
     let script = format!("\x1dtab open 127.0.0.1 {}\n", second.port);
     let running = piped(
         &home,
         &format!("--idle 60 127.0.0.1 {}", first.port),
         script,
     );
-    let (first, second) = (first.accept(), second.accept());
+    let first = first.accept();
+    let second = second.accept();
     second.send("two ");
     second.socket.shutdown(std::net::Shutdown::Write).unwrap();
     second.gets_close();
@@ -119,7 +125,9 @@ fn a_log_that_is_rotated_or_deleted_goes_on_under_its_name() {
 #[test]
 fn a_log_and_a_recording_wait_for_the_reader_of_a_pipe() {
     for flag in ["--log", "--record"] {
-        let (home, listener, text) = (Home::new(), Listener::new(), lines(30_000));
+        let home = Home::new();
+        let listener = Listener::new();
+        let text = lines(30_000);
         assert!(
             home.command("mkfifo")
                 .arg("pipe")
@@ -135,7 +143,8 @@ fn a_log_and_a_recording_wait_for_the_reader_of_a_pipe() {
             &format!("{flag} pipe 127.0.0.1 {}", listener.port),
             "",
         );
-        let (host, mut written) = (listener.accept(), String::new());
+        let host = listener.accept();
+        let mut written = String::new();
 
         // It is more than the pipe holds, and less than stops the reading.
         let (burst, rest) = text.split_at(150_000);
@@ -153,21 +162,21 @@ fn a_log_and_a_recording_wait_for_the_reader_of_a_pipe() {
         } else {
             outcome(piped(&home, "replay cast", "")).1
         };
-        assert!(logged == text && outcome(running).0 == Some(0), "{flag}");
+        assert!(logged == text, "{flag}");
+        assert_eq!(outcome(running).0, Some(0), "{flag}");
     }
 }
 
 #[test]
 fn a_file_size_limit_stops_the_log_and_not_the_program() {
-    let (home, listener) = (Home::new(), Listener::new());
+    let home = Home::new();
+    let listener = Listener::new();
     let script = format!(
         "ulimit -f 8; exec {TELETIP} --log log 127.0.0.1 {}",
         listener.port
     );
-    let (terminal, host) = (
-        Terminal::run(&home, "sh", &["-c", &script]),
-        listener.accept(),
-    );
+    let terminal = Terminal::run(&home, "sh", &["-c", &script]);
+    let host = listener.accept();
     host.send(lines(500));
     terminal.shows("has stopped");
     host.send("END");

@@ -21,10 +21,8 @@ fn under_telnetd(home: &Home, flags: &[&str]) -> (Terminal, Running) {
         folder.display()
     );
     home.write("login", script);
-    let (listener, login) = (
-        Listener::new(),
-        format!("/bin/sh {}", home.path("login").display()),
-    );
+    let listener = Listener::new();
+    let login = format!("/bin/sh {}", home.path("login").display());
     let terminal = home.teletip(&format!("127.0.0.1 {}", listener.port));
     let socket = OwnedFd::from(listener.next_call());
     let mut command = home.command("/usr/sbin/telnetd");
@@ -80,7 +78,8 @@ fn telnetd_in_linemode_runs_cat_a_shell_and_vi() {
 #[test]
 #[ignore = "needs ser2net"]
 fn ser2net_carries_text_and_sets_the_line() {
-    let (home, port) = (Home::new(), Listener::new().port);
+    let home = Home::new();
+    let port = Listener::new().port;
     let (mut device, line) = pty_process::blocking::open().unwrap();
     let name = rustix::termios::ttyname(&line, Vec::new())
         .unwrap()
@@ -124,10 +123,8 @@ fn ser2net_carries_text_and_sets_the_line() {
 #[test]
 #[ignore = "needs inetutils-telnetd and lrzsz"]
 fn zmodem_moves_every_byte_value_both_ways_and_overwrites_nothing() {
-    let (home, content) = (
-        Home::new(),
-        [noise(9, 700_001), b"\r\n\r\0\xff\xff\r".repeat(999)].concat(),
-    );
+    let home = Home::new();
+    let content = [noise(9, 700_001), b"\r\n\r\0\xff\xff\r".repeat(999)].concat();
     let (terminal, _server) = under_telnetd(&home, &[]);
     home.write("data.bin", &content);
     home.write("empty", "");
@@ -139,10 +136,8 @@ fn zmodem_moves_every_byte_value_both_ways_and_overwrites_nothing() {
     terminal.shows("the host awaits a file");
     terminal.command("upload data.1.bin");
     terminal.shows("got 0");
-    assert!(
-        std::fs::read(home.path("up/data.1.bin")).unwrap() == content
-            && home.path("empty.1").exists()
-    );
+    assert!(std::fs::read(home.path("up/data.1.bin")).unwrap() == content);
+    assert!(home.path("empty.1").exists());
     assert_eq!(
         home.path("data.1.bin")
             .metadata()

@@ -33,9 +33,9 @@ fn telnets_functions_act_on_the_terminal_of_a_caller_that_answers_nothing() {
     let caller = Host::call(port);
     caller.gets("ready");
     caller.send(b"no\xff\xf8ax\xff\xf7\r\0b\rc\nd\r\n");
-    ["<a>", "<b>", "<c>", "<d>"]
-        .iter()
-        .for_each(|line| caller.gets(line));
+    for line in ["<a>", "<b>", "<c>", "<d>"] {
+        caller.gets(line);
+    }
     for (command, answer) in [
         (&b"\xff\xf4"[..], &b"caught"[..]),
         (b"\xff\xf6", b"yes]"),
@@ -54,6 +54,7 @@ fn callers_and_idle_time_are_limited() {
     let first = Host::call(port);
     first.gets("ready");
     Host::call(port).gets("too many callers");
+
     let (_server, port) = home.serve("--set idle_timeout=0.1", "cat");
     assert!(
         Host::call(port)
@@ -71,10 +72,8 @@ fn a_program_that_ignores_a_hang_up_is_killed_when_the_server_stops() {
     caller.gets("ready");
     server.signal(Signal::TERM);
     assert_eq!(server.exit_code(), Some(0));
-    assert!(
-        test_kill_process(Pid::from_raw(home.read("pid").trim().parse().unwrap()).unwrap())
-            .is_err()
-    );
+    let program = Pid::from_raw(home.read("pid").trim().parse().unwrap()).unwrap();
+    assert!(test_kill_process(program).is_err());
 }
 
 #[test]
@@ -101,9 +100,10 @@ fn rcte_echoes_lines_hides_a_password_and_yields_to_a_raw_program() {
     terminal.types("canary\rahead");
     let screen = terminal.shows_that(|text| text.contains("AHEAD") && text.contains("echo:remote"));
     assert!(
-        screen.contains("\none\ngot one\nCode> 6 long\nAHEAD\n") && !terminal.wrote("canary"),
+        screen.contains("\none\ngot one\nCode> 6 long\nAHEAD\n"),
         "{screen}"
     );
+    assert!(!terminal.wrote("canary"), "{screen}");
 }
 
 #[test]
@@ -136,16 +136,15 @@ fn a_program_may_exit_with_its_input_unread() {
             &format!("127.0.0.1 {port}"),
             "a line\n".repeat(30_000),
         ));
-        assert!(code == Some(0) && text.contains("farewell"));
+        assert_eq!(code, Some(0));
+        assert!(text.contains("farewell"));
     }
 }
 
 #[test]
 fn tls_is_verified_against_ca_or_visibly_not_at_all() {
-    let (home, made) = (
-        Home::new(),
-        rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap(),
-    );
+    let home = Home::new();
+    let made = rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap();
     home.write("cert.pem", made.cert.pem());
     home.write("key.pem", made.signing_key.serialize_pem());
     home.write(
@@ -155,6 +154,7 @@ fn tls_is_verified_against_ca_or_visibly_not_at_all() {
             .cert
             .pem(),
     );
+
     let (_server, port) = home.serve(
         "--set cert=cert.pem --set key=key.pem",
         "read x; echo \"private $x\"",
@@ -164,16 +164,17 @@ fn tls_is_verified_against_ca_or_visibly_not_at_all() {
         &format!("--set ca=cert.pem telnets://127.0.0.1:{port}"),
         "words\n",
     ));
-    assert!(code == Some(0) && text.contains("private words"), "{text}");
+    assert_eq!(code, Some(0), "{text}");
+    assert!(text.contains("private words"), "{text}");
+
     let (code, _, messages) = outcome(piped(
         &home,
         &format!("--set ca=other.pem telnets://127.0.0.1:{port}"),
         "",
     ));
-    assert!(
-        code == Some(1) && messages.contains("CONNECTION ERROR TLS"),
-        "{messages}"
-    );
+    assert_eq!(code, Some(1), "{messages}");
+    assert!(messages.contains("CONNECTION ERROR TLS"), "{messages}");
+
     home.teletip(&format!(
         "--set verify=false --set tls=true 127.0.0.1 {port}"
     ))

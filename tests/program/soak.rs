@@ -14,7 +14,8 @@ const LINES: usize = 150;
 
 /// Passes bytes on in pieces of seeded sizes. Returns false if it stopped at `limit`.
 fn relay(mut from: &TcpStream, mut to: &TcpStream, seed: u64, limit: usize) -> bool {
-    let (mut buffer, mut passed) = ([0; 256], 0);
+    let mut buffer = [0; 256];
+    let mut passed = 0;
     for size in noise(seed, 997).into_iter().cycle() {
         match from.read(&mut buffer[..=size.into()]) {
             Ok(length @ 1..) if passed < limit && to.write_all(&buffer[..length]).is_ok() => {
@@ -48,49 +49,50 @@ fn call(home: &Home, port: u16, seed: u64) {
             line.into()
         }
     };
-    let (script, listener) = (
-        text.split_inclusive('\n')
-            .enumerate()
-            .map(resize)
-            .collect::<String>(),
-        Listener::new(),
-    );
+    let script: String = text.split_inclusive('\n').enumerate().map(resize).collect();
+
+    let listener = Listener::new();
     let running = piped(home, &format!("127.0.0.1 {}", listener.port), script);
     let ends = [
         listener.next_call(),
         TcpStream::connect(("127.0.0.1", port)).unwrap(),
     ];
-    let ([client, server], is_reset) = (&ends, seed.is_multiple_of(5));
-    ends.iter().for_each(|end| end.set_nodelay(true).unwrap());
+    for end in &ends {
+        end.set_nodelay(true).unwrap();
+    }
+
+    let [client, server] = &ends;
+    let is_reset = seed.is_multiple_of(5);
+    let limit = if is_reset {
+        10 + 25 * seed as usize
+    } else {
+        usize::MAX
+    };
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            relay(server, client, seed + 1, usize::MAX)
-                && !is_reset
-                && client.shutdown(Shutdown::Write).is_ok()
+            let has_passed_all = relay(server, client, seed + 1, usize::MAX);
+            if has_passed_all && !is_reset {
+                let _ = client.shutdown(Shutdown::Write);
+            }
         });
-        if !relay(
-            client,
-            server,
-            seed,
-            if is_reset {
-                10 + 25 * seed as usize
-            } else {
-                usize::MAX
-            },
-        ) {
-            ends.iter().for_each(|end| {
+
+        let has_passed_all = relay(client, server, seed, limit);
+        if !has_passed_all {
+            for end in &ends {
                 socket2::SockRef::from(end)
                     .set_linger(Some(Duration::ZERO))
-                    .unwrap()
-            });
+                    .unwrap();
+            }
             server.shutdown(Shutdown::Read).unwrap();
         }
     });
     drop(ends);
+
     let (code, output, messages) = outcome(running);
     if is_reset {
         return assert_eq!(code, Some(1), "{messages}");
     }
+
     let mut cksum = home
         .command("cksum")
         .stdin(Stdio::piped())
@@ -108,10 +110,8 @@ fn call(home: &Home, port: u16, seed: u64) {
         .replace('\r', "")
         .split_once("ANSWER\n")
         .map(|(_, answer)| answer.to_owned());
-    assert!(
-        code == Some(0) && answer == Some(sum + &text),
-        "caller {seed}: {code:?} {messages} {answer:?}"
-    );
+    assert_eq!(code, Some(0), "caller {seed}: {messages}");
+    assert_eq!(answer, Some(sum + &text), "caller {seed}: {messages}");
 }
 
 #[test]
@@ -130,13 +130,15 @@ fn no_byte_is_lost_or_doubled_and_nothing_is_left_over() {
             std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default(),
         )
     };
-    let (before, home) = (left(), &home);
+
+    let before = left();
+    let home = &home;
     std::thread::scope(|scope| {
         for first in 0..AT_ONCE {
             scope.spawn(move || {
-                (first..CALLERS)
-                    .step_by(AT_ONCE as usize)
-                    .for_each(|seed| call(home, port, seed))
+                for seed in (first..CALLERS).step_by(AT_ONCE as usize) {
+                    call(home, port, seed);
+                }
             });
         }
     });

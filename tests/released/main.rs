@@ -240,9 +240,10 @@ fn a_recording_replays() {
 
     let screen = home.teletip("replay session.cast").shows("END");
     assert!(
-        screen.starts_with("Welcome to \"café\" 語\nshow") && screen.contains("C:\\\nsw#\n"),
+        screen.starts_with("Welcome to \"café\" 語\nshow"),
         "{screen}"
     );
+    assert!(screen.contains("C:\\\nsw#\n"), "{screen}");
 }
 
 #[test]
@@ -264,10 +265,8 @@ fn a_recording_and_a_trace_are_written_as_they_were() {
         [&header["version"], &header["width"], &header["height"]],
         [2, 80, 20]
     );
-    assert!(
-        header["timestamp"].is_u64() && header["env"]["TERM"] == "xterm-256color",
-        "{header}"
-    );
+    assert!(header["timestamp"].is_u64(), "{header}");
+    assert_eq!(header["env"]["TERM"], "xterm-256color", "{header}");
     assert!(events.iter().all(|event| event[0].is_number()));
 
     let texts = |kind: &str| -> String {
@@ -289,10 +288,8 @@ fn a_recording_and_a_trace_are_written_as_they_were() {
     for (key, value) in released.as_object().unwrap() {
         assert_eq!(&step[key], value, "{key}");
     }
-    assert!(
-        step["time"].is_number() && step["remark"].is_string(),
-        "{step}"
-    );
+    assert!(step["time"].is_number(), "{step}");
+    assert!(step["remark"].is_string(), "{step}");
 }
 
 #[test]

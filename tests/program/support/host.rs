@@ -38,8 +38,14 @@ impl Listener {
 
 pub struct Host {
     pub socket: TcpStream,
-    /// All that has come, and whether that is the end.
-    wire: Arc<Mutex<(Vec<u8>, bool)>>,
+    wire: Arc<Mutex<Wire>>,
+}
+
+#[derive(Default)]
+struct Wire {
+    /// What has come, and has not been asked for yet.
+    bytes: Vec<u8>,
+    has_closed: bool,
 }
 
 impl Host {
@@ -54,16 +60,15 @@ impl Host {
             socket,
             wire: Arc::default(),
         };
-        let (mut reader, wire, mut buffer) = (
-            host.socket.try_clone().unwrap(),
-            host.wire.clone(),
-            [0; 4096],
-        );
+
+        let mut reader = host.socket.try_clone().unwrap();
+        let wire = host.wire.clone();
+        let mut buffer = [0; 4096];
         std::thread::spawn(move || {
             while let Ok(length @ 1..) = reader.read(&mut buffer) {
-                wire.lock().unwrap().0.extend(&buffer[..length]);
+                wire.lock().unwrap().bytes.extend(&buffer[..length]);
             }
-            wire.lock().unwrap().1 = true;
+            wire.lock().unwrap().has_closed = true;
         });
         host
     }
@@ -76,27 +81,26 @@ impl Host {
     #[track_caller]
     pub fn gets(&self, bytes: impl AsRef<[u8]>) {
         let look = || {
-            let wire = &self.wire.lock().unwrap().0;
-            (
-                memchr::memmem::find(wire, bytes.as_ref()),
-                wire[wire.len().saturating_sub(400)..]
-                    .escape_ascii()
-                    .to_string(),
-            )
+            let wire = &self.wire.lock().unwrap().bytes;
+            let at = memchr::memmem::find(wire, bytes.as_ref());
+            // A test that gives up prints this.
+            let tail = &wire[wire.len().saturating_sub(400)..];
+            (at, tail.escape_ascii().to_string())
         };
         let (at, _) = until(look, |(at, _)| at.is_some());
-        self.wire
-            .lock()
-            .unwrap()
-            .0
-            .drain(..at.unwrap() + bytes.as_ref().len());
+
+        let end = at.unwrap() + bytes.as_ref().len();
+        self.wire.lock().unwrap().bytes.drain(..end);
     }
 
     /// Waits for the other end to close, and returns what had not been asked for.
     #[track_caller]
     pub fn gets_close(&self) -> Vec<u8> {
-        until(|| self.wire.lock().unwrap().1, |&has_closed| has_closed);
-        self.wire.lock().unwrap().0.clone()
+        until(
+            || self.wire.lock().unwrap().has_closed,
+            |&has_closed| has_closed,
+        );
+        self.wire.lock().unwrap().bytes.clone()
     }
 
     pub fn takes_echo(&self) {

@@ -53,7 +53,8 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
-        let _ = (self.0.kill(), self.0.wait());
+        let _ = self.0.kill();
+        let _ = self.0.wait();
     }
 }
 
@@ -78,10 +79,8 @@ impl Home {
     }
 
     fn variables(&self) -> [(&str, String); 4] {
-        let (home, path) = (
-            self.0.path().display().to_string(),
-            std::env::var("PATH").unwrap(),
-        );
+        let home = self.0.path().display().to_string();
+        let path = std::env::var("PATH").unwrap();
         [
             ("HOME", home),
             ("PATH", path),
@@ -119,20 +118,14 @@ impl Home {
             .args(flags.split_whitespace())
             .args(["--", "sh", "-c", script]);
         let mut server = Running(command.stderr(Stdio::piped()).spawn().unwrap());
+
         let first = BufReader::new(server.0.stderr.take().unwrap())
             .lines()
             .next()
             .unwrap()
             .unwrap();
-        (
-            server,
-            first
-                .split_once("LISTENING on 127.0.0.1:")
-                .expect(&first)
-                .1
-                .parse()
-                .unwrap(),
-        )
+        let (_, port) = first.split_once("LISTENING on 127.0.0.1:").expect(&first);
+        (server, port.parse().unwrap())
     }
 }
 

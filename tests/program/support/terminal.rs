@@ -54,6 +54,7 @@ impl Terminal {
             .envs(home.variables())
             .current_dir(home.path(""));
         let process = Running(command.spawn_borrowed(&far_end).unwrap());
+
         let term = Term::new(Default::default(), &TermSize::new(80, 24), VoidListener);
         let glass = Arc::new((
             Mutex::new(Glass {
@@ -68,9 +69,11 @@ impl Terminal {
             far_end,
             glass: glass.clone(),
         };
+
         let pty = terminal.pty.clone();
         std::thread::spawn(move || {
-            let (mut parser, mut buffer) = (<Processor>::new(), [0; 16384]);
+            let mut parser = <Processor>::new();
+            let mut buffer = [0; 16384];
             while let Ok(length @ 1..) = (&*pty).read(&mut buffer) {
                 let mut seen = glass.0.lock().unwrap();
                 parser.advance(&mut seen.term, &buffer[..length]);
@@ -115,12 +118,10 @@ impl Terminal {
     /// Waits for a screen of which this holds, and returns it.
     #[track_caller]
     pub fn shows_that(&self, holds: impl Fn(&str) -> bool) -> String {
-        let waited =
-            self.glass
-                .1
-                .wait_timeout_while(self.glass.0.lock().unwrap(), PATIENCE, |glass| {
-                    !holds(&glass.text())
-                });
+        let (glass, changed) = &*self.glass;
+        let is_waiting = |glass: &mut Glass| !holds(&glass.text());
+        let waited = changed.wait_timeout_while(glass.lock().unwrap(), PATIENCE, is_waiting);
+
         let text = waited.unwrap().0.text();
         assert!(holds(&text), "gave up waiting; the screen:\n{text}");
         text
@@ -129,6 +130,14 @@ impl Terminal {
     #[track_caller]
     pub fn shows(&self, wanted: &str) -> String {
         self.shows_that(|text| text.contains(wanted))
+    }
+
+    /// Waits until a tab listens, and returns its address.
+    #[track_caller]
+    pub fn listening_address(&self) -> String {
+        let screen = self.shows("(socket");
+        let (_, after) = screen.split_once("LISTENING on ").unwrap();
+        after.split(' ').next().unwrap().into()
     }
 
     /// Whether the program has ever written these bytes.
@@ -153,6 +162,7 @@ impl Terminal {
             || *self.glass.0.lock().unwrap().term.mode(),
             |mode: &TermMode| mode == usual.mode(),
         );
+
         // macOS revokes a terminal when its session ends.
         let modes = tcgetattr(&self.far_end)
             .or_else(|_| tcgetattr(&*self.pty))

@@ -66,7 +66,8 @@ fn z_suspends_and_fg_resumes() {
 fn a_failed_call_leaves_the_program_usable_and_a_reset_keeps_the_text() {
     let home = Home::new();
     let listener = Listener::new();
-    let terminal = home.teletip("127.0.0.1 1");
+    let refusing = RefusingPort::new();
+    let terminal = home.teletip(&format!("127.0.0.1 {}", refusing.port));
     terminal.shows("REFUSED");
     terminal.types(&format!("@o 127.0.0.1 {}\r", listener.port));
     let mut socket = listener.next_call();

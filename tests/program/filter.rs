@@ -101,15 +101,17 @@ fn idle_ends_a_quiet_connection() {
 fn failures_have_their_exit_codes_and_causes() {
     let home = Home::new();
     home.write("bad.toml", "[defaults]\necko = 1");
+    let refusing = RefusingPort::new();
+
     for (words, code, cause) in [
-        ("127.0.0.1 1", 1, "REFUSED"),
-        ("-6 127.0.0.1 1", 1, "NET TROUBLE"),
+        ("127.0.0.1 {port}", 1, "REFUSED"),
+        ("-6 127.0.0.1 {port}", 1, "NET TROUBLE"),
         ("127.0.0.1 99999", 2, "not a port"),
-        ("--set ecko=1 127.0.0.1 1", 2, "did you mean echo"),
+        ("--set ecko=1 127.0.0.1 {port}", 2, "did you mean echo"),
         ("--theme nope", 2, "amber"),
         ("--set theme=nope", 2, "amber"),
         ("--set Keymap=nope", 2, "minimal"),
-        ("--log no/such 127.0.0.1 1", 2, "no/such"),
+        ("--log no/such 127.0.0.1 {port}", 2, "no/such"),
         ("--nonsense", 2, "--nonsense"),
         ("", 2, "name a host"),
         ("config check --config bad.toml", 2, "bad.toml:2"),
@@ -117,7 +119,8 @@ fn failures_have_their_exit_codes_and_causes() {
         ("serve", 2, "PROGRAM"),
         ("serve -- no-such-program", 2, "no-such-program"),
     ] {
-        let (status, text, messages) = outcome(piped(&home, words, ""));
+        let words = words.replace("{port}", &refusing.port.to_string());
+        let (status, text, messages) = outcome(piped(&home, &words, ""));
         assert_eq!(status, Some(code), "{words}: {messages}");
         assert!(text.is_empty(), "{words}: {messages}");
         assert!(messages.contains(cause), "{words}: {messages}");

@@ -36,6 +36,23 @@ impl Listener {
     }
 }
 
+/// A port that refuses calls. It is one end of a connection, so nothing else can listen on it meanwhile.
+pub struct RefusingPort {
+    pub port: u16,
+    _ends: [TcpStream; 2],
+}
+
+impl RefusingPort {
+    pub fn new() -> Self {
+        let listener = Listener::new();
+        let caller = TcpStream::connect(("127.0.0.1", listener.port)).unwrap();
+        Self {
+            port: caller.local_addr().unwrap().port(),
+            _ends: [caller, listener.next_call()],
+        }
+    }
+}
+
 pub struct Host {
     pub socket: TcpStream,
     wire: Arc<Mutex<Wire>>,

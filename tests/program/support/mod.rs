@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-pub use host::{Host, Listener};
+pub use host::{Host, Listener, RefusingPort};
 use rustix::process::{Pid, Signal, kill_process};
 pub use terminal::Terminal;
 

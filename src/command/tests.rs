@@ -52,10 +52,8 @@ fn the_guides_summary_works_in_full_and_by_initials() {
             );
             rig.types(&format!("@{line}\r"));
             let said = rig.said();
-            assert!(
-                !said.contains("BAD") && !said.contains("NUM"),
-                "{line}: {said}"
-            );
+            assert!(!said.contains("BAD"), "{line}: {said}");
+            assert!(!said.contains("NUM"), "{line}: {said}");
         }
     }
 }
@@ -227,7 +225,8 @@ fn text_is_found_and_copied_on_the_users_word_only() {
     let mut rig = Rig::remote("");
     rig.host(format!("a needle here\r\n{}", "hay\r\n".repeat(100)).as_bytes());
     rig.command("find NEEDLE|needle");
-    assert!(rig.screen().contains("a needle here") && rig.view.errands.copy.is_none());
+    assert!(rig.screen().contains("a needle here"));
+    assert!(rig.view.errands.copy.is_none());
     rig.presses("v end y");
     assert_eq!(rig.view.errands.copy.as_deref(), Some("needle here"));
 }

@@ -30,7 +30,8 @@ fn a_choice_is_asked_for_at_each_open_and_its_refusal_is_cant() {
     let request = rig.command("echo remote");
     assert!(request.starts_with(b"\xff\xfd\x01"));
     rig.host(b"\xff\xfc\x01");
-    assert!(rig.said().contains("CANT") && rig.screen().contains("echo:local (wanted remote)"));
+    assert!(rig.said().contains("CANT"));
+    assert!(rig.screen().contains("echo:local (wanted remote)"));
     rig.command("close");
     rig.connect("b 99");
     assert_eq!(rig.sent(), request);
@@ -75,7 +76,8 @@ fn redialling_backs_off_and_stops_after_short_connections() {
     rig.host(b"kept\r\n\xff\xfb\x01");
     for delay in [1000, 2000, 4000] {
         rig.port().handle_closed(None);
-        assert!(!redials(&mut rig, delay - 1) && redials(&mut rig, 1));
+        assert!(!redials(&mut rig, delay - 1));
+        assert!(redials(&mut rig, 1));
         rig.port().handle_opened(&Opened::Dialled);
         assert!(rig.said().contains("CONNECTION RESTORED"));
     }
@@ -192,7 +194,8 @@ fn an_old_telnet_host_may_change_modes_and_nothing_else() {
     rig.said();
     rig.host(b"\x87T E 5\r\n\x87C\r\n");
     assert_eq!(rig.port().modes().transmit.to_string(), "every 5");
-    assert!(rig.port().is_open() && rig.said().contains("NO the host may"));
+    assert!(rig.port().is_open());
+    assert!(rig.said().contains("NO the host may"));
 }
 
 #[test]

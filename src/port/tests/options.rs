@@ -83,10 +83,9 @@ fn status_names_where_the_views_differ() {
     assert_eq!(rig.command("status"), sub(5, &[1]));
     rig.host(&sub(5, b"\0\xfb\x03\xfb\x05"));
     let said = rig.said();
-    assert!(
-        said.contains("differs") && said.contains("ECHO") && !said.contains("SGA"),
-        "{said}"
-    );
+    assert!(said.contains("differs"), "{said}");
+    assert!(said.contains("ECHO"), "{said}");
+    assert!(!said.contains("SGA"), "{said}");
 }
 
 #[test]
@@ -185,7 +184,8 @@ fn mccp2_starts_and_ends_anywhere_and_a_corrupt_stream_is_reported() {
         ]
         .concat(),
     );
-    assert!(rig.said().contains("corrupt") && rig.received() == "good");
+    assert!(rig.said().contains("corrupt"));
+    assert!(rig.received() == "good");
 }
 
 #[test]
@@ -228,7 +228,8 @@ proptest! {
             rig.host(&[&sub(option, &payload)[..], &[255, 253, option, 255, 251, option], &sub(option, &payload)].concat());
         }
         prop_assert_eq!(rig.received(), "");
-        prop_assert!(rig.port().wire().timeline().problems() > 0 && rig.port().is_open());
+        prop_assert!(rig.port().wire().timeline().problems() > 0);
+prop_assert!(rig.port().is_open());
     }
 }
 

@@ -199,7 +199,8 @@ fn a_line_that_is_kept_from_the_screen_says_so() {
     let mut rig = Rig::remote("transmit = 'line'");
     rig.host(b"Enable secret: ");
     rig.types("canary");
-    assert!(rig.screen().contains("(input is hidden)") && !rig.screen().contains("canary"));
+    assert!(rig.screen().contains("(input is hidden)"));
+    assert!(!rig.screen().contains("canary"));
 }
 
 #[test]

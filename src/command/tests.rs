@@ -181,7 +181,9 @@ fn diverted_text_shows_on_the_other_port_until_the_next_command() {
 #[test]
 fn tabs_are_octal_skip_the_tape_and_ask_before_closing() {
     let mut rig = Rig::remote("");
-    (0..62).for_each(|_| _ = rig.command("tab empty"));
+    for _ in 0..62 {
+        rig.command("tab empty");
+    }
     assert_eq!(rig.port().number().to_string(), "100");
     rig.presses("alt-1 alt-w n");
     assert!(rig.port().is_open());

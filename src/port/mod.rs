@@ -21,10 +21,9 @@ use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use crate::config::HostEntry;
-use crate::config::address::TELNET_PORT;
 use crate::config::settings::{Choice, Overrides, Setting, Settings};
 use crate::notice::{Notice, Word};
-use crate::protocol::{Command, Dialect, Side, TelnetOption, Transmit, Verb};
+use crate::protocol::{Side, Transmit};
 use crate::screen::encoding::Encoding;
 use crate::screen::key::Key;
 use crate::screen::{Revision, Screen};
@@ -35,7 +34,7 @@ use common::{Common, Layers};
 use dialogue::Dialogue;
 pub use event::{PortEvent, Request, ShownText, Trouble};
 use keyboard::{Keyboard, signals};
-pub use keyboard::{PastePart, Pending, Source};
+pub use keyboard::{PastePart, Pending, Source, signals::Signal};
 pub use number::PortNumber;
 use output::Output;
 pub use output::{Route, ZmodemOffer};
@@ -44,17 +43,6 @@ use timer::Timer;
 pub use wire::Parting;
 pub use wire::modes::{EchoMode, Modes, TransmitMode};
 use wire::{Change, Role, Wire};
-
-/// Something other than text that the user sends or asks of the host.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Signal {
-    Function(Command),
-    /// Old Telnet's octal 207.
-    TipCommand,
-    SerialBreak,
-    Negotiation(Verb, TelnetOption),
-    StatusRequest,
-}
 
 pub struct Port {
     number: PortNumber,
@@ -375,7 +363,9 @@ impl Port {
     pub fn handle_opened(&mut self, how: &Opened) {
         self.output.start_afresh(&mut self.wire, &mut self.common);
         let mut notice = self.call.handle_opened(how, &mut self.common);
-        self.wire.open(self.role(how), self.common.now);
+        let address = self.call.host().map(|host| &host.address);
+        let role = Role::new(how, address, self.output.route() != Route::Direct);
+        self.wire.open(role, self.common.now);
         if let Some(objection) = self.dialogue.begin(*how == Opened::Dialled, &self.common) {
             notice.text = format!("{}; {objection}", notice.text);
         }
@@ -387,22 +377,6 @@ impl Port {
         self.with_keyboard(Keyboard::start_afresh);
         self.apply_settings(None);
         self.with_keyboard(|_, to| to.continue_login(""));
-    }
-
-    fn role(&self, how: &Opened) -> Role {
-        let address = self
-            .call
-            .host()
-            .filter(|_| *how == Opened::Dialled)
-            .map(|host| &host.address);
-        let is_telnets_own = |port: Option<u16>| port.is_none_or(|port| port == TELNET_PORT);
-        Role {
-            is_answering: matches!(how, Opened::Answered(_)),
-            expects_requests: address
-                .is_some_and(|address| address.negotiate || is_telnets_own(address.port)),
-            address_user: address.and_then(|address| address.user.clone()),
-            has_screen: self.output.route() != Route::Direct,
-        }
     }
 
     /// An attempt did not get through.
@@ -471,13 +445,7 @@ impl Port {
 
     pub fn signal(&mut self, signal: Signal) -> Result<(), Notice> {
         self.require_open()?;
-        self.with_keyboard(|keyboard, to| match signal {
-            Signal::Function(command) => signals::send_function(command, keyboard, to),
-            Signal::TipCommand => signals::send_tip_command(keyboard, to),
-            Signal::SerialBreak => to.wire.start_serial_break(to.common.now),
-            Signal::Negotiation(verb, option) => to.wire.ask(verb, option, to.common),
-            Signal::StatusRequest => to.wire.ask_status(to.common),
-        })
+        self.with_keyboard(|keyboard, to| signals::send_signal(signal, keyboard, to))
     }
 
     pub fn send_bytes(&mut self, bytes: &[u8]) {
@@ -486,13 +454,7 @@ impl Port {
 
     /// Sends bytes so that all 256 values arrive, with BINARY or without it.
     pub fn send_transparently(&mut self, bytes: &[u8]) {
-        let is_eight_bit = self.wire.is_on(Side::Us, TelnetOption::BINARY)
-            || self.wire.telnet().dialect() != Dialect::New;
-        if is_eight_bit {
-            return self.send_bytes(bytes);
-        }
-        let between_returns: Vec<_> = bytes.split(|&byte| byte == b'\r').collect();
-        self.send_bytes(&between_returns.join(&b"\r\0"[..]));
+        self.wire.send_transparently(bytes);
     }
 
     pub fn drop_unsent(&mut self) {

@@ -23,8 +23,8 @@ macro_rules! views {
         #[test]
         fn $name() {
             let mut rig = $start;
-            $commands.split_terminator(';').for_each(|line| _ = rig.command(line));
-            $keys.split_terminator(' ').for_each(|key| _ = rig.presses(key));
+            for line in $commands.split_terminator(';') { rig.command(line); }
+            for key in $keys.split_terminator(' ') { rig.presses(key); }
             insta::assert_snapshot!(rig.screen().replace(env!("CARGO_PKG_VERSION"), "x.y.z"));
         }
     )*};

@@ -48,7 +48,8 @@ impl Predictor {
         self.expire(now);
         if self.guesses.is_empty() && self.anchor != screen.cursor() {
             // The host has printed something of its own, which may be a prompt for a password.
-            (self.anchor, self.trusted_epoch) = (screen.cursor(), None);
+            self.anchor = screen.cursor();
+            self.trusted_epoch = None;
         }
         match guess.filter(|c| {
             c.width().is_some_and(|width| width > 0) && self.guesses.len() < MAX_GUESSES
@@ -132,9 +133,9 @@ impl Predictor {
     /// After anything but the echo expected: hides the guesses, and drops those that the host has dealt with.
     fn realign(&mut self, on_new_line: bool, before_cursor: &str) {
         self.trusted_epoch = None;
-        self.guesses
-            .iter_mut()
-            .for_each(|guess| guess.is_early = true);
+        for guess in &mut self.guesses {
+            guess.is_early = true;
+        }
         if on_new_line {
             self.guesses.retain(|guess| guess.epoch == self.epoch);
         }

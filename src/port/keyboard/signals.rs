@@ -6,7 +6,32 @@ use crate::port::targets::Targets;
 use crate::port::wire::Outgoing;
 use crate::protocol::options::linemode::Special;
 use crate::protocol::options::rcte;
-use crate::protocol::{Command, Dialect, Frame, old};
+use crate::protocol::{Command, Dialect, Frame, TelnetOption, Verb, old};
+
+/// Something other than text that the user sends or asks of the host.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    Function(Command),
+    /// Old Telnet's octal 207.
+    TipCommand,
+    SerialBreak,
+    Negotiation(Verb, TelnetOption),
+    StatusRequest,
+}
+
+pub(in crate::port) fn send_signal(
+    signal: Signal,
+    keyboard: &mut Keyboard,
+    to: &mut Targets<'_>,
+) -> Result<(), Notice> {
+    match signal {
+        Signal::Function(command) => send_function(command, keyboard, to),
+        Signal::TipCommand => send_tip_command(keyboard, to),
+        Signal::SerialBreak => to.wire.start_serial_break(to.common.now),
+        Signal::Negotiation(verb, option) => to.wire.ask(verb, option, to.common),
+        Signal::StatusRequest => to.wire.ask_status(to.common),
+    }
+}
 
 /// The others overtake text that is not sent yet.
 fn has_a_place_in_text(command: Command) -> bool {
@@ -18,7 +43,7 @@ fn has_a_place_in_text(command: Command) -> bool {
 }
 
 /// The SEND family. A Synch follows IP and AO, so that they pass input that the host has not read.
-pub fn send_function(
+fn send_function(
     command: Command,
     keyboard: &mut Keyboard,
     to: &mut Targets<'_>,
@@ -60,7 +85,7 @@ pub fn send_function(
 }
 
 /// A signal that LINEMODE traps, with the flushing of RFC 1184, section 5.8.
-pub fn send_trapped(
+pub(super) fn send_trapped(
     command: Command,
     special: Special,
     keyboard: &mut Keyboard,
@@ -98,7 +123,7 @@ fn send(command: Command, with_synch: bool, keyboard: &mut Keyboard, to: &mut Ta
 }
 
 /// SEND COMMAND: the far TIP runs the rest of the line.
-pub fn send_tip_command(keyboard: &mut Keyboard, to: &mut Targets<'_>) -> Result<(), Notice> {
+fn send_tip_command(keyboard: &mut Keyboard, to: &mut Targets<'_>) -> Result<(), Notice> {
     if !to.spelling().is_seven_bit {
         return Err(Word::Cant.saying("only Old Telnet has this signal; use OLD TELNET first"));
     }

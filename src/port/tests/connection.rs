@@ -126,7 +126,9 @@ fn a_login_is_matched_through_cuts_and_colours_and_repeated_only_if_it_worked() 
         );
         assert_eq!(rig.host(b"Password: "), b"pw\r\n");
         rig.types("\r");
-        verdict.bytes().for_each(|byte| _ = rig.host(&[byte]));
+        for byte in verdict.bytes() {
+            rig.host(&[byte]);
+        }
         assert!(!rig.screen().contains("pw"));
         rig.port().handle_closed(None);
         rig.port().handle_opened(&Opened::Dialled);

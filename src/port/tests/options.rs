@@ -172,7 +172,9 @@ fn mccp2_starts_and_ends_anywhere_and_a_corrupt_stream_is_reported() {
     .concat();
     for piece in 1..=wire.len() {
         let mut rig = Rig::open("encoding = 'latin1'");
-        wire.chunks(piece).for_each(|bytes| _ = rig.host(bytes));
+        for bytes in wire.chunks(piece) {
+            rig.host(bytes);
+        }
         assert_eq!(rig.received(), "abÿcd");
     }
     let mut rig = Rig::open("");

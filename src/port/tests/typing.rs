@@ -131,7 +131,9 @@ fn a_paste_is_paced_bracketed_and_cancelled() {
 fn a_rate_paces_the_display_and_not_the_echo() {
     let mut rig = Rig::open("rate = 300\ntransmit = 'char'");
     rig.host(&[b'x'; 70]);
-    (0..100).for_each(|_| _ = rig.wait(10));
+    for _ in 0..100 {
+        rig.wait(10);
+    }
     assert!(
         (29..=32).contains(&rig.received().len()),
         "{}",

@@ -1,9 +1,11 @@
 //! The wire: the Telnet core, the queues in front of it in both directions, and the record of the negotiation.
 
+mod gauges;
 mod inbox;
 pub mod modes;
 mod options;
 mod queue;
+mod role;
 mod serial;
 mod spelling;
 pub mod timeline;
@@ -23,15 +25,18 @@ use crate::notice::{Notice, Word};
 use crate::protocol::options::rcte::Released;
 use crate::protocol::options::{Payload, format};
 use crate::protocol::{
-    Command, Event, Frame, IAC, OldSignal, Outcome, QState, SB, Side, Telnet, TelnetOption,
-    Transmit, Verb,
+    Command, Dialect, Event, Frame, IAC, OldSignal, Outcome, QState, SB, Side, Telnet,
+    TelnetOption, Transmit, Verb,
 };
 use crate::size::WindowSize;
+pub use gauges::{Gauges, Traffic};
 use inbox::Inbox;
 use modes::Modes;
 use options::Options;
 pub(super) use queue::Outgoing;
+pub use queue::Parting;
 use queue::SendQueue;
+pub(super) use role::Role;
 pub(super) use spelling::Spelling;
 use timeline::Timeline;
 use wishes::{Terms, Wish, Wishes};
@@ -43,24 +48,6 @@ const FRAME_COST: usize = 100;
 /// How long ABORT OUTPUT drops text when the host sends no mark.
 const DISCARD_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// What this end is to the other, for the length of a connection.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Role {
-    pub is_answering: bool,
-    /// Whether the address is one at which a client speaks first.
-    pub expects_requests: bool,
-    /// The name before the `@` of the address.
-    pub address_user: Option<String>,
-    /// With no screen, nothing can be edited, echoed or formatted here.
-    pub has_screen: bool,
-}
-
-impl Role {
-    fn user<'a>(&'a self, settings: &'a Settings) -> Option<&'a str> {
-        settings.user.0.as_deref().or(self.address_user.as_deref())
-    }
-}
-
 /// What the other parts of the port must act on.
 pub(super) enum Change {
     Modes,
@@ -70,41 +57,6 @@ pub(super) enum Change {
     /// Text to show that did not come as data.
     Text(String),
     Released(Released),
-}
-
-/// What a connection that we close has yet to send.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Parting {
-    /// Who is at the other end. It is empty if nobody is left to send to.
-    pub peer: String,
-    pub unsent: VecDeque<Transmit>,
-    /// In bits a second.
-    pub rate: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Traffic {
-    pub bytes: u64,
-    /// Reads or writes, which are segments unless the kernel joins or splits them.
-    pub segments: u64,
-}
-
-impl Traffic {
-    fn count(&mut self, bytes: usize) {
-        self.bytes += bytes as u64;
-        self.segments += 1;
-    }
-}
-
-/// What the inspector and the status bar show.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Gauges {
-    pub received: Traffic,
-    pub sent: Traffic,
-    /// From a request to its answer.
-    pub round_trip: Option<Duration>,
-    /// In half duplex: whether the other end has sent GA since we last did.
-    pub is_our_turn: bool,
 }
 
 /// After a close it keeps its state, which is then only shown.
@@ -245,11 +197,7 @@ impl Wire {
             self.wishes.forget(setting, self.telnet.dialect());
         }
 
-        let terms = Terms {
-            settings: &common.settings,
-            role: &self.role,
-            now: common.now,
-        };
+        let terms = Terms::new(&self.role, common);
         self.wishes.apply_all(&mut self.telnet, terms);
         if let Some(setting) = changed.filter(|_| self.is_on(Side::Us, TelnetOption::COM_PORT)) {
             serial::tell(setting, &common.settings, &mut self.telnet);
@@ -268,11 +216,7 @@ impl Wire {
         option: TelnetOption,
         common: &Common,
     ) -> Result<(), Notice> {
-        let terms = Terms {
-            settings: &common.settings,
-            role: &self.role,
-            now: common.now,
-        };
+        let terms = Terms::new(&self.role, common);
         self.wishes.ask(verb, option, &mut self.telnet, terms)
     }
 
@@ -304,6 +248,15 @@ impl Wire {
         if !bytes.is_empty() {
             self.enqueue(Outgoing::Data(bytes.to_vec().into()));
         }
+    }
+
+    /// Sends bytes so that all 256 values arrive, with BINARY or without it.
+    pub(super) fn send_transparently(&mut self, bytes: &[u8]) {
+        if self.is_on(Side::Us, TelnetOption::BINARY) || self.telnet.dialect() != Dialect::New {
+            return self.send_bytes(bytes);
+        }
+        let between_returns: Vec<_> = bytes.split(|&byte| byte == b'\r').collect();
+        self.send_bytes(&between_returns.join(&b"\r\0"[..]));
     }
 
     pub(super) fn enqueue(&mut self, item: Outgoing) {
@@ -519,11 +472,7 @@ impl Wire {
     }
 
     fn report_denial(&self, side: Side, option: TelnetOption, common: &mut Common) {
-        let terms = Terms {
-            settings: &common.settings,
-            role: &self.role,
-            now: common.now,
-        };
+        let terms = Terms::new(&self.role, common);
         if let Some(complaint) = self.wishes.complaint(side, option, &self.telnet, terms) {
             common.say(Word::Cant, complaint);
         }
@@ -547,11 +496,7 @@ impl Wire {
         }
 
         if matches!(option, TelnetOption::ECHO | TelnetOption::RCTE) {
-            let terms = Terms {
-                settings: &common.settings,
-                role: &self.role,
-                now: common.now,
-            };
+            let terms = Terms::new(&self.role, common);
             self.wishes.apply_echo(&mut self.telnet, terms);
         }
         if matches!(

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crate::pacer::Pacer;
 use crate::protocol::options::extend_ascii;
-use crate::protocol::{Command, Telnet, TelnetOption};
+use crate::protocol::{Command, Telnet, TelnetOption, Transmit};
 
 /// Typed keys past this ring the bell. Pastes and transfers wait instead.
 const MAX_QUEUED: usize = 64 << 10;
@@ -18,6 +18,16 @@ pub(in crate::port) enum Outgoing {
     /// One whose place among the data matters.
     Command(Command),
     Extended(extend_ascii::Character),
+}
+
+/// What a connection that we close has yet to send.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Parting {
+    /// Who is at the other end. It is empty if nobody is left to send to.
+    pub peer: String,
+    pub unsent: VecDeque<Transmit>,
+    /// In bits a second.
+    pub rate: Option<u32>,
 }
 
 #[derive(Debug, Default)]

@@ -7,6 +7,7 @@ use super::{Role, serial};
 use crate::config::settings::{Setting, Settings};
 use crate::config::values::{Echo, Negotiate, Protocol, SendWhen};
 use crate::notice::{Notice, Word};
+use crate::port::common::Common;
 use crate::protocol::Side::{self, Him, Us};
 use crate::protocol::options::format;
 use crate::protocol::{Dialect, QState, Telnet, TelnetOption as O, Verb};
@@ -50,7 +51,15 @@ pub(super) struct Terms<'a> {
     pub now: Instant,
 }
 
-impl Terms<'_> {
+impl<'a> Terms<'a> {
+    pub fn new(role: &'a Role, common: &'a Common) -> Self {
+        Self {
+            settings: &common.settings,
+            role,
+            now: common.now,
+        }
+    }
+
     fn opens_with_requests(self) -> bool {
         let is_wanted = match self.settings.negotiate {
             Negotiate::Active => true,

@@ -146,7 +146,8 @@ impl Drive {
         {
             port.send_bytes(&Parcel::Stopped.encode());
         }
-        (self.jobs, self.deadline) = Default::default();
+        self.jobs.clear();
+        self.deadline = None;
     }
 
     pub fn is_busy(&self) -> bool {

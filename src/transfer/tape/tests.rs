@@ -54,7 +54,9 @@ fn a_transfer_copies_records_and_marks_and_rewinds_both_tapes() {
     );
     from.m(3, 1);
     let wire = from.run(&to.m(10, 2));
-    wire.iter().for_each(|&byte| _ = to.run(&[byte]));
+    for &byte in &wire {
+        to.run(&[byte]);
+    }
     assert_eq!(std::fs::read(&to.2).unwrap(), REEL);
     assert!(from.1.said().contains("UNREC ERR MTT"));
     assert_eq!([from.m(6, 1), to.m(6, 1)], [b"R\0\0\0\x03a\xffc"; 2]);

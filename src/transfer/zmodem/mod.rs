@@ -156,8 +156,14 @@ impl Exchange {
             );
             port.drop_unsent();
             port.send_transparently(ABORT);
-            (self.stage, self.heard, self.ended) = (Stage::Draining(Vec::new()), now, now);
+            self.end_with(Stage::Draining(Vec::new()), now);
         }
+    }
+
+    fn end_with(&mut self, stage: Stage, now: Instant) {
+        self.stage = stage;
+        self.heard = now;
+        self.ended = now;
     }
 
     fn finish(&self, port: &mut Port, text: &[u8]) -> Activity {
@@ -177,7 +183,7 @@ impl Transfer for Exchange {
                 match self.run(port, &mut wire, now) {
                     Ok(Some(step)) => step,
                     Ok(None) if expects_farewell => {
-                        (self.stage, self.heard, self.ended) = (Stage::AwaitingFarewell, now, now);
+                        self.end_with(Stage::AwaitingFarewell, now);
                         Activity::Busy
                     }
                     Ok(None) => return self.finish(port, after_header(wire)),

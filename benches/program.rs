@@ -25,6 +25,9 @@ const PROSE: &str = "A terminal that is far from its host waits for every key to
     Another, much later, was to guess what the host would say, and to show the guess.\r\
     Both are measured here, on this small page, typed at an even and unhurried pace.\r";
 
+/// One flood's time varies twofold, so the median of this many is taken.
+const FLOODS: usize = 5;
+
 fn flood_text(megabytes: usize) -> Vec<u8> {
     let line = |bytes: &[u8]| {
         let words: String = bytes[2..]
@@ -132,15 +135,17 @@ fn beside_peers(home: &Home) {
         let start = began.elapsed().as_secs_f64() * 1e3;
 
         let echo = percentile(echo_times(&terminal, 100), 50);
-        let began = Instant::now();
-        socket
-            .write_all(&text)
-            .and_then(|()| socket.write_all(b"ZQZQ"))
-            .unwrap();
-        terminal.shows("ZQZQ");
+        let flood = |round| {
+            let (began, mark) = (Instant::now(), format!("ZQZQ{round}"));
+            socket.write_all(&text).unwrap();
+            socket.write_all(mark.as_bytes()).unwrap();
+            terminal.shows(&mark);
+            began.elapsed()
+        };
+        let milliseconds = percentile((0..FLOODS).map(flood).collect(), 50);
 
         let name = client[0].rsplit('/').next().unwrap();
-        let rate = text.len() as f64 / 1e6 / began.elapsed().as_secs_f64();
+        let rate = text.len() as f64 / 1e3 / milliseconds;
         println!("{name:28}{start:10.1}{echo:12.2}{rate:12.1}");
         socket.shutdown(std::net::Shutdown::Both).unwrap();
     }

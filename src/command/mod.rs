@@ -7,6 +7,7 @@ mod calls;
 pub mod complete;
 mod files;
 pub mod help;
+mod later;
 #[cfg(test)]
 mod manual;
 mod modes;

@@ -159,7 +159,11 @@ pub fn parse(line: &str, grammar: Grammar) -> Result<Parsed<'_>, Notice> {
             argument: fit.rest.trim(),
             is_abbreviated: fit.whole_words < fit.words,
         };
-        candidates.push(((is_favoured, fit.words, fit.whole_words, table), parsed));
+        let is_released = table != Table::Later;
+        candidates.push((
+            (is_released, is_favoured, fit.words, fit.whole_words, table),
+            parsed,
+        ));
     }
 
     let best = candidates.iter().map(|&(rank, _)| rank).max();

@@ -1,6 +1,6 @@
 //! What a row of the command table is, and the table's parts in one list.
 
-use super::{Call, Reply, ours, tip};
+use super::{Call, Reply, later, ours, tip};
 use crate::config::settings::Choice;
 use crate::notice::Notice;
 use crate::protocol::{Command, Verb};
@@ -115,6 +115,8 @@ pub struct Family {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Table {
+    /// Added since the first release.
+    Later,
     Ours,
     /// The TIP's and Rubin's, which wins a tie.
     Tip,
@@ -122,7 +124,9 @@ pub enum Table {
 
 pub fn families() -> impl Iterator<Item = (Table, &'static Family)> {
     let ours = ours::FAMILIES.iter().map(|family| (Table::Ours, family));
-    ours.chain(tip::FAMILIES.iter().map(|family| (Table::Tip, family)))
+    let later = later::FAMILIES.iter().map(|family| (Table::Later, family));
+    ours.chain(later)
+        .chain(tip::FAMILIES.iter().map(|family| (Table::Tip, family)))
 }
 
 pub fn commands() -> impl Iterator<Item = (Table, &'static Definition)> {

@@ -92,6 +92,23 @@ pub fn zoom(call: &mut Call<'_>) -> Result<Reply, Notice> {
     Ok(Reply::Nothing)
 }
 
+pub fn lock(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let seat = call.seat()?;
+    let Some(escape) = seat.hub.config.keymap.escape else {
+        return Err(Word::Cant.saying("with no escape key, nothing could end a LOCK"));
+    };
+    seat.view.is_locked = !seat.view.is_locked;
+
+    if seat.view.is_locked {
+        call.reply(
+            Word::Set,
+            format!("every key goes to the host, until {escape} lock"),
+        )
+    } else {
+        call.reply(Word::Set, "the bound keys are teletip's again")
+    }
+}
+
 pub fn broadcast(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let argument = call.argument();
     let broadcast = &mut call.seat()?.view.broadcast;

@@ -99,6 +99,8 @@ fn handle_free_key(seat: &mut Seat<'_>, key: Key) {
 
     if escape == Some(key) {
         seat.prompt("");
+    } else if seat.view.is_locked {
+        type_key(seat, key);
     } else if is_bound(seat, key) {
         continue_sequence(seat, Vec::new(), key);
     } else if is_last_resort {

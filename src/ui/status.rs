@@ -87,6 +87,9 @@ fn add_modes(parts: &mut Parts, sight: Sight<'_>) {
 
 fn add_activity(parts: &mut Parts, sight: Sight<'_>) {
     let (tab, port, theme) = (sight.tab(), sight.port(), sight.theme());
+    if sight.view.is_locked {
+        parts.add(Rank::Vital, "LOCKED", theme.warning);
+    }
     if port.is_output_stopped() {
         parts.add(Rank::State, "STOPPED", theme.warning);
     }

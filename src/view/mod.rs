@@ -47,6 +47,8 @@ pub struct View {
     pub surface: Surface,
     pub is_classic: bool,
     pub is_zoomed: bool,
+    /// Whether LOCK has given the host every key but the escape.
+    pub is_locked: bool,
     pub focus: Focus,
     pub scroll: Scroll,
     pub overlay: Option<Overlay>,
@@ -66,6 +68,7 @@ impl View {
             surface,
             is_classic: false,
             is_zoomed: false,
+            is_locked: false,
             focus: Focus::on(hub.nearest(TabId::default()).id()),
             scroll: Scroll::default(),
             overlay: None,

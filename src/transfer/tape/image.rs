@@ -9,6 +9,8 @@ use crate::config::paths;
 
 const END_OF_MEDIUM: u32 = 0xffff_ffff;
 const ERASE_GAP: u32 = 0xffff_fffe;
+/// A record that is written over a gap may leave two bytes of a gap's word. Read forwards, they and the next two are this.
+const HALF_GAP: u32 = 0xfffe_ffff;
 /// Set in the length of a record that was read with an error.
 const BAD: u32 = 1 << 31;
 pub const MAX_RECORD: u32 = 0x00ff_ffff;
@@ -91,6 +93,11 @@ impl Image {
             return Ok(None);
         }
 
+        if word == HALF_GAP {
+            self.position += 2;
+            return Ok(Some(Block::Gap));
+        }
+
         let end = start + extent(word).ok_or_else(|| damaged(start))?;
         if self.word_at(end - 4).ok() != Some(word) {
             return Err(damaged(start));
@@ -115,10 +122,18 @@ impl Image {
     /// `None` at the start of the tape.
     pub fn backward(&mut self) -> io::Result<Option<Block>> {
         let Some(last) = self.position.checked_sub(4) else {
+            self.rewind();
             return Ok(None);
         };
-        let start =
-            extent(self.word_at(last)?).and_then(|extent| self.position.checked_sub(extent));
+        let word = self.word_at(last)?;
+        // Read backwards, a half gap is the high half of a word, which no length has.
+        let is_half_gap = word >> 16 == 0xffff && word != ERASE_GAP;
+        if is_half_gap {
+            self.position -= 2;
+            return Ok(Some(Block::Gap));
+        }
+
+        let start = extent(word).and_then(|extent| self.position.checked_sub(extent));
         let start = start.ok_or_else(|| damaged(last))?;
 
         // The block is read forwards, and then the tape is put back at its start.
@@ -147,4 +162,30 @@ impl Image {
         self.position += bytes.len() as u64;
         Ok(())
     }
+}
+
+#[test]
+fn a_half_gap_is_passed_in_both_directions() {
+    let gap = b"\xff\xff\xfe\xff\xff\xff";
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(
+        &file,
+        [&gap[..], b"\x02\0\0\0ab\x02\0\0\0", gap, b"\0\0\0\0", gap].concat(),
+    )
+    .unwrap();
+    let mut image = Image::open(file.path(), false).unwrap();
+    let mut read = |step: fn(&mut Image) -> io::Result<Option<Block>>| {
+        let blocks = std::iter::from_fn(|| step(&mut image).unwrap());
+        blocks
+            .filter(|block| *block != Block::Gap)
+            .collect::<Vec<_>>()
+    };
+
+    let record = Block::Record {
+        bytes: b"ab".into(),
+        is_bad: false,
+    };
+    assert_eq!(read(Image::forward), [record.clone(), Block::Mark]);
+    assert_eq!(read(Image::backward), [Block::Mark, record]);
+    assert_eq!(image.position, 0);
 }

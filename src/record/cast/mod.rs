@@ -1,5 +1,6 @@
 //! Reading a recording in asciicast v2: a JSON header, then one event on each line.
 
+mod clock;
 mod reader;
 #[cfg(test)]
 mod reading_tests;

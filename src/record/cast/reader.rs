@@ -1,4 +1,4 @@
-//! Reads asciicast v2 in pieces of a bounded size.
+//! Reads asciicast v2 and v3 in pieces of a bounded size.
 //!
 //! Events are parsed here and not by serde_json, which holds a whole string, since one string may be the whole file.
 
@@ -7,13 +7,12 @@ use std::time::Duration;
 
 use serde_json::Value;
 
+use super::clock::Clock;
 use super::text::Text;
 use crate::config::values;
 use crate::screen::MAX_SIZE;
 use crate::size::WindowSize;
 
-/// An event later than ten years is a fault in the file.
-const MAX_SECONDS: f64 = 3.2e8;
 /// A header holds a title, a theme and a few variables, which come to well under a thousandth of this.
 const MAX_HEADER: usize = 1 << 20;
 /// Room for every digit of a double.
@@ -42,7 +41,7 @@ pub struct Piece {
 pub enum Fault {
     #[error(transparent)]
     Io(#[from] io::Error),
-    #[error("this is not a recording in asciicast v2")]
+    #[error("this is not a recording in asciicast v2 or v3")]
     Header,
     #[error("expected an event: [seconds, kind, text]")]
     Event,
@@ -50,14 +49,16 @@ pub enum Fault {
 
 /// An event that has been read as far as its text.
 struct OpenEvent {
-    seconds: f64,
+    has_possible_time: bool,
     kind: String,
 }
 
 pub struct Reader<R> {
     text: Text<R>,
     open: Option<OpenEvent>,
-    latest: Duration,
+    clock: Clock,
+    /// Version 3 allows lines that start with `#`.
+    has_comments: bool,
 }
 
 impl<R: Read> Reader<R> {
@@ -65,7 +66,8 @@ impl<R: Read> Reader<R> {
         Self {
             text: Text::new(input),
             open: None,
-            latest: Duration::ZERO,
+            clock: Clock::default(),
+            has_comments: false,
         }
     }
 
@@ -82,19 +84,23 @@ impl<R: Read> Reader<R> {
             .gather(MAX_HEADER, |_| true)?
             .ok_or(Fault::Header)?;
         let header: Value = serde_json::from_str(&line).map_err(|_| Fault::Header)?;
-        if header["version"] != 2 {
-            return Err(Fault::Header);
-        }
+        let (is_v3, columns, rows) = match header["version"].as_u64() {
+            Some(2) => (false, &header["width"], &header["height"]),
+            Some(3) => (true, &header["term"]["cols"], &header["term"]["rows"]),
+            _ => return Err(Fault::Header),
+        };
+        self.clock = Clock::new(is_v3, header["idle_time_limit"].as_f64());
+        self.has_comments = is_v3;
 
-        let extent = |key: &str, most: u16| {
-            header[key]
+        let extent = |count: &Value, most: u16| {
+            count
                 .as_u64()
                 .map(|count| count.clamp(2, most.into()) as u16)
                 .ok_or(Fault::Header)
         };
         Ok(WindowSize {
-            columns: extent("width", MAX_SIZE.columns)?,
-            rows: extent("height", MAX_SIZE.rows)?,
+            columns: extent(columns, MAX_SIZE.columns)?,
+            rows: extent(rows, MAX_SIZE.rows)?,
         })
     }
 
@@ -114,9 +120,7 @@ impl<R: Read> Reader<R> {
         };
 
         // Until the event has ended, it may yet turn out to be a cut line, which is no fault.
-        if (0.0..MAX_SECONDS).contains(&event.seconds) {
-            self.latest = self.latest.max(Duration::from_secs_f64(event.seconds));
-        } else if ends_event {
+        if ends_event && !event.has_possible_time {
             return Err(Fault::Event);
         }
 
@@ -131,7 +135,7 @@ impl<R: Read> Reader<R> {
             self.open = Some(event);
         }
         Ok(Some(Piece {
-            time: self.latest,
+            time: self.clock.now(),
             change,
             ends_event,
         }))
@@ -157,6 +161,11 @@ impl<R: Read> Reader<R> {
     /// Reads `[1.5, "o", "`.
     fn open_event(&mut self) -> Result<OpenEvent, Fault> {
         self.skip_blank_lines()?;
+        while self.has_comments && self.text.next_if(|c| c == '#')?.is_some() {
+            self.text.skip(|_| true)?;
+            self.skip_blank_lines()?;
+        }
+
         self.expect('[')?;
         let number = self
             .text
@@ -174,7 +183,10 @@ impl<R: Read> Reader<R> {
 
         self.expect(',')?;
         self.open_string()?;
-        Ok(OpenEvent { seconds, kind })
+        Ok(OpenEvent {
+            has_possible_time: self.clock.advance(seconds),
+            kind,
+        })
     }
 
     fn skip_blank_lines(&mut self) -> io::Result<()> {

@@ -145,3 +145,36 @@ proptest::proptest! {
         assert_eq!(output_of(format!("{HEADER}{line}\n")).ok(), expected, "{line}");
     }
 }
+
+fn seconds_of(file: &str) -> Vec<u64> {
+    let changes = Cast::from_bytes(file).unwrap().changes();
+    let mut seconds: Vec<_> = changes.iter().map(|(time, _)| time.as_secs()).collect();
+    seconds.dedup();
+    seconds
+}
+
+#[test]
+fn version_3_has_intervals_and_comments() {
+    let long = "b".repeat(200_000);
+    let header = r#"{"version":3,"term":{"cols":100,"rows":30}}"#;
+    let file = format!(
+        "{header}\n# a\n\n#\n[1,\"o\",\"{long}\"]\n[2,\"m\",\"\"]\n[1,\"o\",\"c\"]\n[9,\"x\",\"0\"]\n# z\n"
+    );
+    assert_eq!(seconds_of(&file), [1, 3, 4]);
+    assert_eq!(output_of(&file).unwrap(), long + "c");
+    assert_eq!(Cast::from_bytes(&file).unwrap().size.columns, 100);
+}
+
+#[test]
+fn the_idle_time_limit_shortens_each_pause() {
+    let events = "\n[60,\"o\",\"a\"]\n[61,\"o\",\"b\"]\n[200,\"o\",\"c\"]\n";
+    for (fields, seconds) in [
+        (r#""version":2,"idle_time_limit":2"#, [2, 3, 5]),
+        (r#""version":3,"idle_time_limit":2.0"#, [2, 4, 6]),
+        (r#""version":2,"idle_time_limit":-1"#, [60, 61, 200]),
+        (r#""version":2,"idle_time_limit":null"#, [60, 61, 200]),
+    ] {
+        let size = r#""width":80,"height":24,"term":{"cols":80,"rows":24}"#;
+        assert_eq!(seconds_of(&format!("{{{fields},{size}}}{events}")), seconds);
+    }
+}

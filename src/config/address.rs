@@ -44,10 +44,9 @@ impl Address {
                         "{scheme}:// is not Telnet; use telnet:// or telnets://"
                     )));
                 }
-                Self {
-                    tls,
-                    ..Self::parse_authority(rest.strip_suffix('/').unwrap_or(rest))?
-                }
+                let link = Self::parse_authority(rest.strip_suffix('/').unwrap_or(rest))?;
+                let user = link.user.as_deref().map(decode_user).transpose()?;
+                Self { tls, user, ..link }
             }
             None if host.contains(',') => Self::parse_rubin(host)?,
             None => Self::parse_authority(host)?,
@@ -144,6 +143,18 @@ impl fmt::Display for Address {
             self.host,
             self.port_or_default()
         )
+    }
+}
+
+/// A link's user name is percent-encoded (RFC 3986, section 3.2.1).
+fn decode_user(text: &str) -> Result<String, AddressError> {
+    // Anyone can write a link, and some servers give the name to login(1), which takes a leading hyphen for a flag.
+    let is_name = |name: &str| !name.starts_with('-') && !name.contains(char::is_control);
+    match percent_encoding::percent_decode_str(text).decode_utf8() {
+        Ok(name) if is_name(&name) => Ok(name.into_owned()),
+        _ => Err(Bad(format!(
+            "'{text}' is not a user name: it must be printable UTF-8, with no hyphen first"
+        ))),
     }
 }
 
@@ -252,4 +263,15 @@ pub fn parse_listen(text: &str) -> Result<SocketAddr, AddressError> {
             "'{text}' is not a port, or an address and port such as 0.0.0.0:2323"
         ))
     })
+}
+
+#[test]
+fn only_a_link_has_its_user_name_decoded() {
+    let user = |text| Address::parse(text).map(|address| address.user.unwrap());
+    assert_eq!(user("telnet://j%C3%B8%20n%40lab:pw@a").unwrap(), "jø n@lab");
+    assert_eq!(user("telnets://100%@a").unwrap(), "100%");
+    assert_eq!(user("j%40lab@a").unwrap(), "j%40lab");
+    for link in ["telnet://a%0Db@a", "telnet://%ff@a", "telnet://%2Dx@a"] {
+        assert!(user(link).is_err(), "{link}");
+    }
 }

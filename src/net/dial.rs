@@ -61,7 +61,7 @@ pub async fn connect(dial: &Dial) -> Result<TcpStream, Notice> {
     })?;
     addresses.retain(|address| is_usable(address, dial));
 
-    let mut waiting = addresses.into_iter();
+    let mut waiting = interleave(addresses).into_iter();
     let mut attempts = JoinSet::new();
     let mut failure: Option<io::Error> = None;
     loop {
@@ -93,6 +93,23 @@ pub async fn connect(dial: &Dial) -> Result<TcpStream, Notice> {
             None => return Err(explain(dial, failure)),
         }
     }
+}
+
+/// The families take turns, so that one that is broken costs a single head start (RFC 8305, section 4).
+fn interleave(addresses: Vec<SocketAddr>) -> Vec<SocketAddr> {
+    let starts_with_ipv4 = addresses.first().is_some_and(SocketAddr::is_ipv4);
+    let (preferred, others): (Vec<_>, Vec<_>) = addresses
+        .into_iter()
+        .partition(|address| address.is_ipv4() == starts_with_ipv4);
+
+    let mut others = others.into_iter();
+    let mut order = Vec::new();
+    for address in preferred {
+        order.push(address);
+        order.extend(others.next());
+    }
+    order.extend(others);
+    order
 }
 
 /// Whether `address` is of the family that was asked for, and of the local address's family.
@@ -148,4 +165,21 @@ fn explain(dial: &Dial, failure: Option<io::Error>) -> Notice {
         }
         _ => Word::NetTrouble.saying(format!("{address}: {}", cause(&error))),
     }
+}
+
+#[test]
+fn the_families_take_turns_in_the_resolvers_order() {
+    let list = |text: &str| {
+        text.split(' ')
+            .map(|it| it.parse().unwrap())
+            .collect::<Vec<SocketAddr>>()
+    };
+    assert_eq!(
+        interleave(list("[::1]:1 [::1]:2 127.0.0.1:3 127.0.0.1:4 127.0.0.1:5")),
+        list("[::1]:1 127.0.0.1:3 [::1]:2 127.0.0.1:4 127.0.0.1:5")
+    );
+    assert_eq!(
+        interleave(list("127.0.0.1:1 127.0.0.1:2 127.0.0.1:3 [::1]:4")),
+        list("127.0.0.1:1 [::1]:4 127.0.0.1:2 127.0.0.1:3")
+    );
 }

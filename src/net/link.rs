@@ -3,7 +3,7 @@
 use std::future::poll_fn;
 use std::io;
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll, Waker, ready};
 use std::time::{Duration, Instant};
 
 use socket2::{SockRef, TcpKeepalive};
@@ -281,6 +281,16 @@ impl Link {
         match &mut self.transport {
             Transport::Tcp(socket) => Pin::new(socket).poll_shutdown(context),
             Transport::Other(stream) => Pin::new(stream).poll_shutdown(context),
+        }
+    }
+}
+
+impl Drop for Link {
+    /// Sends TLS's close_notify, if it can go at once. It says that nothing was cut off, so it follows only a whole stream.
+    fn drop(&mut self) {
+        let is_whole = self.is_flushed() && self.write_error.is_none();
+        if is_whole && matches!(self.transport, Transport::Other(_)) {
+            let _ = self.poll_shutdown(&mut Context::from_waker(Waker::noop()));
         }
     }
 }

@@ -5,6 +5,7 @@ mod dial;
 mod link;
 mod listen;
 pub mod tls;
+mod trust;
 
 pub use delivery::{Delivery, STALL};
 pub use dial::{connect, dial};

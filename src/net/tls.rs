@@ -4,20 +4,17 @@ use std::io;
 use std::sync::Arc;
 
 use tokio::net::TcpStream;
-use tokio_rustls::rustls::client::danger::{
-    HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier,
-};
-use tokio_rustls::rustls::client::{WebPkiServerVerifier, verify_server_name};
-use tokio_rustls::rustls::crypto::{self, CryptoProvider, WebPkiSupportedAlgorithms};
+use tokio_rustls::rustls::client::WebPkiServerVerifier;
+use tokio_rustls::rustls::crypto::{self, CryptoProvider};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
-use tokio_rustls::rustls::server::ParsedCertificate;
+use tokio_rustls::rustls::pki_types::{PrivateKeyDer, ServerName};
 use tokio_rustls::rustls::{
-    CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, ServerConfig,
-    SignatureScheme,
+    AlertDescription, CertificateError, ClientConfig, DEFAULT_VERSIONS, Error, PeerIncompatible,
+    RootCertStore, ServerConfig, version,
 };
 use tokio_rustls::{TlsAcceptor, TlsConnector};
 
+use super::trust::{Pin, Verifier};
 use super::{Link, cause};
 use crate::config::paths;
 use crate::notice::{Notice, Word};
@@ -26,76 +23,12 @@ use crate::port::Dial;
 /// The system's whole bundle is a fifth of this.
 const MAX_PEM: u64 = 1 << 20;
 
-#[derive(Debug)]
-struct Verifier {
-    /// `None` for `verify = false`.
-    chain: Option<Arc<WebPkiServerVerifier>>,
-    /// The certificates in `ca`.
-    pinned: Vec<CertificateDer<'static>>,
-    algorithms: WebPkiSupportedAlgorithms,
-}
-
-impl ServerCertVerifier for Verifier {
-    fn verify_server_cert(
-        &self,
-        own: &CertificateDer<'_>,
-        intermediates: &[CertificateDer<'_>],
-        name: &ServerName<'_>,
-        ocsp: &[u8],
-        now: UnixTime,
-    ) -> Result<ServerCertVerified, Error> {
-        let Some(chain) = &self.chain else {
-            return Ok(ServerCertVerified::assertion());
-        };
-
-        match chain.verify_server_cert(own, intermediates, name, ocsp, now) {
-            // A device's self-signed certificate usually calls itself an authority, which webpki refuses in a host's
-            // own, after it has checked the dates. If the user trusts this very one, only its name is left to check.
-            Err(error) if is_own_authority(&error) && self.pinned.contains(own) => {
-                verify_server_name(&ParsedCertificate::try_from(own)?, name)
-                    .map(|()| ServerCertVerified::assertion())
-            }
-            result => result,
-        }
-    }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        crypto::verify_tls12_signature(message, certificate, signed, &self.algorithms)
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        crypto::verify_tls13_signature(message, certificate, signed, &self.algorithms)
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.algorithms.supported_schemes()
-    }
-}
-
 #[allow(
     deprecated,
     reason = "ring has no post-quantum key exchange, but is small and builds with only a C compiler"
 )]
 fn provider() -> Arc<CryptoProvider> {
     Arc::new(crypto::ring::default_provider())
-}
-
-/// Whether the host's certificate was refused for calling itself an authority.
-fn is_own_authority(error: &Error) -> bool {
-    let Error::InvalidCertificate(CertificateError::Other(cause)) = error else {
-        return false;
-    };
-    format!("{cause:?}").contains("CaUsedAsEndEntity")
 }
 
 fn read_pem<T: PemObject>(path: &str, what: &str) -> Result<Vec<T>, String> {
@@ -135,11 +68,16 @@ pub(super) fn client(dial: &Dial) -> Result<TlsConnector, Notice> {
     let algorithms = provider().signature_verification_algorithms;
     let verifier = Arc::new(Verifier {
         chain: chain.transpose()?,
-        pinned,
+        pins: pinned.iter().filter_map(Pin::new).collect(),
         algorithms,
     });
+    let versions = if verifier.expects_short_key() {
+        &[&version::TLS12]
+    } else {
+        DEFAULT_VERSIONS
+    };
     let config = ClientConfig::builder_with_provider(provider())
-        .with_safe_default_protocol_versions()
+        .with_protocol_versions(versions)
         .map_err(|error| fault(error.to_string()))?
         .dangerous()
         .with_custom_certificate_verifier(verifier)
@@ -164,11 +102,41 @@ pub(super) async fn handshake(
 /// Why a handshake failed, with the cure if there is a usual one.
 fn explain(error: &io::Error) -> String {
     let why = match error.get_ref().and_then(|inner| inner.downcast_ref()) {
-        Some(inner) if is_own_authority(inner) => {
-            "the host's certificate is self-signed; to trust it, set ca to its PEM file"
+        Some(Error::InvalidCertificate(CertificateError::Other(other))) => {
+            match other.0.downcast_ref() {
+                Some(webpki::Error::CaUsedAsEndEntity) => {
+                    "the host's certificate is self-signed; to trust it, set ca to its PEM file"
+                }
+                Some(webpki::Error::UnsupportedCertVersion) => {
+                    "the host's certificate is of version 1; to trust it, set ca to its PEM file"
+                }
+                _ => return cause(error),
+            }
+        }
+        Some(Error::InvalidCertificate(CertificateError::BadSignature)) => {
+            "a signature of the host's is wrong, or its key is under 2048 bits; for such a key, set ca to the host's certificate alone"
         }
         Some(Error::InvalidCertificate(CertificateError::UnknownIssuer)) => {
             "the host's certificate has an unknown issuer; to trust it, set ca to the issuer's PEM file"
+        }
+        Some(
+            Error::AlertReceived(AlertDescription::ProtocolVersion)
+            | Error::PeerIncompatible(PeerIncompatible::ServerDoesNotSupportTls12Or13),
+        ) => {
+            "the host seems to have only TLS 1.0 or 1.1, and teletip needs 1.2; update it, or go through stunnel or socat"
+        }
+        // A host of TLS 1.0 finds no cipher that it knows, and says only that, or nothing.
+        Some(Error::AlertReceived(
+            AlertDescription::HandshakeFailure | AlertDescription::InsufficientSecurity,
+        )) => {
+            "the host refused the handshake; if it has only TLS 1.0 or old ciphers, go through stunnel or socat"
+        }
+        None if matches!(
+            error.kind(),
+            io::ErrorKind::UnexpectedEof | io::ErrorKind::ConnectionReset
+        ) =>
+        {
+            "the host hung up during the handshake; it may have only TLS 1.0, or no TLS on this port"
         }
         Some(Error::InvalidMessage(_)) => "the host does not speak TLS on this port",
         _ => return cause(error),

@@ -15,3 +15,4 @@ mod real_servers;
 mod serve;
 mod soak;
 mod support;
+mod tls;

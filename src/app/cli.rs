@@ -49,7 +49,7 @@ pub struct Client {
     /// A number or a service name; -PORT also opens with negotiation, as on port 23
     #[arg(allow_negative_numbers = true)]
     pub port: Option<String>,
-    /// Where the port goes if -4, -6 or -8 has taken its place
+    /// Where the port goes if -4, -6, -7 or -8 has taken its place
     #[arg(allow_negative_numbers = true, hide = true)]
     rest: Vec<String>,
     /// Open another tab on this host; may be repeated
@@ -88,6 +88,9 @@ struct TelnetFlags {
     /// Use IPv6 only
     #[arg(short = '6')]
     ipv6: bool,
+    /// Drop the eighth bit of text
+    #[arg(short = '7')]
+    seven_bit: bool,
     /// Ask for BINARY in both directions
     #[arg(short = '8')]
     binary: bool,
@@ -128,7 +131,7 @@ pub enum Task {
     },
     /// Play a recording; Space pauses, + and - change the speed, the arrows seek
     Replay {
-        /// An asciicast v2 file
+        /// An asciicast file, v2 or v3
         file: PathBuf,
         /// How many times faster than it happened
         #[arg(long, default_value_t = 1.0)]
@@ -201,13 +204,13 @@ impl Cli {
 }
 
 impl Client {
-    /// The flags and the other words after the host, where clap takes `-4`, `-6` and `-8` for a port.
+    /// The flags and the other words after the host, where clap takes `-4`, `-6`, `-7` and `-8` for a port.
     fn after_host(&self) -> (Vec<&str>, Vec<&str>) {
         self.port
             .iter()
             .chain(&self.rest)
             .map(String::as_str)
-            .partition(|word| ["-4", "-6", "-8"].contains(word))
+            .partition(|word| ["-4", "-6", "-7", "-8"].contains(word))
     }
 
     /// The hosts to call, each as OPEN would be given it.
@@ -246,6 +249,10 @@ impl Client {
             (
                 Setting::BinaryOutput,
                 when(given(flags.binary, "-8"), "true"),
+            ),
+            (
+                Setting::SevenBit,
+                when(given(flags.seven_bit, "-7"), "true"),
             ),
             (Setting::Intercept, when(flags.no_escape, "none")),
             (
@@ -291,4 +298,14 @@ fn a_numbered_flag_may_stand_anywhere() {
     }
     assert_eq!(read("teletip a -99"), Ok((vec!["a -99".into()], None)));
     assert!(read("teletip a 99 b").unwrap_err().contains("'b'"));
+}
+
+#[test]
+fn seven_bits_may_be_asked_for_anywhere() {
+    for line in ["teletip -7 a 99", "teletip a -7 99", "teletip a 99 -7"] {
+        let (client, mut config) = (Cli::parse_from(line.split(' ')).client, Config::default());
+        client.apply(&mut config).unwrap();
+        assert!(config.flags.settings().seven_bit, "{line}");
+        assert_eq!(client.hosts().collect::<Vec<_>>(), ["a 99"]);
+    }
 }

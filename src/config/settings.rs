@@ -20,6 +20,7 @@ settings! {
     Backspace backspace: Backspace = Backspace::Del, "What Backspace sends: code 127 or code 8";
     ImplicitCr implicit_cr: Option<bool> = None, "Whether a bare LF also returns the carriage; auto: unless the host echoes";
     Encoding encoding: Option<Encoding> = None, "cp437 or a WHATWG label; auto is UTF-8, unless the host's CHARSET names another";
+    SevenBit seven_bit: bool = false, "Drop the eighth bit of text, for a host that sends parity in it";
     Term term: TerminalName = TerminalName(ttype::DEFAULT_NAME.into()), "The terminal type given to the host";
     Size size: Option<WindowSize> = None, "A fixed screen size; auto follows the window";
     Negotiate negotiate: Negotiate = Negotiate::Auto, "Whether to open with requests; auto does on Telnet's own port; off is plain TCP";

@@ -158,13 +158,17 @@ impl Circuit {
 
     /// Returns whether data or the connection's end has come.
     fn read(&mut self, port: &mut Port, buffer: &mut [u8], context: &mut Context<'_>) -> bool {
-        let Some(link) = self
-            .link
-            .as_mut()
-            .filter(|_| port.is_open() && port.wants_data())
-        else {
+        let Some(link) = self.link.as_mut().filter(|_| port.is_open()) else {
             return false;
         };
+        // A Synch must be noticed even while the text that it overtakes has stopped the reading.
+        if port.output().has_text_to_show() && link.has_urgent_data() {
+            port.handle_urgent();
+        }
+        if !port.wants_data() {
+            return false;
+        }
+
         match link.poll_read(context, buffer) {
             Poll::Pending => return false,
             Poll::Ready(Ok(read)) if read.length == 0 => port.handle_closed(None),

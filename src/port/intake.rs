@@ -10,6 +10,7 @@ pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
         return to.output.unclaimed_mut().extend_from_slice(bytes);
     }
 
+    let bytes = &*to.spelling().narrow(bytes);
     let echoed = echo_for_caller(bytes, to);
     let text = decode(&echoed, to);
     to.continue_login(&text);

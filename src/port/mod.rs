@@ -528,6 +528,17 @@ impl Port {
     /// One read. `urgent` says that TCP's urgent mark lies beyond it.
     pub fn handle_data(&mut self, bytes: &[u8], urgent: bool) {
         self.wire.handle_data(bytes, urgent, self.common.now);
+        if urgent {
+            self.handle_urgent();
+        }
+    }
+
+    /// TCP has urgent data yet to be read. A Synch drops the text that waits to be shown too (RFC 1123, section 3.2.4).
+    pub fn handle_urgent(&mut self) {
+        let is_synch = self.wire.handle_urgent(self.common.now);
+        if is_synch {
+            self.output.discard();
+        }
     }
 
     /// Sets the time for what follows.

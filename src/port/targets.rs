@@ -7,8 +7,8 @@ use super::dialogue::Dialogue;
 use super::output::Output;
 use super::wire::modes::{EchoMode, Modes};
 use super::wire::{Outgoing, Spelling, Wire};
+use crate::protocol::Command;
 use crate::protocol::options::rcte::Released;
-use crate::protocol::{Command, Side, TelnetOption};
 use crate::screen::Screen;
 
 pub(super) struct Targets<'a> {
@@ -42,9 +42,7 @@ impl Targets<'_> {
                 .note_enter(self.output.screen(), self.common.now);
         }
 
-        let takes_turns =
-            self.modes().echo == EchoMode::Half && !self.wire.is_on(Side::Us, TelnetOption::SGA);
-        if takes_turns && text.ends_with('\r') {
+        if self.modes().takes_turns && text.ends_with('\r') {
             self.wire.enqueue(Outgoing::Command(Command::GoAhead));
         }
     }

@@ -1,6 +1,7 @@
 //! A port against a scripted host, by subject.
 
 mod connection;
+mod devices;
 mod options;
 mod prediction;
 mod typing;

@@ -8,7 +8,7 @@ use ratatui::text::{Line, Span};
 use super::bars::{MAX_LABEL, state, state_style};
 use super::{cut, hints, put};
 use crate::config::values::Value;
-use crate::port::{Connection, EchoMode};
+use crate::port::Connection;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::line::width;
 use crate::view::Sight;
@@ -93,7 +93,7 @@ fn add_activity(parts: &mut Parts, sight: Sight<'_>) {
     if port.is_output_stopped() {
         parts.add(Rank::State, "STOPPED", theme.warning);
     }
-    if port.is_open() && port.modes().echo == EchoMode::Half {
+    if port.modes().takes_turns {
         let turn = if port.wire().gauges().is_our_turn {
             "GA: your turn"
         } else {

@@ -353,7 +353,7 @@ impl Keyboard {
             // Bytes that are not UTF-8 go as they are.
             for chunk in piece.utf8_chunks() {
                 self.send_pasted(chunk.valid(), to);
-                to.wire.send_bytes(chunk.invalid());
+                to.wire.send_bytes(&to.spelling().narrow(chunk.invalid()));
             }
         }
         if to.wire.is_open() && self.paste.is_ready_to_finish() {

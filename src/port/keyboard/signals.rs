@@ -124,7 +124,7 @@ fn send(command: Command, with_synch: bool, keyboard: &mut Keyboard, to: &mut Ta
 
 /// SEND COMMAND: the far TIP runs the rest of the line.
 fn send_tip_command(keyboard: &mut Keyboard, to: &mut Targets<'_>) -> Result<(), Notice> {
-    if !to.spelling().is_seven_bit {
+    if !to.spelling().is_old_ascii {
         return Err(Word::Cant.saying("only Old Telnet has this signal; use OLD TELNET first"));
     }
     keyboard.transmit_now(to);

@@ -343,6 +343,12 @@ impl Wire {
         self.inbox.push(bytes);
     }
 
+    /// Urgent data lies beyond all that has been read. Returns whether that is a Synch, which plain TCP lacks.
+    pub(super) fn handle_urgent(&mut self, now: Instant) -> bool {
+        self.telnet.handle_urgent(true, now);
+        self.telnet.dialect() != Dialect::Raw
+    }
+
     /// Whether the next frame is about the text before it, which must be shown first: a timing mark (RFC 860,
     /// section 5), or a new format.
     pub(super) fn next_follows_text(&self) -> bool {
@@ -413,6 +419,7 @@ impl Wire {
     }
 
     fn record(&mut self, frame: Frame, outcome: Option<Outcome>, common: &mut Common) {
+        self.gauges.has_spoken_telnet |= outcome.is_some();
         if let Some((option, value)) =
             self.timeline
                 .record_frame(frame, outcome, self.telnet.dialect(), common)

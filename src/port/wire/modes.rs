@@ -5,7 +5,7 @@ use std::fmt;
 use super::Wire;
 use crate::config::settings::Settings;
 use crate::config::values::{Echo, SendWhen};
-use crate::protocol::{Side, TelnetOption};
+use crate::protocol::{Dialect, QState, Side, TelnetOption};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EchoMode {
@@ -48,6 +48,8 @@ pub struct Modes {
     /// With no connection, the one that will be asked for.
     pub echo: EchoMode,
     pub transmit: TransmitMode,
+    /// Whether the two ends pass the turn by GA.
+    pub takes_turns: bool,
     /// The echo mode that the user chose, if another is in force.
     pub unmet_echo: Option<EchoMode>,
     /// Likewise: RCTE overrules the `transmit` setting.
@@ -65,9 +67,13 @@ impl Modes {
         };
         let is_controlled = wire.is_open() && wire.options().rcte().is_some();
         let host_echoes = wire.is_on(Side::Him, TelnetOption::ECHO);
+        // Small devices say WILL ECHO and answer nothing. A host that only hides a password refuses SGA, or was not asked.
+        let sga = wire.telnet().side(Side::Him, TelnetOption::SGA);
+        let is_sga_unanswered = matches!(sga.state, QState::WantYes(_));
+        let is_bare_device = host_echoes && is_sga_unanswered;
         let host_wants_lines = match wire.options().linemode() {
             Some(linemode) if wire.is_open() => linemode.edits(),
-            _ => !wire.is_on(Side::Him, TelnetOption::SGA),
+            _ => !wire.is_on(Side::Him, TelnetOption::SGA) && !is_bare_device,
         };
 
         let echo = if !wire.is_open() {
@@ -92,9 +98,15 @@ impl Modes {
             SendWhen::Every(count) => TransmitMode::Every(count),
         };
 
+        let speaks_telnet = wire.is_open()
+            && wire.gauges().has_spoken_telnet
+            && wire.telnet().dialect() != Dialect::Raw;
+        let sends_go_ahead = speaks_telnet && !wire.is_on(Side::Us, TelnetOption::SGA);
+
         Self {
             echo,
             transmit,
+            takes_turns: echo == EchoMode::Half && sends_go_ahead,
             unmet_echo: wanted_echo.filter(|&wanted| wanted != echo && echo != EchoMode::Hidden),
             unmet_transmit: Some(settings.transmit)
                 .filter(|&wanted| wanted != SendWhen::Auto && is_controlled),

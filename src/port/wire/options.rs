@@ -21,6 +21,8 @@ use crate::size::WindowSize;
 
 /// Two round trips of a very slow link.
 const STATUS_PATIENCE: Duration = Duration::from_secs(10);
+/// WHATWG reads these as windows-1252, which suits what is received but not what is sent.
+const ASCII_NAMES: [&str; 3] = ["US-ASCII", "ASCII", "ANSI_X3.4-1968"];
 const SIZE_OPTIONS: [O; 3] = [O::NAWS, O::NAOL, O::NAOP];
 
 /// The state of the options that have any.
@@ -33,6 +35,7 @@ pub struct Options {
     formatter: Formatter,
     extended: ExtendedList,
     charset: Option<Encoding>,
+    has_agreed_to_ascii: bool,
     /// Until when the STATUS command waits for the host's report.
     status_due: Option<Instant>,
     flow: Flow,
@@ -81,6 +84,10 @@ impl Options {
 
     pub(super) fn charset(&self) -> Option<Encoding> {
         self.charset
+    }
+
+    pub(super) fn has_agreed_to_ascii(&self) -> bool {
+        self.has_agreed_to_ascii
     }
 
     pub(super) fn set_value(&mut self, option: O, value: String) {
@@ -245,20 +252,26 @@ impl Options {
         None
     }
 
-    /// The first of the host's names that we know, with ASCII last. An encoding that the user chose is the only one
-    /// accepted.
-    fn choose_charset(&mut self, mut names: Vec<String>, settings: &Settings) -> charset::Message {
-        names.sort_by_key(|name| name.to_ascii_uppercase().ends_with("ASCII"));
-        let known = names
+    /// The encoding in use if the host lists it (RFC 2066), then UTF-8, then the first that we know, with ASCII last.
+    /// An encoding that the user chose is the only one accepted.
+    fn choose_charset(&mut self, names: Vec<String>, settings: &Settings) -> charset::Message {
+        let in_use = self
+            .charset
+            .filter(|_| !self.has_agreed_to_ascii)
+            .unwrap_or_default();
+        let best = names
             .into_iter()
-            .filter_map(|name| Some((Encoding::from_label(&name)?, name)));
-        let mut usable = known
-            .filter(|(encoding, _)| settings.encoding.is_none_or(|chosen| chosen == *encoding));
+            .filter_map(|name| Some((Encoding::from_label(&name)?, name)))
+            .filter(|(encoding, _)| settings.encoding.is_none_or(|chosen| chosen == *encoding))
+            .min_by_key(|(encoding, name)| {
+                (is_ascii(name), *encoding != in_use, !encoding.is_utf8())
+            });
 
-        let Some((encoding, name)) = usable.next() else {
+        let Some((encoding, name)) = best else {
             return charset::Message::Rejected;
         };
         self.charset = Some(encoding);
+        self.has_agreed_to_ascii = is_ascii(&name);
         charset::Message::Accepted(name)
     }
 
@@ -281,6 +294,12 @@ impl Options {
             common.say(Word::Cant, "the host has sent no STATUS report");
         }
     }
+}
+
+fn is_ascii(name: &str) -> bool {
+    ASCII_NAMES
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(name.trim()))
 }
 
 /// The side on which an option must be on for the host to send this. `None` if either will do.

@@ -1,5 +1,7 @@
 //! How typed text becomes bytes on this connection.
 
+use std::borrow::Cow;
+
 use super::Wire;
 use crate::config::settings::Settings;
 use crate::config::values::Enter;
@@ -11,7 +13,9 @@ use crate::screen::encoding::Encoding;
 pub struct Spelling {
     pub encoding: Encoding,
     /// In Old Telnet's ASCII, the codes past 127 are signals.
-    pub is_seven_bit: bool,
+    pub is_old_ascii: bool,
+    sends_only_ascii: bool,
+    drops_eighth_bit: bool,
     enter: &'static str,
 }
 
@@ -38,15 +42,32 @@ impl Spelling {
             (Enter::Cr, _) => "\r",
             (Enter::Lf, _) => "\n",
         };
+
+        let is_old_ascii = wire.is_open() && data_type == Some(DataType::Ascii);
+        let is_agreed_ascii = wire.is_open()
+            && wire.options().has_agreed_to_ascii()
+            && wire.options().charset() == Some(encoding);
+        let drops_eighth_bit = settings.seven_bit && encoding != Encoding::Ebcdic;
         Self {
             encoding,
-            is_seven_bit: wire.is_open() && data_type == Some(DataType::Ascii),
+            is_old_ascii,
+            sends_only_ascii: is_old_ascii || is_agreed_ascii || drops_eighth_bit,
+            drops_eighth_bit,
             enter,
         }
     }
 
+    /// Bytes of text as the `seven_bit` setting leaves them.
+    pub fn narrow(self, bytes: &[u8]) -> Cow<'_, [u8]> {
+        if self.drops_eighth_bit {
+            bytes.iter().map(|byte| byte & 0x7f).collect()
+        } else {
+            bytes.into()
+        }
+    }
+
     pub fn can_encode(self, text: &str) -> bool {
-        (text.is_ascii() || !self.is_seven_bit) && self.encoding.encode(text).is_some()
+        (text.is_ascii() || !self.sends_only_ascii) && self.encoding.encode(text).is_some()
     }
 
     /// CR stands for Enter. A character that has no code becomes a question mark.

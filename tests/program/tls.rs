@@ -4,8 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Stdio};
 use std::sync::Arc;
 
-use tokio_rustls::rustls::crypto::ring::default_provider;
-use tokio_rustls::rustls::crypto::ring::sign::any_supported_type;
+use tokio_rustls::rustls::crypto::ring::{self, sign::any_supported_type};
 use tokio_rustls::rustls::pki_types::PrivateKeyDer;
 use tokio_rustls::rustls::sign::{CertifiedKey, SingleCertAndKey};
 use tokio_rustls::rustls::{ALL_VERSIONS, ServerConfig, ServerConnection, StreamOwned};
@@ -45,7 +44,7 @@ fn the_certificate_in_ca_is_trusted_only_from_the_holder_of_its_key() {
             let key =
                 any_supported_type(&PrivateKeyDer::Pkcs8(key.serialize_der().into())).unwrap();
             let identity = CertifiedKey::new(vec![made.cert.der().clone()], key);
-            let config = ServerConfig::builder_with_provider(default_provider().into())
+            let config = ServerConfig::builder_with_provider(ring::default_provider().into())
                 .with_protocol_versions(&[version])
                 .unwrap()
                 .with_no_client_auth()

@@ -10,6 +10,7 @@ use super::view;
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
     Family { title: "The terminal", commands: &[
+        C::new("RESET TERMINAL", None, Run(super::ports::reset_terminal), "Undo the modes and character sets that the host left on; the call and the text stay"),
         C::new("LOCK", None, Run(view::lock), "Give the host every key but the escape key, or take the bound ones back").with(&[KeepsDiversion]),
     ]},
 ];

@@ -55,6 +55,14 @@ pub fn flush(call: &mut Call<'_>) -> Result<Reply, Notice> {
     )
 }
 
+pub fn reset_terminal(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.port().reset_terminal();
+    call.reply(
+        Word::Done,
+        "the terminal's modes and character sets are reset",
+    )
+}
+
 pub fn reset(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let question = format!("Close the connection to {} and reset?", call.port().name());
     if call.port().is_open()

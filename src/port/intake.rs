@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::targets::Targets;
 use crate::protocol::{Side, TelnetOption};
+use crate::screen::stray::CANCEL;
 
 pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
     if to.output.is_lent() {
@@ -16,6 +17,12 @@ pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
     to.continue_login(&text);
     to.output.deliver(text, bytes, to.wire, to.common);
     to.output.inspect(bytes, to.common);
+}
+
+/// Gives up on a control string, so that the text after it is seen again.
+pub(super) fn cancel_string(to: &mut Targets<'_>) {
+    to.continue_login(CANCEL);
+    to.output.cancel_string(to.common);
 }
 
 /// The far end's keys, where it sends them as they are typed, are shown as a terminal would. If we echo, that is also

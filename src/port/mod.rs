@@ -26,7 +26,7 @@ use crate::notice::{Notice, Word};
 use crate::protocol::{Side, Transmit};
 use crate::screen::encoding::Encoding;
 use crate::screen::key::Key;
-use crate::screen::{Revision, Screen};
+use crate::screen::{Model, Revision, Screen};
 use crate::size::WindowSize;
 use call::Call;
 pub use call::{Also, Connection, Dial, Listen, Opened};
@@ -249,7 +249,9 @@ impl Port {
     fn configure_screen(&mut self) {
         let scrollback = self.settings().scrollback.0 as usize;
         let is_ansi_art = self.encoding() == Encoding::Cp437;
+        let model = Model::named(&self.settings().term.0);
         self.output.screen_mut().configure(scrollback, is_ansi_art);
+        self.output.screen_mut().set_model(model);
     }
 
     /// `window` is the room that RECEIVED has. If nobody sees it, the scrollback is wrapped anew only when somebody does.
@@ -272,6 +274,13 @@ impl Port {
             self.keyboard.forget_guesses();
         }
         self.wire.set_size(self.screen().size());
+    }
+
+    /// RESET TERMINAL: the emulator's modes as at the start, with the call and the text kept.
+    pub fn reset_terminal(&mut self) {
+        self.output.reset_terminal(&mut self.common);
+        self.fit_screen(Screen::resize);
+        self.settle();
     }
 
     /// For a view that is about to draw.
@@ -641,6 +650,7 @@ impl Port {
             Timer::Redial => self.call.redial_due(),
             Timer::Display => self.output.due(self.common.now),
             _ if !self.is_open() => None,
+            Timer::StrayString => self.output.string_due(),
             Timer::Wire(timer) => self.wire.due(timer, &self.common),
             Timer::Guess => self.keyboard.guess_due(self.settings()),
             Timer::Paste => self.keyboard.paste_due(self.common.now),
@@ -651,6 +661,7 @@ impl Port {
     fn expire(&mut self, timer: Timer) {
         match timer {
             Timer::Redial => self.call.redial(&mut self.common),
+            Timer::StrayString => self.with_keyboard(|_, to| intake::cancel_string(to)),
             Timer::Wire(timer) => self.wire.expire(timer, &mut self.common),
             Timer::Guess => self.keyboard.expire_guesses(self.common.now),
             Timer::Login => {

@@ -4,6 +4,7 @@ mod connection;
 mod devices;
 mod options;
 mod prediction;
+mod terminal;
 mod typing;
 
 const WILL_ECHO: &[u8] = b"\xff\xfb\x01";

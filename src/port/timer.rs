@@ -5,6 +5,8 @@ pub(super) enum Timer {
     Redial,
     /// Received text that a rate or a format holds back.
     Display,
+    /// A control string that the host has not ended.
+    StrayString,
     Wire(WireTimer),
     /// A guess at the host's echo that has not come true.
     Guess,
@@ -26,9 +28,10 @@ pub(super) enum WireTimer {
 }
 
 impl Timer {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Redial,
         Self::Display,
+        Self::StrayString,
         Self::Wire(WireTimer::Negotiation),
         Self::Wire(WireTimer::Status),
         Self::Wire(WireTimer::SerialBreak),

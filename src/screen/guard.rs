@@ -5,6 +5,8 @@
 
 use std::mem;
 
+use super::vt52;
+
 /// Room for a sixel picture, which is skipped. Text resumes after it.
 const MAX_STRING: usize = 1 << 20;
 /// Full colour for foreground, background and underline takes about 60.
@@ -35,6 +37,20 @@ impl<'a> Sequence<'a> {
     pub fn csi(self) -> Option<(&'a str, char)> {
         let mut body = self.0.strip_prefix("\x1b[")?.chars();
         body.next_back().map(|last| (body.as_str(), last))
+    }
+
+    /// The DEC private modes that the sequence names, and whether it sets or resets them.
+    pub fn private_modes(self) -> Option<(impl Iterator<Item = u16>, bool)> {
+        let body = self.0.strip_prefix("\x1b[?")?;
+        let numbers = body.strip_suffix(['h', 'l'])?.split(';');
+        let modes = numbers.filter_map(|number| number.parse().ok());
+        Some((modes, body.ends_with('h')))
+    }
+
+    /// `None` if the sequence leaves that mode alone.
+    pub fn sets_private_mode(self, mode: u16) -> Option<bool> {
+        let (mut modes, is_on) = self.private_modes()?;
+        modes.any(|named| named == mode).then_some(is_on)
     }
 }
 
@@ -68,11 +84,16 @@ pub struct Guard {
     /// The start of the sequence or string in progress.
     kept: String,
     length: usize,
+    is_vt52: bool,
 }
 
 impl Guard {
     pub fn is_idle(&self) -> bool {
         self.state == State::Ground
+    }
+
+    pub fn is_in_string(&self) -> bool {
+        matches!(self.state, State::Osc | State::OtherString)
     }
 
     /// Takes the next piece off the front of `input`; `None` means that all of it is used up.
@@ -118,6 +139,11 @@ impl Guard {
                     self.state = State::Ground;
                     return Some(Piece::Char(c));
                 }
+                (State::Escape, _) if self.is_vt52 => {
+                    if self.ends_vt52_sequence(c) {
+                        return Some(Piece::Sequence(Sequence(&self.kept)));
+                    }
+                }
                 (State::Escape, ']') if self.length == 0 => self.begin(State::Osc),
                 (State::Escape, 'P' | 'X' | '^' | '_') if self.length == 0 => {
                     self.begin(State::OtherString)
@@ -131,11 +157,30 @@ impl Guard {
                     self.keep(c);
                     self.state = State::Ground;
                     if self.length < MAX_SEQUENCE {
-                        return Some(Piece::Sequence(Sequence(&self.kept)));
+                        let sequence = Sequence(&self.kept);
+                        self.is_vt52 =
+                            c == 'l' && sequence.sets_private_mode(vt52::ANSI_MODE).is_some();
+                        return Some(Piece::Sequence(sequence));
                     }
                 }
             }
         }
+    }
+
+    /// Returns whether `c` ends a sequence that has a meaning. That is then kept in its ANSI form.
+    fn ends_vt52_sequence(&mut self, c: char) -> bool {
+        self.keep(c);
+        if !vt52::is_whole(&self.kept) {
+            return false;
+        }
+
+        self.state = State::Ground;
+        let Some(ansi) = vt52::to_ansi(&self.kept) else {
+            return false;
+        };
+        self.is_vt52 = Sequence(&ansi).sets_private_mode(vt52::ANSI_MODE).is_none();
+        self.kept = ansi.into_owned();
+        true
     }
 
     fn begin(&mut self, state: State) {

@@ -116,6 +116,13 @@ impl Key {
 
     /// What the key sends to the host that `screen` shows. Empty for a key that an xterm does not send.
     pub fn encode(self, screen: &Screen) -> String {
+        // The keypad's `ESC O x` comes as Alt-O and a letter. A VT52 sends `ESC ? x`.
+        let is_vt52 = screen.emulator.modes.is_vt52;
+        let starts_keypad_key = self == Self::new(KeyCode::Char('O'), KeyModifiers::ALT);
+        if is_vt52 && starts_keypad_key && screen.wants_application_keypad() {
+            return "\x1b?".into();
+        }
+
         let without_alt = Self {
             modifiers: self.modifiers - KeyModifiers::ALT,
             ..self
@@ -140,6 +147,7 @@ impl Key {
             .sum();
 
         let letter = |letter: char, application: bool| match held {
+            _ if is_vt52 => format!("\x1b{letter}"),
             0 if application => format!("\x1bO{letter}"),
             0 => format!("\x1b[{letter}"),
             _ => format!("\x1b[1;{}{letter}", held + 1),

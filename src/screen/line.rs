@@ -13,6 +13,19 @@ pub(super) const NO_BACKGROUND: CellColor = CellColor::Named(NamedColor::Backgro
 pub(super) const BLINK: Flags = Flags::from_bits_retain(1 << 15);
 const _: () = assert!(!Flags::all().intersects(BLINK));
 
+/// The first cell of a double-size row has this as the colour of its underline, which no sequence can choose.
+const DOUBLE_MARK: CellColor = CellColor::Named(NamedColor::Cursor);
+
+pub(super) fn is_double(first: &Cell) -> bool {
+    first.underline_color() == Some(DOUBLE_MARK)
+}
+
+pub(super) fn set_double(first: &mut Cell, is_on: bool) {
+    if is_double(first) != is_on {
+        first.set_underline_color(is_on.then_some(DOUBLE_MARK));
+    }
+}
+
 /// Counts from the first line ever shown, so that it names the same line after scrolling.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LineNumber(usize);
@@ -72,6 +85,8 @@ pub struct Line {
     runs: Vec<(u32, Style)>,
     /// Whether the text goes on in the next row.
     pub wrapped: bool,
+    /// Whether each character is drawn twice as wide.
+    pub is_double: bool,
 }
 
 impl Line {
@@ -85,6 +100,8 @@ impl Line {
         self.wrapped = row
             .last()
             .is_some_and(|cell| cell.flags.contains(Flags::WRAPLINE));
+
+        self.is_double = row.first().is_some_and(is_double);
 
         let is_blank = |cell: &Cell| {
             cell.c == ' '
@@ -163,6 +180,10 @@ impl Line {
             }
             end = glyph.column + glyph.width;
         }
+        if let Some(first) = row.first_mut() {
+            set_double(first, self.is_double);
+        }
+
         // A wrapped row may be one cell short, where a wide character did not fit. A shorter one is
         // not marked as wrapped, since its empty cells would be taken for blanks in the text.
         let is_short = end < row.len();
@@ -180,6 +201,7 @@ impl Line {
         self.text.clear();
         self.runs.clear();
         self.wrapped = false;
+        self.is_double = false;
     }
 
     /// Adds text as the emulator would write it with this pen.
@@ -252,6 +274,10 @@ impl Line {
 
     /// Columns outside which the two lines look the same.
     pub fn changes_from(&self, old: &Self) -> Range<usize> {
+        if self.is_double || old.is_double {
+            return 0..usize::MAX;
+        }
+
         let same_text = self
             .text
             .bytes()

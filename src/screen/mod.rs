@@ -1,5 +1,6 @@
 //! RECEIVED: the terminal emulator behind a small interface, its limits, and what it takes in and gives out.
 
+mod charset;
 mod emulator;
 pub mod encoding;
 mod guard;
@@ -9,10 +10,14 @@ pub mod mouse;
 mod revision;
 mod scrollback;
 pub mod search;
+pub mod stray;
 #[cfg(test)]
 mod tests;
 pub mod text;
 pub mod transcript;
+mod vt52;
+#[cfg(test)]
+mod vt_tests;
 
 use std::borrow::Cow;
 use std::mem;
@@ -21,7 +26,7 @@ use alacritty_terminal::term::TermMode;
 pub use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle};
 
 use crate::size::WindowSize;
-pub use emulator::Damage;
+pub use emulator::{Damage, Model};
 use emulator::{Emulator, jump};
 use guard::{Guard, Piece};
 use line::{Line, LineNumber, Point};
@@ -100,7 +105,7 @@ impl Screen {
             if is_line_end && taken >= next_jump && self.live_top() > top && self.guard.is_idle() {
                 let affordable =
                     &rest[..rest.floor_char_boundary(budget.saturating_mul(JUMP_BYTES))];
-                let lines = jump::simple_lines(affordable, self.size.columns.into(), implicit_cr);
+                let lines = jump::simple_lines(affordable, self.size().columns.into(), implicit_cr);
                 let jumped = self.emulator.jump(lines);
                 rest = &rest[jumped..];
                 next_jump = taken + lines.len() + 1;
@@ -124,6 +129,12 @@ impl Screen {
         self.guard = Guard::default();
         self.title.clear();
         self.emulator.reset_modes();
+    }
+
+    /// The same in the middle of a call, where even a full-screen program's text stays.
+    pub fn reset(&mut self) {
+        self.emulator.keep_alternate_text();
+        self.start_afresh();
     }
 
     pub fn resize(&mut self, size: WindowSize) {
@@ -167,13 +178,18 @@ impl Screen {
         self.line_starts().nth(depth).unwrap_or(self.first_line())
     }
 
+    /// The size that it was given, unless the host has switched to 80 or 132 columns.
     pub fn size(&self) -> WindowSize {
-        self.size
+        self.emulator.size_in(self.size)
     }
 
     pub fn configure(&mut self, scrollback_lines: usize, ansi_art: bool) {
         self.emulator.scrollback.set_limit(scrollback_lines);
         self.emulator.ansi_art = ansi_art;
+    }
+
+    pub fn set_model(&mut self, model: Model) {
+        self.emulator.model = model;
     }
 
     pub fn is_used(&self) -> bool {
@@ -216,6 +232,25 @@ impl Screen {
 
     pub fn is_alternate(&self) -> bool {
         self.mode().contains(TermMode::ALT_SCREEN)
+    }
+
+    /// Whether the usual foreground and background have changed places.
+    pub fn is_reversed(&self) -> bool {
+        self.emulator.modes.is_reversed
+    }
+
+    /// Where `point` is drawn, which in a double-size row is twice as far along.
+    pub fn spread(&self, point: Point) -> Point {
+        let scale = 1 + usize::from(self.emulator.is_double_line(point.line));
+        Point {
+            column: point.column.saturating_mul(scale),
+            ..point
+        }
+    }
+
+    /// New-line mode, in which Enter sends CR and LF.
+    pub fn wants_line_feed(&self) -> bool {
+        self.mode().contains(TermMode::LINE_FEED_NEW_LINE)
     }
 
     pub fn wants_bracketed_paste(&self) -> bool {

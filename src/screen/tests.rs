@@ -6,7 +6,7 @@ use super::search::Direction;
 use super::text::Stripper;
 use super::*;
 
-fn showing(text: &str) -> Screen {
+pub(super) fn showing(text: &str) -> Screen {
     let mut screen = Screen::new(
         WindowSize {
             columns: 10,
@@ -18,7 +18,7 @@ fn showing(text: &str) -> Screen {
     screen
 }
 
-fn lines(screen: &Screen) -> String {
+pub(super) fn lines(screen: &Screen) -> String {
     let lines = (0..).map_while(|row| screen.line(screen.first_line() + row));
     lines
         .map(|line| line.text().to_owned())

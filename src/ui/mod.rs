@@ -115,6 +115,7 @@ pub fn draw_part(
     clear(buffer, part, theme.text);
     view.draw_line(
         line,
+        screen,
         theme,
         buffer,
         part.y - body.y,

@@ -49,7 +49,8 @@ impl Viewport {
         self.top..self.top + self.area.height.into()
     }
 
-    fn restyle(self, buffer: &mut Buffer, range: &Range<Point>, style: Style) {
+    fn restyle(self, screen: &Screen, buffer: &mut Buffer, range: &Range<Point>, style: Style) {
+        let range = screen.spread(range.start)..screen.spread(range.end);
         let columns = usize::from(self.area.width);
         for row in 0..self.area.height {
             let line = self.top + row.into();
@@ -79,7 +80,7 @@ impl Viewport {
 
     fn mark_matches(self, screen: &Screen, pattern: &Regex, buffer: &mut Buffer, style: Style) {
         for found in screen.matches(pattern, self.lines()) {
-            self.restyle(buffer, &found, style);
+            self.restyle(screen, buffer, &found, style);
         }
     }
 
@@ -89,17 +90,17 @@ impl Viewport {
             self.mark_matches(screen, pattern, buffer, theme.found);
         }
         if let Some(found) = &browse.found {
-            self.restyle(buffer, found, theme.current);
+            self.restyle(screen, buffer, found, theme.current);
         }
         if let Some(selection) = browse.selection() {
-            self.restyle(buffer, &selection, theme.selection);
+            self.restyle(screen, buffer, &selection, theme.selection);
         }
     }
 
     pub fn draw_rows(self, screen: &Screen, theme: &Theme, buffer: &mut Buffer, rows: Range<u16>) {
         for row in rows.start..rows.end.min(self.area.height) {
             if let Some(line) = screen.line(self.top + row.into()) {
-                self.draw_line(&line, theme, buffer, row, 0);
+                self.draw_line(&line, screen, theme, buffer, row, 0);
             }
         }
     }
@@ -108,28 +109,43 @@ impl Viewport {
     pub(super) fn draw_line(
         self,
         line: &Line,
+        screen: &Screen,
         theme: &Theme,
         buffer: &mut Buffer,
         row: u16,
         from: usize,
     ) {
+        let (y, width) = (self.area.y + row, usize::from(self.area.width));
+        if screen.is_reversed() {
+            let rest = Rect::new(
+                self.area.x + from as u16,
+                y,
+                width.saturating_sub(from) as u16,
+                1,
+            );
+            buffer.set_style(rest, Modifier::REVERSED);
+        }
+
+        let scale = 1 + usize::from(line.is_double);
         let glyphs = line.glyphs().skip_while(|glyph| glyph.column < from);
-        for glyph in
-            glyphs.take_while(|glyph| glyph.column + glyph.width <= usize::from(self.area.width))
-        {
-            let style = if theme.monochrome {
-                Style {
-                    fg: None,
-                    bg: None,
-                    ..glyph.style
-                }
-            } else {
-                glyph.style
-            };
-            if let Some(cell) =
-                buffer.cell_mut((self.area.x + glyph.column as u16, self.area.y + row))
-            {
+        for glyph in glyphs.take_while(|glyph| (glyph.column + glyph.width) * scale <= width) {
+            let mut style = glyph.style;
+            if theme.monochrome {
+                style.fg = None;
+                style.bg = None;
+            }
+            if screen.is_reversed() {
+                style = on_reversed_screen(style);
+            }
+
+            let x = self.area.x + (glyph.column * scale) as u16;
+            if let Some(cell) = buffer.cell_mut((x, y)) {
                 cell.set_symbol(glyph.text).set_style(style);
+            }
+            if line.is_double {
+                let width = glyph.width as u16;
+                let filler = right_half(glyph.text).repeat(glyph.width);
+                buffer.set_stringn(x + width, y, filler, glyph.width, style);
             }
         }
     }
@@ -138,9 +154,32 @@ impl Viewport {
         let style =
             Some(screen.cursor_style()?).filter(|style| style.shape != CursorShape::HollowBlock);
         Some(Cursor {
-            at: self.position(point)?,
+            at: self.position(screen.spread(point))?,
             style,
         })
+    }
+}
+
+/// Only the usual colours change places, so the host's own are swapped beforehand to come out as they were.
+fn on_reversed_screen(style: Style) -> Style {
+    let swapped = Style {
+        fg: style.bg,
+        bg: style.fg,
+        ..style
+    };
+    if style.add_modifier.contains(Modifier::REVERSED) {
+        swapped.remove_modifier(Modifier::REVERSED)
+    } else {
+        swapped
+    }
+}
+
+/// What follows a character in a double-size row: a blank, or the rest of a line that runs to the right.
+fn right_half(glyph: &str) -> &str {
+    match glyph {
+        "┌" | "└" | "├" | "┬" | "┴" | "┼" => "─",
+        "─" | "⎺" | "⎻" | "⎼" | "⎽" | "▒" | "_" => glyph,
+        _ => " ",
     }
 }
 
@@ -231,7 +270,7 @@ pub(super) fn draw(
     let style = inline.map(|inline| inline.style).unwrap_or_default();
     for (position, c) in placed
         .into_iter()
-        .filter_map(|(point, c)| Some((view.position(point)?, c)))
+        .filter_map(|(point, c)| Some((view.position(screen.spread(point))?, c)))
     {
         buffer.set_stringn(
             position.x,
@@ -245,7 +284,7 @@ pub(super) fn draw(
     match &sight.view.overlay {
         Some(Overlay::Browse(browse)) if tab.id() == sight.view.front() => {
             view.mark_browsing(browse, screen, theme, buffer);
-            view.position(browse.cursor)
+            view.position(screen.spread(browse.cursor))
                 .map(|at| Cursor { at, style: None })
         }
         _ => view.cursor(screen, cursor).filter(|_| port.is_open()),

@@ -17,7 +17,7 @@ use super::targets::Targets;
 use super::wire::modes::{EchoMode, TransmitMode};
 use super::wire::{Outgoing, Wire};
 use crate::config::settings::Settings;
-use crate::config::values::{Backspace, DeviceCode, Echo, Predict};
+use crate::config::values::{Backspace, DeviceCode, Echo, Enter, Predict};
 use crate::editor::Edit;
 use crate::notice::Word;
 use crate::protocol::options::extend_ascii;
@@ -297,6 +297,9 @@ impl Keyboard {
         // A caller is a terminal, with no driver to turn the key into an erasure.
         let erases = key.code == KeyCode::Backspace && to.wire.is_talking_to_caller();
         to.send_text(if erases { "\x08 \x08" } else { text });
+        if text == "\r" && lacks_line_feed(to) {
+            to.send_text("\n");
+        }
     }
 
     pub(super) fn transmit_now(&mut self, to: &mut Targets<'_>) {
@@ -518,6 +521,13 @@ impl Keyboard {
             self.place = Place::MidLine;
         }
     }
+}
+
+/// In the terminal's new-line mode Enter is CR and LF, unless the user has chosen what it is.
+fn lacks_line_feed(to: &Targets<'_>) -> bool {
+    to.screen().wants_line_feed()
+        && to.common.settings.enter == Enter::Auto
+        && !to.spelling().encode("\r").ends_with(b"\n")
 }
 
 fn text_of(key: Key, to: &Targets<'_>) -> String {

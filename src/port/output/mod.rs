@@ -16,6 +16,7 @@ use crate::protocol::options::format::Pause;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::Screen;
 use crate::screen::encoding::{Decoder, Encoding};
+use crate::screen::stray::{CANCEL, StringWatch};
 use crate::size::WindowSize;
 use waiting::Waiting;
 use zmodem::Lookout;
@@ -29,6 +30,9 @@ const MAX_RECEIVED: usize = 256 << 10;
 const LAST_TEXT_BUDGET: usize = 4 << 20;
 /// The work of formatting one character, in the budget's cells.
 const FORMAT_COST: usize = 32;
+
+/// What resets a log or a recording: it ends any string, leaves VT52 mode, and is then a soft reset.
+const RESET_FOR_READERS: &str = "\x18\x1b<\x1b[!p";
 
 /// Where received text goes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +59,7 @@ pub struct Output {
     decoder: Decoder,
     has_suggested_encoding: bool,
     lookout: Lookout,
+    strings: StringWatch,
     /// Whether a caller's last byte was a CR, which an LF may follow.
     is_after_cr: bool,
     /// The room that RECEIVED has.
@@ -74,6 +79,7 @@ impl Output {
             decoder: Decoder::new(Encoding::default()),
             has_suggested_encoding: false,
             lookout: Lookout::default(),
+            strings: StringWatch::default(),
             is_after_cr: false,
             window,
         }
@@ -169,6 +175,7 @@ impl Output {
 
     /// Sends `text`, which was decoded from `bytes`, along the route.
     pub(super) fn deliver(&mut self, text: String, bytes: &[u8], wire: &Wire, common: &mut Common) {
+        self.strings.observe(&text, common.now);
         if self.route != Route::Direct {
             return self.waiting.push(text);
         }
@@ -177,6 +184,21 @@ impl Output {
         self.unclaimed
             .extend_from_slice(if is_unchanged { bytes } else { text.as_bytes() });
         self.announce(text, implicit_cr(wire, &common.settings), common);
+    }
+
+    /// When to give up on a control string that has not ended.
+    pub(super) fn string_due(&self) -> Option<Instant> {
+        self.strings.due()
+    }
+
+    /// Ends that string for the screen and the files. A pipe gets only what the host sent.
+    pub(super) fn cancel_string(&mut self, common: &mut Common) {
+        self.strings = StringWatch::default();
+        if self.route == Route::Direct {
+            self.announce(CANCEL.into(), false, common);
+        } else {
+            self.waiting.push(CANCEL.into());
+        }
     }
 
     /// Looks for what the user should be told of.
@@ -377,6 +399,13 @@ impl Output {
         self.awaits_key = false;
     }
 
+    pub(super) fn reset_terminal(&mut self, common: &mut Common) {
+        if self.screen.is_used() {
+            self.screen.reset();
+        }
+        self.announce(RESET_FOR_READERS.into(), false, common);
+    }
+
     /// Makes way for a new connection: what the last one left waiting is shown now, within a bound.
     pub(super) fn start_afresh(&mut self, wire: &mut Wire, common: &mut Common) {
         let mut budget = LAST_TEXT_BUDGET;
@@ -387,6 +416,7 @@ impl Output {
         self.decoder = Decoder::new(Encoding::default());
         self.has_suggested_encoding = false;
         self.lookout = Lookout::default();
+        self.strings = StringWatch::default();
         self.is_after_cr = false;
 
         if self.screen.is_used() {

@@ -11,10 +11,6 @@ use super::{Emulator, NeverBuffer, Replies};
 use crate::screen::guard::count;
 use crate::screen::line::BLINK;
 
-/// DECSTR, the soft reset. Setting the margins homes the cursor, so that is put back afterwards.
-const SOFT_RESET: &str =
-    "\x1b[?1;6l\x1b[r\x1b[4l\x1b[?7;25h\x1b>\x1b[m\x1b(B\x1b)B\x1b*B\x1b+B\x0f\x1b7";
-
 impl Emulator {
     /// Returns whether it has dealt with the sequence.
     pub(super) fn mend(&mut self, parameters: &str, last: char) -> bool {
@@ -41,9 +37,11 @@ impl Emulator {
                 self.term.goto(row - origin, column);
             }
             // alacritty erases left of the cursor when the count passes the end of the row.
-            ('P', _) if is_plain => self
-                .term
-                .delete_chars(count(parameters).min(self.term.columns() - column)),
+            ('P', _) if is_plain => {
+                self.cancel_wrap();
+                self.term
+                    .delete_chars(count(parameters).min(self.term.columns() - column));
+            }
             // alacritty fails to erase the first row when the cursor is on the second.
             ('J', "1") if row == 1 => {
                 self.term.grid_mut().reset_region(..Row(1));
@@ -51,50 +49,85 @@ impl Emulator {
             }
             // alacritty leaves a wrap pending after a tab backwards.
             ('Z', _) => {
-                self.term.grid_mut().cursor.input_needs_wrap = false;
+                self.cancel_wrap();
                 return false;
             }
-            ('n', "6" | "?6") => {
-                let reply = format!(
-                    "\x1b[{}{};{}R",
-                    &parameters[..parameters.len() - 1],
-                    row - self.origin() + 1,
-                    column + 1
-                );
-                self.replies.0.borrow_mut().push_str(&reply);
+            // alacritty leaves the cursor's column alone (ECMA-48 8.3.32 and 8.3.67).
+            ('L' | 'M', _) if is_plain => {
+                if self.margins().contains(&row) {
+                    self.term.carriage_return();
+                }
+                return false;
             }
+            ('@' | 'X', _) if is_plain => {
+                self.cancel_wrap();
+                return false;
+            }
+            ('J' | 'K', _) if parameters.starts_with('?') => {
+                self.erase_unprotected(&parameters[1..], last)
+            }
+            ('q', "1\"") => self.protect(true),
+            ('q', "\"" | "0\"" | "2\"") => self.protect(false),
             ('p', "!") => self.soft_reset(),
-            ('h', "?1048") => self.term.save_cursor_position(),
-            ('l', "?1048") => self.term.restore_cursor_position(),
-            ('h' | 'l', "?47" | "?1047") => self.perform(&format!("\x1b[?1049{last}")),
-            ('l', "?6") => self.perform("\x1b[?6l\x1b[H"),
-            _ => return false,
+            // DECSCL, the choice of VT100 or VT220, is also a reset.
+            ('p', _) if parameters.ends_with('"') => self.soft_reset(),
+            ('s', "") => self.save_cursor(),
+            ('u', "") => self.restore_cursor(),
+            _ => return self.report(parameters, last),
         }
         true
     }
 
+    /// An escape sequence that is not a control sequence.
+    pub(super) fn escape(&mut self, sequence: &str) {
+        match &sequence[1..] {
+            "c" => self.full_reset(),
+            "7" => self.save_cursor(),
+            "8" => self.restore_cursor(),
+            "Z" => self.identify(),
+            "#3" | "#4" | "#6" => self.set_row_size(true),
+            "#5" => self.set_row_size(false),
+            // DECALN also resets the margins and homes the cursor.
+            "#8" => self.perform("\x1b[?6l\x1b[r\x1b#8"),
+            "D" | "M" => {
+                self.cancel_wrap();
+                self.perform(sequence);
+            }
+            _ => self.perform(sequence),
+        }
+    }
+
     /// Applies an SGR (colour and style) sequence, and adds blinking, which alacritty ignores.
+    /// It takes 21 for the end of bold, where ECMA-48 and xterm have a double underline.
     pub(super) fn set_pen(
         term: &mut Term<Replies>,
         parser: &mut Processor<NeverBuffer>,
         sequence: &str,
     ) {
+        let flags_before = term.grid().cursor.template.flags;
         parser.advance(term, sequence.as_bytes());
         let mut codes = sequence.as_bytes()[2..sequence.len() - 1]
             .split(|&byte| byte == b';')
             .map(|code| match code {
                 [b'0', rest @ ..] => rest,
                 _ => code,
-            });
+            })
+            .enumerate();
 
         let flags = &mut term.grid_mut().cursor.template.flags;
-        while let Some(code) = codes.next() {
+        while let Some((index, code)) = codes.next() {
             match code {
                 b"5" | b"6" => flags.insert(BLINK),
                 b"" | b"0" | b"25" => flags.remove(BLINK),
+                b"21" => {
+                    *flags = flags_before;
+                    let mut codes: Vec<_> = sequence[2..sequence.len() - 1].split(';').collect();
+                    codes[index] = "4:2";
+                    return Self::set_pen(term, parser, &format!("\x1b[{}m", codes.join(";")));
+                }
                 // Skip a colour's own numbers: one for the palette, or red, green and blue.
                 b"38" | b"48" | b"58" => {
-                    let is_rgb = codes.next() == Some(b"2");
+                    let is_rgb = codes.next().is_some_and(|(_, kind)| kind == b"2");
                     codes.nth(if is_rgb { 2 } else { 0 });
                 }
                 [b'<'..=b'?', ..] => return,
@@ -108,16 +141,8 @@ impl Emulator {
         self.margins = None;
     }
 
-    /// RIS, the full reset. The screen goes to the scrollback first, since a device that reboots
-    /// sends RIS just after it has printed why.
-    pub(super) fn full_reset(&mut self) {
-        self.perform("\x1b[2J");
-        self.collect_scrolled_rows();
-        self.perform("\x1bc");
-    }
-
-    pub(super) fn soft_reset(&mut self) {
-        self.keeping_the_cursor(|emulator| emulator.perform(SOFT_RESET));
+    pub(super) fn cancel_wrap(&mut self) {
+        self.term.grid_mut().cursor.input_needs_wrap = false;
     }
 
     pub(super) fn keeping_the_cursor<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
@@ -133,7 +158,7 @@ impl Emulator {
         result
     }
 
-    fn origin(&mut self) -> i32 {
+    pub(super) fn origin(&mut self) -> i32 {
         if self.mode().contains(TermMode::ORIGIN) {
             *self.margins().start()
         } else {

@@ -1,7 +1,12 @@
 //! alacritty_terminal, fed with the guard's pieces. Rows that scroll off are moved to our own scrollback at once.
 
+mod double;
 pub mod jump;
 mod mend;
+mod modes;
+mod print;
+mod protect;
+mod report;
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -12,27 +17,25 @@ use std::time::Duration;
 use alacritty_terminal::event::{Event, EventListener};
 use alacritty_terminal::grid::Dimensions;
 use alacritty_terminal::index::{Column, Line as Row};
-use alacritty_terminal::term::cell::Flags;
 use alacritty_terminal::term::{Config, Term, TermDamage, TermMode};
-use alacritty_terminal::vte::ansi::{
-    CharsetIndex, CursorShape, CursorStyle, Handler, Processor, StandardCharset, Timeout,
-};
-use unicode_width::UnicodeWidthChar;
+use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle, Handler, Processor, Timeout};
 
+use super::charset::Charsets;
 use super::guard::{self, Piece, Sequence};
 use super::line::{Line, LineNumber, Point};
 use super::scrollback::Scrollback;
 use crate::size::WindowSize;
+use modes::Modes;
+pub use report::Model;
 
-/// Unicode's stream-safe text allows 30; living scripts use fewer than 6.
-const MAX_MARKS: usize = 16;
-/// Programs repeat within one line. A count past this is cut to the width of one.
-const MAX_REPEAT: usize = 4096;
 /// The emulator's own history only holds what one operation pushes off the screen. A resize may push this much.
 const STAGING_LINES: usize = 100_000;
 
 /// A longer line may get a break in it when the width changes. As cells, this is 2.4 MB.
 const LONGEST_REWRAP: usize = 100_000;
+
+/// A change of width wraps the whole scrollback anew, which is work enough for one turn.
+const REWRAP_COST: usize = 1 << 20;
 
 /// Which rows of the screen have changed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,9 +88,17 @@ pub struct Emulator {
     last_printed: Option<char>,
     spare_rows_trimmed: bool,
     is_touched: bool,
+    /// Whether the whole screen has changed in a way that alacritty does not know of.
+    is_all_damaged: bool,
+    /// The size that the screen has unless the host chooses a width.
+    window: WindowSize,
+    charsets: Charsets,
+    has_double_rows: bool,
     /// The rows of the scrolling region, until something may have changed them.
     margins: Option<RangeInclusive<i32>>,
     pub scrollback: Scrollback,
+    pub modes: Modes,
+    pub model: Model,
     pub mid_update: bool,
     /// As in MS-DOS's ANSI.SYS, bold is bright and clearing the screen homes the cursor.
     pub ansi_art: bool,
@@ -113,6 +124,12 @@ impl Emulator {
             last_printed: None,
             spare_rows_trimmed: false,
             is_touched: true,
+            is_all_damaged: false,
+            window: size,
+            charsets: Charsets::default(),
+            has_double_rows: false,
+            modes: Modes::default(),
+            model: Model::default(),
             margins: None,
             scrollback,
             mid_update: false,
@@ -122,6 +139,14 @@ impl Emulator {
 
     /// Returns about how many cells were touched.
     pub fn apply(&mut self, piece: Piece<'_>, implicit_cr: bool) -> usize {
+        if self.has_double_rows {
+            self.apply_among_double_rows(piece, implicit_cr)
+        } else {
+            self.apply_piece(piece, implicit_cr)
+        }
+    }
+
+    fn apply_piece(&mut self, piece: Piece<'_>, implicit_cr: bool) -> usize {
         let cost = match piece {
             Piece::Ascii(run) => self.print_ascii(run.as_bytes()),
             Piece::Char(c) => self.print(c),
@@ -134,9 +159,16 @@ impl Emulator {
                 if implicit_cr || self.mode().contains(TermMode::LINE_FEED_NEW_LINE) {
                     self.term.carriage_return();
                 }
+                self.cancel_wrap();
                 self.term.linefeed();
                 self.term.columns()
             }
+            Piece::Control(shift @ ('\x0e' | '\x0f')) => {
+                self.charsets.shift(shift);
+                1
+            }
+            // At the right margin alacritty would wrap.
+            Piece::Control('\t') if self.term.grid().cursor.input_needs_wrap => 1,
             Piece::Control(c) => {
                 self.parser.advance(&mut self.term, &[c as u8]);
                 8
@@ -145,97 +177,6 @@ impl Emulator {
         };
         self.collect_scrolled_rows();
         cost
-    }
-
-    fn print(&mut self, c: char) -> usize {
-        if c.width() == Some(0) {
-            if self.marks_at_cursor() < MAX_MARKS {
-                self.term.input(c);
-            }
-        } else {
-            self.last_printed = Some(c);
-            self.term.input(c);
-            self.collect_scrolled_rows();
-        }
-        if self.mode().contains(TermMode::INSERT) {
-            self.term.columns()
-        } else {
-            4
-        }
-    }
-
-    /// Counts on the cell where the emulator would put the next combining mark.
-    fn marks_at_cursor(&self) -> usize {
-        let cursor = &self.term.grid().cursor;
-        let row = &self.term.grid()[cursor.point.line];
-        let mut column = cursor
-            .point
-            .column
-            .saturating_sub((!cursor.input_needs_wrap).into());
-        if row[Column(column)].flags.contains(Flags::WIDE_CHAR_SPACER) {
-            column = column.saturating_sub(1);
-        }
-        row[Column(column)].zerowidth().map_or(0, <[char]>::len)
-    }
-
-    fn prints_plainly(&self) -> bool {
-        let charsets = &self.term.grid().cursor.charsets;
-        let sets = [
-            CharsetIndex::G0,
-            CharsetIndex::G1,
-            CharsetIndex::G2,
-            CharsetIndex::G3,
-        ];
-        !self.mode().contains(TermMode::INSERT)
-            && sets
-                .iter()
-                .all(|&set| charsets[set] == StandardCharset::Ascii)
-    }
-
-    /// The emulator takes the characters that wrap or overwrite something special; the rest are copied into the row.
-    fn print_ascii(&mut self, mut run: &[u8]) -> usize {
-        let is_plain = self.prints_plainly();
-        let last = run.last().map(|&byte| byte.into());
-        let mut cost = 0;
-        while !run.is_empty() {
-            let copied = if is_plain { self.copy_into_row(run) } else { 0 };
-            run = &run[copied..];
-            cost += copied;
-
-            if let Some(&byte) = run.split_off_first() {
-                cost += self.print(byte.into());
-            }
-        }
-
-        self.last_printed = last;
-        cost
-    }
-
-    fn copy_into_row(&mut self, run: &[u8]) -> usize {
-        let grid = self.term.grid_mut();
-        let (point, template) = (grid.cursor.point, grid.cursor.template.clone());
-        if grid.cursor.input_needs_wrap || template.extra.is_some() {
-            return 0;
-        }
-
-        let end = (point.column + run.len()).min(grid.last_column());
-        let mut copied = 0;
-        for (cell, &byte) in grid[point.line][point.column..end].iter_mut().zip(run) {
-            let is_wide = cell
-                .flags
-                .intersects(Flags::WIDE_CHAR | Flags::WIDE_CHAR_SPACER);
-            if is_wide || cell.extra.is_some() {
-                break;
-            }
-
-            cell.c = byte.into();
-            cell.fg = template.fg;
-            cell.bg = template.bg;
-            cell.flags = template.flags;
-            copied += 1;
-        }
-        grid.cursor.point.column += copied;
-        copied
     }
 
     /// Returns about how many cells were touched.
@@ -250,45 +191,37 @@ impl Emulator {
             Some((parameters, last @ ('I' | 'Z'))) if guard::count(parameters) > columns => {
                 return self.sequence(Sequence(&format!("\x1b[{columns}{last}")));
             }
-            Some((parameters, last @ ('h' | 'l'))) => {
-                let is_synchronized_update = parameters
-                    .strip_prefix('?')
-                    .is_some_and(|modes| modes.split(';').any(|mode| mode == "2026"));
-                if is_synchronized_update {
-                    self.mid_update = last == 'h';
-                }
-                columns * rows * (1 + parameters.matches(';').count())
-            }
+            Some((parameters, 'h' | 'l')) => columns * rows * (1 + parameters.matches(';').count()),
             Some((_, 'K' | 'X' | 'P' | '@' | 'n' | 'c')) => columns,
             _ => columns * rows,
         };
 
         match sequence.csi() {
             Some((_, 'm')) => Self::set_pen(&mut self.term, &mut self.parser, sequence.0),
-            Some((_, 'H' | 'K')) => self.parser.advance(&mut self.term, sequence.0.as_bytes()),
+            Some((parameters, 'H' | 'K')) if !parameters.starts_with('?') => {
+                self.parser.advance(&mut self.term, sequence.0.as_bytes())
+            }
+            _ if self.charsets.obey(sequence) => {}
             Some((parameters, last)) if self.mend(parameters, last) => {}
-            None if sequence.0 == "\x1bc" => self.full_reset(),
-            Some((_, 'r' | 'h' | 'l')) | None => self.perform(sequence.0),
+            Some((_, 'r' | 'h' | 'l')) => match sequence.private_modes() {
+                Some((modes, is_on)) => {
+                    for mode in modes {
+                        self.set_private_mode(mode, is_on);
+                    }
+                }
+                None => self.perform(sequence.0),
+            },
             Some(_) => self.parser.advance(&mut self.term, sequence.0.as_bytes()),
+            None => self.escape(sequence.0),
         }
 
         if self.ansi_art && sequence.0 == "\x1b[2J" {
             self.term.goto(0, 0);
         }
-        cost
-    }
-
-    fn repeat(&mut self, count: usize) -> usize {
-        let count = if count > MAX_REPEAT {
-            self.term.columns()
-        } else {
-            count
-        };
-        match self.last_printed {
-            Some(c) if c.is_ascii() => self.print_ascii(&vec![c as u8; count]),
-            Some(c) => (0..count).map(|_| self.print(c)).sum(),
-            None => 1,
+        if self.term.columns() != columns {
+            return cost + REWRAP_COST;
         }
+        cost
     }
 
     /// Moves the rows that have scrolled off into our own scrollback. Every operation ends with this.
@@ -317,9 +250,10 @@ impl Emulator {
     }
 
     /// The scrollback keeps its wrapping until [`rewrap`](Self::rewrap).
-    pub fn resize(&mut self, size: WindowSize) {
-        let is_alternate_screen = self.mode().contains(TermMode::ALT_SCREEN);
-        if self.scrollback.is_wrapped_to(self.term.columns()) && !is_alternate_screen {
+    pub fn resize(&mut self, window: WindowSize) {
+        self.window = window;
+        let size = self.size_in(window);
+        if self.scrollback.is_wrapped_to(self.term.columns()) && !self.is_alternate() {
             self.lend_history(size);
         }
         if usize::from(size.columns) != self.term.columns() {
@@ -329,7 +263,16 @@ impl Emulator {
         self.term.resize(Extent(size));
         self.spare_rows_trimmed = false;
         self.margins = None;
+        self.modes.handle_resize();
         self.collect_scrolled_rows();
+        self.look_for_double_rows();
+    }
+
+    pub fn size_in(&self, window: WindowSize) -> WindowSize {
+        WindowSize {
+            columns: self.modes.columns.unwrap_or(window.columns),
+            ..window
+        }
     }
 
     pub fn rewrap(&mut self) {
@@ -351,22 +294,6 @@ impl Emulator {
         grid[Row(0)] = top_row;
     }
 
-    pub fn reset_modes(&mut self) {
-        if self.mode().contains(TermMode::ALT_SCREEN) {
-            self.perform("\x1b[?1049l");
-        }
-        self.soft_reset();
-
-        let tab_stops: String = (9..=self.term.columns())
-            .step_by(8)
-            .map(|column| format!("\x1b[{column}G\x1bH"))
-            .collect();
-        let modes = "\x1b[?1000;1002;1003;1005;1006;2004l\x1b[20l\x1b[0 q\x1b[3g";
-        self.keeping_the_cursor(|emulator| emulator.perform(&[modes, &tab_stops].concat()));
-        self.mid_update = false;
-        self.collect_scrolled_rows();
-    }
-
     pub fn take_replies(&mut self) -> String {
         self.replies.0.take()
     }
@@ -379,6 +306,7 @@ impl Emulator {
 
         let damage = match self.term.damage() {
             TermDamage::Full => Damage::All,
+            TermDamage::Partial(_) if self.is_all_damaged => Damage::All,
             TermDamage::Partial(lines) => {
                 let rows = lines.map(|damaged| damaged.line..damaged.line + 1);
                 Damage::Rows(
@@ -388,6 +316,7 @@ impl Emulator {
             }
         };
         self.term.reset_damage();
+        self.is_all_damaged = false;
         damage
     }
 

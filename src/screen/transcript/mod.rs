@@ -1,13 +1,16 @@
 //! Rebuilds lines as they appeared, for a log: overstrikes and in-line editing applied, and wrapped rows joined.
 
+mod address;
+
 use std::mem;
 
-use alacritty_terminal::vte::ansi::StandardCharset;
 use unicode_width::UnicodeWidthChar;
 
 use super::MAX_SIZE;
+use super::charset::Charsets;
 use super::guard::{self, Guard, Piece};
 use super::text::changes_row;
+use address::Address;
 
 /// The start of a longer line is given out before its end has come, and can no longer be edited.
 const MAX_LINE: usize = 16 << 10;
@@ -16,9 +19,8 @@ const MAX_LINE: usize = 16 << 10;
 pub struct Transcript {
     guard: Guard,
     line: OpenLine,
-    /// G0 and G1, either of which may be DEC's line drawing, and which of them is in use.
-    charsets: [StandardCharset; 2],
-    is_shifted: bool,
+    charsets: Charsets,
+    address: Address,
     inserts: bool,
 }
 
@@ -29,7 +31,11 @@ impl Transcript {
     pub fn feed(&mut self, mut text: &str, columns: usize, mut finished: impl FnMut(&str)) {
         let line = &mut self.line;
         while let Some(piece) = self.guard.next(&mut text) {
-            let charset = self.charsets[usize::from(self.is_shifted)];
+            if let Some(column) = self.address.follow(&piece, line, columns) {
+                line.go_to(column);
+                continue;
+            }
+
             // In insert mode, text first makes room for itself.
             match piece {
                 Piece::Ascii(run) if self.inserts => {
@@ -43,10 +49,10 @@ impl Transcript {
             match piece {
                 Piece::Ascii(run) => {
                     for c in run.chars() {
-                        line.put(charset.map(c));
+                        line.put(self.charsets.map(c));
                     }
                 }
-                Piece::Char(c) => line.put(c),
+                Piece::Char(c) => line.put(self.charsets.map(c)),
                 Piece::Control('\n') => {
                     let stays_in_line = line.change_row(1, columns);
                     if !stays_in_line {
@@ -57,25 +63,18 @@ impl Transcript {
                 Piece::Control('\r') => line.edit("", 'G', columns),
                 Piece::Control('\x08') => line.go_to(line.column.saturating_sub(1)),
                 Piece::Control('\t') => line.go_to(line.column + 8 - line.column % 8),
-                Piece::Control(shift @ ('\x0e' | '\x0f')) => self.is_shifted = shift == '\x0e',
+                Piece::Control(shift @ ('\x0e' | '\x0f')) => self.charsets.shift(shift),
+                Piece::Sequence(sequence) if self.charsets.obey(sequence) => {}
                 Piece::Sequence(sequence) => match (sequence.csi(), &sequence.0.as_bytes()[1..]) {
                     // A move up within a wrapped line. Any other move up ends the line, below.
                     (Some((count, 'A')), _) if line.move_up(guard::count(count), columns) => {}
+                    (Some(("!", 'p')), _) => self.inserts = false,
                     (Some(("4", last @ ('h' | 'l'))), _) => self.inserts = last == 'h',
                     (Some(csi), _) if changes_row(csi) && !line.cells.is_empty() => {
                         finished(&line.take())
                     }
                     (Some((parameters, last)), _) => line.edit(parameters, last, columns),
-                    (_, &[set @ (b'(' | b')'), name]) => {
-                        let drawing = (name == b'0')
-                            .then_some(StandardCharset::SpecialCharacterAndLineDrawing);
-                        self.charsets[usize::from(set == b')')] = drawing.unwrap_or_default();
-                    }
-                    (_, b"c") => {
-                        self.charsets = Default::default();
-                        self.is_shifted = false;
-                        self.inserts = false;
-                    }
+                    (_, b"c") => self.inserts = false,
                     (_, b"D" | b"E") => finished(&line.take()),
                     (_, b"7") => line.saved_column = Some(line.column),
                     (_, b"8") => line.go_to(line.saved_column.unwrap_or(line.column)),
@@ -202,7 +201,8 @@ impl OpenLine {
         let row_end = row_start + columns;
         let has_row_below = row_end < self.cells.len();
 
-        match (last, parameters) {
+        // A selective erase is taken for a plain one.
+        match (last, parameters.trim_start_matches('?')) {
             ('K', "" | "0") if has_row_below => self.cells[at..row_end].fill(BLANK),
             ('P', _) if has_row_below => {
                 self.cells[at..end.min(row_end)].fill(BLANK);
@@ -316,6 +316,11 @@ fn lines_are_as_they_appeared() {
         ),
         ("0123456789abc\x1b[A\rls\x1b[K\r\n\x1b[K\x1b[A\x1b[2C", "ls"),
         ("0123456789a\x08 \x08\x08 \x08", "012345678"),
+        ("\x1b[9;3H# \x1b[9;5Ha\x1b[9;6Hx\x1b[9;6H\x1b[Kb", "# ab"),
+        ("# \x1b[9;3Ha\x1b[9;4Hb", "# ab"),
+        ("\x1b[?2l\x1bY( a\x1bFh\x1bGq\x1b<", "a→q"),
+        ("\x1b(0\x1b[!pq", "q"),
+        ("keepgone\x1b[4D\x1b[?K", "keep"),
         ("junk\r\x1b[Jok", "ok"),
         ("ab\x1b7XX\x1b8cd", "abcd"),
         ("abc\x1b[4h\x08\x08X", "aXbc"),
@@ -325,6 +330,15 @@ fn lines_are_as_they_appeared() {
             lines.push(line.to_owned())
         });
         assert_eq!(lines, [format!("{line}\n")], "{text:?}");
+    }
+}
+
+#[test]
+fn another_row_or_a_cleared_screen_starts_another_line() {
+    for between in ["\x1b[2;2H", "\x1b[H\x1b[J", "\x1b[2J\x1b[1;3H"] {
+        let mut log = String::new();
+        Transcript::default().feed(&format!("\x1b[Ha{between}b\n"), 10, |line| log += line);
+        assert_eq!(log, "a\nb\n", "{between:?}");
     }
 }
 

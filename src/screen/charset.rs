@@ -1,0 +1,131 @@
+//! A VT220's four character sets, G0 to G3, and the shifts that choose among them.
+
+use alacritty_terminal::vte::ansi::StandardCharset;
+
+use super::guard::Sequence;
+use super::vt52;
+
+/// From `_` to `~`. The three numerators that Unicode lacks are blank.
+const VT52_GRAPHICS: &str = "  ▮⅟   °±→…÷↓⎺⎺⎻⎻⎼⎼⎽⎽₀₁₂₃₄₅₆₇₈₉¶";
+/// The places that ISO 646 leaves to each nation.
+const NATIONAL_PLACES: &str = "#@[\\]^_`{|}~";
+const BRITISH: &str = "£@[\\]^_`{|}~";
+/// The letters that name each of DEC's national sets, and what it has in those places.
+const NATIONAL_SETS: [(&str, &str); 10] = [
+    ("4", "£¾ĳ½|^_`¨ƒ¼´"),
+    ("C5", "#@ÄÖÅÜ_éäöåü"),
+    ("Rf", "£à°ç§^_`éùè¨"),
+    ("Q9", "#àâçêî_ôéùèû"),
+    ("K", "#§ÄÖÜ^_`äöüß"),
+    ("Y", "£§°çé^_ùàòèì"),
+    ("E6`", "#ÄÆØÅÜ_äæøåü"),
+    ("Z", "£§¡Ñ¿^_`°ñç~"),
+    ("H7", "#ÉÄÖÅÜ_éäöåü"),
+    ("=", "ùàéçêîèôäöüû"),
+];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Charset {
+    #[default]
+    Ascii,
+    LineDrawing,
+    Vt52Graphics,
+    /// The upper half of DEC's multinational set.
+    Supplemental,
+    /// The upper half of ISO 8859-1.
+    Latin1,
+    National(&'static str),
+}
+
+impl Charset {
+    fn map(self, c: char) -> char {
+        match (self, c) {
+            (Self::LineDrawing, _) => StandardCharset::SpecialCharacterAndLineDrawing.map(c),
+            (Self::Vt52Graphics, '_'..='~') => VT52_GRAPHICS
+                .chars()
+                .nth(c as usize - '_' as usize)
+                .unwrap_or(c),
+            (Self::Supplemental, '(') => '¤',
+            (Self::Supplemental, 'W') => 'Œ',
+            (Self::Supplemental, ']') => 'Ÿ',
+            (Self::Supplemental, 'w') => 'œ',
+            (Self::Supplemental, '}') => 'ÿ',
+            (Self::Supplemental | Self::Latin1, '!'..='~') => char::from(c as u8 | 0x80),
+            (Self::National(letters), _) => NATIONAL_PLACES
+                .find(c)
+                .and_then(|place| letters.chars().nth(place))
+                .unwrap_or(c),
+            _ => c,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Charsets {
+    sets: [Charset; 4],
+    in_use: usize,
+    /// The set for the next character only.
+    single_shift: Option<usize>,
+    /// DECNRCM. Without it the British set is the only national one, as on a VT100.
+    allows_national: bool,
+}
+
+impl Charsets {
+    /// Whether text stands for itself.
+    pub fn is_ascii(&self) -> bool {
+        self.single_shift.is_none() && matches!(self.sets[self.in_use], Charset::Ascii)
+    }
+
+    /// What the next character of the text stands for.
+    pub fn map(&mut self, c: char) -> char {
+        self.sets[self.single_shift.take().unwrap_or(self.in_use)].map(c)
+    }
+
+    /// SO or SI.
+    pub fn shift(&mut self, control: char) {
+        self.in_use = usize::from(control == '\x0e');
+    }
+
+    /// Returns whether the sequence chose a set, and so has no other meaning.
+    pub fn obey(&mut self, sequence: Sequence<'_>) -> bool {
+        match &sequence.0.as_bytes()[1..] {
+            _ if sequence.0 == vt52::GRAPHICS => self.sets[0] = Charset::Vt52Graphics,
+            b"N" => self.single_shift = Some(2),
+            b"O" => self.single_shift = Some(3),
+            b"n" => self.in_use = 2,
+            b"o" => self.in_use = 3,
+            [set @ b'-'..=b'/', b'A'] => self.sets[usize::from(set - b',')] = Charset::Latin1,
+            [set @ b'('..=b'+', name @ ..] => {
+                if let Some(charset) = self.named(name) {
+                    self.sets[usize::from(set - b'(')] = charset;
+                }
+            }
+            b"c" | b"[!p" => {
+                *self = Self::default();
+                return false;
+            }
+            _ => {
+                if let Some(is_on) = sequence.sets_private_mode(42) {
+                    self.allows_national = is_on;
+                }
+                return false;
+            }
+        }
+        true
+    }
+
+    fn named(&self, name: &[u8]) -> Option<Charset> {
+        match name {
+            // 1 and 2 are the VT100's alternate ROM, which is as the standard one unless another was fitted.
+            b"B" | b"1" => Some(Charset::Ascii),
+            b"0" | b"2" => Some(Charset::LineDrawing),
+            b"<" | b"%5" => Some(Charset::Supplemental),
+            b"A" => Some(Charset::National(BRITISH)),
+            &[letter] if self.allows_national => NATIONAL_SETS
+                .iter()
+                .find(|(names, _)| names.contains(char::from(letter)))
+                .map(|&(_, letters)| Charset::National(letters)),
+            _ => None,
+        }
+    }
+}

@@ -7,9 +7,13 @@ pub mod protocol;
 mod size;
 
 #[cfg(feature = "client")]
+mod abilities;
+#[cfg(feature = "client")]
 mod answers;
 #[cfg(feature = "client")]
 mod app;
+#[cfg(feature = "client")]
+mod colour;
 #[cfg(feature = "client")]
 mod command;
 #[cfg(feature = "client")]

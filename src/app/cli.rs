@@ -195,6 +195,10 @@ impl Cli {
         for (key, value) in assignments {
             match &*key.to_lowercase() {
                 "theme" | "keymap" => {}
+                "colors" => {
+                    config.colors =
+                        Value::parse(value).map_err(|fault| format!("colors: {fault}"))?
+                }
                 "escape" => config.keymap.set_escape(value)?,
                 _ => config.flags.set(Setting::from_key(key)?, value)?,
             }

@@ -5,19 +5,21 @@ use std::io::{self, IsTerminal, Write};
 use std::time::Instant;
 
 use super::cli::Client;
+use crate::abilities::{Abilities, own_variable};
 use crate::config::{Config, HostEntry, paths};
 use crate::engine::Engine;
 use crate::front::{Exit, Fatal, Filter, FullScreen, Plain, drive};
 use crate::hub::{Effect, Hub};
 use crate::notice::Notice;
-use crate::port::{Also, Route};
+use crate::port::{Also, Claim, Medium, Route};
 use crate::record::recent;
 use crate::size::WindowSize;
 use crate::system::{error, tty};
 use crate::view::{Seat, Surface, View};
 
 pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
-    let surface = surface(options);
+    let abilities = Abilities::of(own_variable, config.colors);
+    let surface = surface(options, abilities);
     let hosts: Result<Vec<_>, _> = options.hosts().map(|host| config.resolve(&host)).collect();
     let hosts = hosts.map_err(|fault| fault.to_string())?;
     let calls = hosts.len() + usize::from(options.demo);
@@ -27,15 +29,30 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
     let _pipes = check_named_files(options, &config)?;
 
     let (mut hub, mut view) = set_up(options, config, surface);
+    hub.set_claim(claim(surface, abilities));
     place_calls(&mut Seat::new(&mut hub, &mut view), options.demo, hosts)
         .map_err(|notice| notice.text)?;
     let is_logged = hub.nearest(view.front()).port.settings().log.0.is_some();
 
     let mut engine = Engine::new(hub, options.trace.as_deref())?;
     let exit = match surface {
-        Surface::FullScreen => drive(&mut engine, view, FullScreen::new()?).await,
-        Surface::Plain => drive(&mut engine, view, Plain::new(options.idle, calls == 1)?).await,
-        Surface::Pipe => drive(&mut engine, view, Filter::new(options.idle, is_logged)?).await,
+        Surface::FullScreen => drive(&mut engine, view, FullScreen::new(abilities)?).await,
+        Surface::Plain => {
+            drive(
+                &mut engine,
+                view,
+                Plain::new(options.idle, calls == 1, abilities)?,
+            )
+            .await
+        }
+        Surface::Pipe => {
+            drive(
+                &mut engine,
+                view,
+                Filter::new(options.idle, is_logged, abilities)?,
+            )
+            .await
+        }
     };
 
     let is_patient = surface == Surface::Pipe && !matches!(exit, Ok(Exit::Signal(_)));
@@ -49,11 +66,20 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
     })
 }
 
-fn surface(options: &Client) -> Surface {
-    let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+fn claim(surface: Surface, abilities: Abilities) -> Claim {
+    let (medium, abilities) = match surface {
+        Surface::FullScreen => (Medium::Screen, abilities),
+        Surface::Plain => (Medium::Paper, abilities),
+        // A script must get the same text whichever terminal it was started from.
+        Surface::Pipe => (Medium::Pipe, Abilities::default()),
+    };
+    Claim { medium, abilities }
+}
+
+fn surface(options: &Client, abilities: Abilities) -> Surface {
     if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
         Surface::Pipe
-    } else if options.plain || is_dumb {
+    } else if options.plain || abilities.is_dumb {
         Surface::Plain
     } else {
         Surface::FullScreen

@@ -8,6 +8,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::abilities::{Abilities, own_variable};
 use crate::config::paths;
 use crate::front::{Exit, Fatal, replay};
 use crate::screen::text::printable;
@@ -39,7 +40,9 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
         None => return block_on(client::run(&cli.client, cli.load_config()?)),
         Some(Task::Serve { listen, program }) => return block_on(serve(listen, program, &cli.set)),
         Some(Task::Replay { file, speed }) => {
-            return block_on(replay::run(file, *speed, cli.load_config()?.theme));
+            let config = cli.load_config()?;
+            let abilities = Abilities::of(own_variable, config.colors);
+            return block_on(replay::run(file, *speed, config.theme, abilities));
         }
         Some(Task::Config(ConfigTask::Print)) => write!(out, "{}", cli.load_config()?.to_toml())?,
         Some(Task::Config(ConfigTask::Check)) => {

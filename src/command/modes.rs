@@ -91,6 +91,10 @@ pub fn set(call: &mut Call<'_>) -> Result<Reply, Notice> {
             call.reply(Word::Set, format!("escape {value}"))
         }
         "theme" => view::set_theme(call, value),
+        "colors" => {
+            Err(Word::Cant
+                .saying("colors is chosen at the start, by --set or in the configuration"))
+        }
         "keymap" => Err(Word::Cant
             .saying("the keymap is chosen at the start, by --keymap or in the configuration")),
         _ => set_or_show(

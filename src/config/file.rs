@@ -8,7 +8,9 @@ use super::host_book::{HostBook, HostEntry};
 use super::keymap::{self, CheckCommand, Keymap};
 use super::settings::{Overrides, Setting};
 use super::theme::{self, Theme};
+use super::values::Value;
 use super::{nearest, paths};
+use crate::colour::Depth;
 
 #[derive(Clone, Debug, Default)]
 pub struct Config {
@@ -16,6 +18,8 @@ pub struct Config {
     pub source: Option<PathBuf>,
     folder: Option<PathBuf>,
     pub theme: Theme,
+    /// `None` leaves it to a guess.
+    pub colors: Option<Depth>,
     pub keymap: Keymap,
     pub defaults: Overrides,
     /// From the command line. They win over the host book.
@@ -90,6 +94,10 @@ impl Config {
         for entry in &entries {
             match entry.key.to_lowercase().as_str() {
                 "theme" | "keymap" => {}
+                "colors" => {
+                    self.colors =
+                        Value::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?
+                }
                 "escape" | "keys" => self.keymap.read_entry(entry, check)?,
                 "defaults" => {
                     for setting in entry.entries()? {
@@ -107,9 +115,9 @@ impl Config {
                     );
                 }
                 _ => {
-                    return Err(
-                        entry.unknown(&["theme", "keymap", "escape", "defaults", "hosts", "keys"])
-                    );
+                    return Err(entry.unknown(&[
+                        "theme", "colors", "keymap", "escape", "defaults", "hosts", "keys",
+                    ]));
                 }
             }
         }
@@ -255,6 +263,7 @@ impl Config {
             .escape
             .map_or("none".into(), |key| key.to_string());
         let mut text = format!("theme = {}\n", quote(&self.theme.name));
+        text += &format!("colors = {}\n", quote(&self.colors.show()));
         text += &format!("keymap = {}\n", quote(&self.keymap.name));
         text += &format!("escape = {}\n", quote(&escape));
 
@@ -320,7 +329,7 @@ fn dotted_name(host: &Entry<'_>, nested: &Entry<'_>) -> Result<String, ConfigErr
 }
 
 fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), ConfigError> {
-    let is_top_level = ["theme", "keymap", "escape"]
+    let is_top_level = ["theme", "colors", "keymap", "escape"]
         .iter()
         .any(|key| key.eq_ignore_ascii_case(&entry.key));
     if is_top_level {

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use super::suggest;
+use crate::colour::Depth;
 use crate::protocol::options::comport;
 use crate::protocol::options::ttype;
 use crate::screen::MAX_SIZE;
@@ -106,6 +107,23 @@ impl Value for SendWhen {
             Self::Message => "message".into(),
             Self::Every(count) => count.to_string(),
         }
+    }
+}
+
+impl Value for Depth {
+    const CHOICES: &[&str] = &["none", "8", "16", "256", "truecolor"];
+    fn parse(text: &str) -> Result<Self, String> {
+        let depths = [
+            Self::None,
+            Self::Eight,
+            Self::Sixteen,
+            Self::Indexed,
+            Self::True,
+        ];
+        position(text, Self::CHOICES).map(|index| depths[index])
+    }
+    fn show(&self) -> String {
+        Self::CHOICES[*self as usize].into()
     }
 }
 

@@ -7,11 +7,11 @@ use std::ops::Range;
 use crossterm::cursor::{Hide, MoveTo, SetCursorStyle, Show};
 use crossterm::queue;
 use crossterm::terminal::{Clear, ClearType};
-use ratatui::backend::{Backend, CrosstermBackend};
 use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::Rect;
-use ratatui::style::Color;
 
+use super::adapt::{self, Pen};
+use crate::abilities::Abilities;
 use crate::screen::line::width;
 use crate::screen::{CursorShape, CursorStyle};
 use crate::system::tty;
@@ -25,12 +25,11 @@ pub struct Canvas {
     cursor: Option<Cursor>,
     cursor_style: Option<CursorStyle>,
     bytes: Vec<u8>,
-    has_colour: bool,
+    abilities: Abilities,
 }
 
 impl Canvas {
-    pub fn new() -> Self {
-        let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    pub fn new(abilities: Abilities) -> Self {
         let (buffer, shown) = Default::default();
         Self {
             buffer,
@@ -38,7 +37,7 @@ impl Canvas {
             cursor: None,
             cursor_style: None,
             bytes: Vec::new(),
-            has_colour,
+            abilities,
         }
     }
 
@@ -77,11 +76,6 @@ impl Canvas {
                 &mut self.buffer.content[cells.clone()],
                 &mut self.shown.content[cells],
             );
-            if !self.has_colour {
-                for cell in &mut new[within()] {
-                    cell.set_fg(Color::Reset).set_bg(Color::Reset);
-                }
-            }
             let differs = |&x: &usize| new[x] != old[x];
             let Some((first, last)) = within().find(differs).zip(within().rfind(differs)) else {
                 continue;
@@ -109,17 +103,7 @@ impl Canvas {
             queue!(self.bytes, Hide)?;
             self.cursor = None;
         }
-        if !spans.is_empty() {
-            let cells = spans.iter().flat_map(|(y, span)| {
-                let (mut next, buffer) = (span.start, &self.buffer);
-                std::iter::from_fn(move || {
-                    let (x, cell) = (next, buffer.cell((next, *y)).filter(|_| next < span.end)?);
-                    next += width(cell.symbol()).max(1) as u16;
-                    Some((x, *y, cell))
-                })
-            });
-            CrosstermBackend::new(&mut self.bytes).draw(cells)?;
-        }
+        self.write_cells(&spans)?;
         if let Some(new) = cursor.filter(|_| cursor != self.cursor || !spans.is_empty()) {
             queue!(self.bytes, MoveTo(new.at.x, new.at.y))?;
             if std::mem::replace(&mut self.cursor_style, new.style) != new.style {
@@ -131,6 +115,41 @@ impl Canvas {
         }
         tty::write(&self.bytes)?;
         self.bytes.clear();
+        Ok(())
+    }
+
+    /// Each span is a row and some of its columns. The pen is plain before and after.
+    fn write_cells(&mut self, spans: &[(u16, Range<u16>)]) -> io::Result<()> {
+        let Abilities {
+            colours, charset, ..
+        } = self.abilities;
+        let mut held = Pen::default();
+        for (y, span) in spans {
+            queue!(self.bytes, MoveTo(span.start, *y))?;
+            let mut x = span.start;
+            while let Some(cell) = self.buffer.cell((x, *y)).filter(|_| x < span.end) {
+                let pen = Pen {
+                    text: cell.fg,
+                    background: cell.bg,
+                    attributes: cell.modifier,
+                };
+                if std::mem::replace(&mut held, pen) != pen {
+                    self.bytes.extend(pen.sequence(colours).bytes());
+                }
+                adapt::encode(cell.symbol(), charset, &mut self.bytes);
+
+                let cells = width(cell.symbol()).max(1) as u16;
+                x += cells;
+                // The terminal may have its own idea of how far that took the cursor.
+                if cells > 1 && x < span.end {
+                    queue!(self.bytes, MoveTo(x, *y))?;
+                }
+            }
+        }
+
+        if held != Pen::default() {
+            self.bytes.extend(Pen::default().sequence(colours).bytes());
+        }
         Ok(())
     }
 }

@@ -5,9 +5,11 @@ use std::mem;
 use std::task::Context;
 use std::time::{Duration, Instant};
 
+use super::adapt;
 use super::ending::{Circumstances, Ending, Supply};
 use super::script::Script;
 use super::{Exit, Front, page};
+use crate::abilities::Abilities;
 use crate::engine::Engine;
 use crate::hub::Hub;
 use crate::notice::Word;
@@ -24,6 +26,7 @@ pub struct Filter {
     ending: Ending,
     /// For when the output is a terminal, which a host must not be able to drive.
     sanitizer: Option<(Decoder, Stripper)>,
+    abilities: Abilities,
     /// For when the input is one.
     keyboard: Option<TerminalEcho>,
     /// Only if there is something to put in order, since a write that waits for a slow reader would not notice them.
@@ -39,7 +42,7 @@ fn tell(line: &str) {
 }
 
 impl Filter {
-    pub fn new(idle: Option<Duration>, is_logged: bool) -> io::Result<Self> {
+    pub fn new(idle: Option<Duration>, is_logged: bool, abilities: Abilities) -> io::Result<Self> {
         let is_typed = io::stdin().is_terminal();
         Ok(Self {
             script: Script::open(is_typed)?,
@@ -47,6 +50,7 @@ impl Filter {
             sanitizer: io::stdout()
                 .is_terminal()
                 .then(|| (Decoder::new(Encoding::default()), Stripper::default())),
+            abilities,
             keyboard: is_typed.then(TerminalEcho::default),
             signals: (is_typed || is_logged).then(Signals::new).transpose()?,
             messages_seen: 0,
@@ -101,7 +105,7 @@ impl Filter {
         let (mut text, mut safe) = (String::new(), String::new());
         decoder.decode(bytes, &mut text);
         stripper.sanitize(&text, &mut safe);
-        tty::write(safe.as_bytes())
+        tty::write(&adapt::stream(&safe, self.abilities))
     }
 
     fn supply(&self, has_used_input: bool) -> Supply {

@@ -11,6 +11,7 @@ use super::glance::Glance;
 use super::painter::Painter;
 use super::terminal::{InputModes, Terminal};
 use super::{Exit, Front, hand_on};
+use crate::abilities::Abilities;
 use crate::engine::Engine;
 use crate::input::{self, Input};
 use crate::port::TransmitMode;
@@ -46,10 +47,10 @@ fn input_modes(sight: Sight<'_>) -> InputModes {
 }
 
 impl FullScreen {
-    pub fn new() -> io::Result<Self> {
+    pub fn new(abilities: Abilities) -> io::Result<Self> {
         Ok(Self {
-            terminal: Terminal::open(true)?,
-            painter: Painter::new(),
+            terminal: Terminal::open(true, abilities)?,
+            painter: Painter::new(abilities),
             frames: Frames::default(),
             drawn: None,
             messages_seen: 0,

@@ -1,6 +1,8 @@
 //! The ways of meeting the user, and the loop that joins one of them to the engine.
 
+mod adapt;
 mod canvas;
+mod copier;
 mod ending;
 mod exit;
 mod filter;

@@ -8,6 +8,7 @@ use ratatui::layout::Rect;
 
 use super::canvas::Canvas;
 use super::frames::FRAME;
+use crate::abilities::Abilities;
 use crate::hub::TabId;
 use crate::port::Pending;
 use crate::screen::line::{Line, LineNumber};
@@ -62,9 +63,9 @@ pub struct Painter {
 }
 
 impl Painter {
-    pub fn new() -> Self {
+    pub fn new(abilities: Abilities) -> Self {
         Self {
-            canvas: Canvas::new(),
+            canvas: Canvas::new(abilities),
             scene: None,
             drawn: Revision::default(),
             last_row: None,

@@ -3,6 +3,8 @@
 use std::fmt::Write;
 use std::mem;
 
+use super::adapt;
+use crate::abilities::{Abilities, Charset};
 use crate::config::values::DeviceCode;
 use crate::screen::line::width;
 use crate::screen::text::with_carriage_returns;
@@ -17,6 +19,7 @@ const PADDING: usize = 8;
 /// What is to be written, and the state of the last line.
 #[derive(Default)]
 pub struct Paper {
+    abilities: Abilities,
     out: String,
     /// The host's unfinished line, and whether something else has been written below it.
     line: String,
@@ -28,6 +31,13 @@ pub struct Paper {
 }
 
 impl Paper {
+    pub fn new(abilities: Abilities) -> Self {
+        Self {
+            abilities,
+            ..Self::default()
+        }
+    }
+
     /// Writes only what differs, so that a screen reader speaks only that.
     pub fn set_tail(&mut self, before: &str, after: &str) {
         let (old_before, old_after) = mem::replace(&mut self.tail, (before.into(), after.into()));
@@ -60,7 +70,12 @@ impl Paper {
 
     /// What is to be written, as this device needs it.
     pub fn take(&mut self, device: DeviceCode) -> Vec<u8> {
-        for_device(&mem::take(&mut self.out), device)
+        let mut abilities = self.abilities;
+        // The eighth bit is its parity.
+        if device == DeviceCode::Model37 {
+            abilities.charset = Charset::Ascii;
+        }
+        for_device(&adapt::stream(&mem::take(&mut self.out), abilities), device)
     }
 
     pub fn interrupt(&mut self) {
@@ -119,26 +134,22 @@ impl Paper {
 }
 
 /// DEVICE CODE, for a real printing terminal.
-fn for_device(text: &str, device: DeviceCode) -> Vec<u8> {
+fn for_device(text: &[u8], device: DeviceCode) -> Vec<u8> {
     let padded = |after: &[u8]| {
         let padding =
             |byte| std::iter::repeat_n(0, if after.contains(&byte) { PADDING } else { 0 });
-        text.bytes()
-            .flat_map(|byte| [byte].into_iter().chain(padding(byte)))
+        text.iter()
+            .flat_map(|&byte| [byte].into_iter().chain(padding(byte)))
             .collect()
     };
     match device {
         DeviceCode::Ascii | DeviceCode::Ibm2741 => text.into(),
         DeviceCode::ExtraPadding => padded(b"\r"),
         DeviceCode::OtherPadding => padded(b"\r\n"),
-        DeviceCode::Model37 => {
-            let seven_bits = text
-                .chars()
-                .map(|c| if c.is_ascii() { c as u8 } else { b'?' });
-            seven_bits
-                .map(|byte| byte | (byte.count_ones() as u8) << 7)
-                .collect()
-        }
+        DeviceCode::Model37 => text
+            .iter()
+            .map(|byte| byte | (byte.count_ones() as u8) << 7)
+            .collect(),
     }
 }
 
@@ -172,13 +183,13 @@ mod tests {
 
     #[test]
     fn devices_get_their_parity_and_padding() {
-        assert_eq!(for_device("AC", DeviceCode::Model37), [0x41, 0xc3]);
+        assert_eq!(for_device(b"AC", DeviceCode::Model37), [0x41, 0xc3]);
         assert_eq!(
-            for_device("\r\n", DeviceCode::ExtraPadding),
+            for_device(b"\r\n", DeviceCode::ExtraPadding),
             b"\r\0\0\0\0\0\0\0\0\n"
         );
         assert_eq!(
-            for_device("\r\n", DeviceCode::OtherPadding).len(),
+            for_device(b"\r\n", DeviceCode::OtherPadding).len(),
             2 + 2 * PADDING
         );
     }

@@ -9,6 +9,7 @@ use super::ending::{Circumstances, Ending, Supply};
 use super::paper::Paper;
 use super::terminal::Terminal;
 use super::{Exit, Front, hand_on, page};
+use crate::abilities::Abilities;
 use crate::engine::Engine;
 use crate::hub::TabId;
 use crate::port::{Connection, EchoMode, Port, PortEvent};
@@ -41,10 +42,14 @@ fn has_echoed_held_keys(port: &Port) -> bool {
 }
 
 impl Plain {
-    pub fn new(idle: Option<Duration>, ends_with_host: bool) -> io::Result<Self> {
+    pub fn new(
+        idle: Option<Duration>,
+        ends_with_host: bool,
+        abilities: Abilities,
+    ) -> io::Result<Self> {
         Ok(Self {
-            terminal: Terminal::open(false)?,
-            paper: Paper::default(),
+            terminal: Terminal::open(false, abilities)?,
+            paper: Paper::new(abilities),
             stripper: Stripper::default(),
             ending: Ending::new(idle, Instant::now()),
             front: None,

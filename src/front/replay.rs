@@ -11,6 +11,7 @@ use ratatui::text::{Line, Span};
 use super::canvas::Canvas;
 use super::terminal::Terminal;
 use super::{Exit, Fatal};
+use crate::abilities::Abilities;
 use crate::config::theme::Theme;
 use crate::input::Input;
 use crate::record::cast::{Cast, Change};
@@ -35,7 +36,12 @@ const KEYS: [(&str, &str); 5] = [
     ("Home End", "jump"),
 ];
 
-pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
+pub async fn run(
+    path: &Path,
+    speed: f64,
+    theme: Theme,
+    abilities: Abilities,
+) -> Result<Exit, Fatal> {
     if !SPEEDS.contains(&speed) {
         return Err(Fatal::Usage(format!(
             "--speed takes a number from {} to {}",
@@ -44,10 +50,10 @@ pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
         )));
     }
     let cast = Cast::open(path)?;
-    if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
+    if abilities.is_dumb || !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
         return print_text(cast).map(|()| Exit::Success);
     }
-    let (mut terminal, mut canvas) = (Terminal::open(true)?, Canvas::new());
+    let (mut terminal, mut canvas) = (Terminal::open(true, abilities)?, Canvas::new(abilities));
     let (mut player, mut last_turn) = (Player::new(cast, speed), Instant::now());
     let result = take_turns(|context| {
         let (now, mut quits) = (Instant::now(), false);
@@ -56,7 +62,7 @@ pub async fn run(path: &Path, speed: f64, theme: Theme) -> Result<Exit, Fatal> {
             Input::Event(Event::Key(key)) if key.kind != KeyEventKind::Release => {
                 quits |= !obey(&mut player, Key::new(key.code, key.modifiers))
             }
-            Input::Event(Event::Resize(..)) => canvas = Canvas::new(),
+            Input::Event(Event::Resize(..)) => canvas = Canvas::new(abilities),
             _ => {}
         });
         let input = match input {

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
-use crossterm::clipboard::CopyToClipboard;
 use crossterm::cursor::{SetCursorStyle, Show};
 use crossterm::event::{
     DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event,
@@ -17,9 +16,12 @@ use crossterm::terminal::{
 use crossterm::{execute, queue};
 
 use super::Exit;
+use super::copier::Copier;
 use super::keys::Keys;
+use crate::abilities::{Abilities, own_variable};
 use crate::input::Input;
 use crate::port::keyboard::Paste;
+use crate::system::clipboard::Clipboard;
 use crate::system::job::{self, Modes, Whom};
 use crate::system::signals::{Caught, Signals};
 use crate::system::tty;
@@ -39,9 +41,13 @@ const PASTE_PATIENCE: Duration = Duration::from_secs(10);
 
 /// For the panic hook, which has no other way to know.
 static IS_FULL_SCREEN: AtomicBool = AtomicBool::new(false);
+static IS_DUMB: AtomicBool = AtomicBool::new(false);
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 fn enter_screen() -> io::Result<()> {
+    if IS_DUMB.load(Ordering::Relaxed) {
+        return Ok(());
+    }
     if IS_FULL_SCREEN.load(Ordering::Relaxed) {
         queue!(io::stdout(), EnterAlternateScreen, DisableLineWrap)?;
     }
@@ -89,6 +95,7 @@ pub struct InputModes {
 pub struct Terminal {
     keys: Keys,
     signals: Signals,
+    copier: Copier,
     raw_modes: Modes,
     /// `None` until they have been set, and again when another program has had the terminal.
     input_modes: Option<InputModes>,
@@ -102,7 +109,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    pub fn open(full_screen: bool) -> io::Result<Self> {
+    pub fn open(full_screen: bool, abilities: Abilities) -> io::Result<Self> {
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             hand_back();
@@ -111,6 +118,7 @@ impl Terminal {
         let mut signals = Signals::new()?;
         signals.catch_stops()?;
         IS_FULL_SCREEN.store(full_screen, Ordering::Relaxed);
+        IS_DUMB.store(abilities.is_dumb, Ordering::Relaxed);
 
         let take_over = || {
             terminal::enable_raw_mode()?;
@@ -123,6 +131,7 @@ impl Terminal {
         Ok(Self {
             keys,
             signals,
+            copier: Copier::new(Clipboard::of(own_variable), abilities),
             raw_modes,
             input_modes: None,
             last_bell: None,
@@ -208,6 +217,7 @@ impl Terminal {
         if let Some(number) = self.obey_signals(context)? {
             return Ok(Pace::Done(Exit::Signal(number)));
         }
+        self.copier.advance(context);
         if std::mem::take(&mut self.was_away) {
             let size = tty::size();
             handle(Input::Event(Event::Resize(size.columns, size.rows)));
@@ -254,8 +264,13 @@ impl Terminal {
     /// Runs the view's errands. Returns whether another turn is needed.
     pub fn oblige(&mut self, seat: &mut Seat<'_>) -> io::Result<bool> {
         let errands = std::mem::take(&mut seat.view.errands);
+        let copied = self.copier.finish()?;
+        let has_copy_moved = copied.is_some() || errands.copy.is_some();
+        if let Some(notice) = copied {
+            seat.say(notice);
+        }
         if let Some(text) = errands.copy {
-            execute!(io::stdout(), CopyToClipboard::to_clipboard_from(text))?;
+            self.copier.start(text);
         }
 
         let now = seat.hub.now();
@@ -266,7 +281,7 @@ impl Terminal {
         if errands.suspend {
             self.suspend(Whom::Job)?;
         }
-        Ok(self.pace_paste(seat) || errands.suspend)
+        Ok(self.pace_paste(seat) || errands.suspend || has_copy_moved)
     }
 }
 
@@ -283,7 +298,7 @@ async fn a_panic_hands_the_terminal_back_before_it_is_reported() {
     use std::io::Read;
     const INNER: &str = "TELETIP_TEST_PANIC";
     if std::env::var_os(INNER).is_some() {
-        let _terminal = Terminal::open(true).unwrap();
+        let _terminal = Terminal::open(true, Abilities::default()).unwrap();
         panic!("on purpose");
     }
     let (mut pty, far_end) = pty_process::blocking::open().unwrap();

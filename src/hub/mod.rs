@@ -14,7 +14,7 @@ use crate::config::Config;
 use crate::config::settings::Choice;
 use crate::config::values::Negotiate;
 use crate::notice::{Notice, Word};
-use crate::port::{Port, PortEvent, PortNumber, Route};
+use crate::port::{Claim, Port, PortEvent, PortNumber, Route};
 use crate::size::WindowSize;
 use crate::transfer::{Start, tape};
 use hosts::{Pick, RecentHosts};
@@ -44,6 +44,7 @@ pub struct Hub {
     last_id: TabId,
     /// Where the text of a new tab goes.
     route: Route,
+    claim: Claim,
     messages: Messages,
     effects: VecDeque<(TabId, Effect)>,
     now: Instant,
@@ -60,6 +61,7 @@ impl Hub {
             tabs: Vec::new(),
             last_id: TabId::default(),
             route,
+            claim: Claim::default(),
             messages: Messages::default(),
             effects: VecDeque::new(),
             now,
@@ -74,6 +76,14 @@ impl Hub {
         self.time_of_day = time_of_day;
         for tab in &mut self.tabs {
             tab.port.set_time(now);
+        }
+    }
+
+    /// What hosts are told of the terminal from now on.
+    pub fn set_claim(&mut self, claim: Claim) {
+        self.claim = claim;
+        for tab in &mut self.tabs {
+            tab.port.set_claim(claim);
         }
     }
 
@@ -140,13 +150,14 @@ impl Hub {
 
     fn add_tab(&mut self, number: PortNumber, window: WindowSize) -> TabId {
         self.last_id = self.last_id.next();
-        let port = Port::new(
+        let mut port = Port::new(
             number,
             self.config.base_settings(),
             window,
             self.route,
             self.now,
         );
+        port.set_claim(self.claim);
         self.tabs.push(Tab::new(self.last_id, port));
         self.order(self.last_id, Effect::Attach(number));
         self.last_id

@@ -90,9 +90,8 @@ pub fn copy(seat: &mut Seat<'_>, browse: &Browse) {
         .selection()
         .unwrap_or_else(|| screen.whole_line(browse.cursor.line));
     let text = screen.text_in(&range);
-    seat.say(Word::Done.saying(format!(
-        "{} characters went to the terminal's clipboard",
-        text.chars().count()
-    )));
+    if text.is_empty() {
+        return seat.say(Word::Cant.saying("there is no text there to copy"));
+    }
     seat.view.errands.copy = Some(text);
 }

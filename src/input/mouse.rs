@@ -1,5 +1,7 @@
 //! The mouse: the host's if it has asked, else ours, to scroll, select and choose a tab.
 
+use std::time::Duration;
+
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind as Kind};
 use ratatui::layout::{Position, Rect};
 
@@ -13,6 +15,8 @@ use crate::view::Seat;
 use crate::view::overlay::{Browse, Overlay};
 
 const WHEEL_LINES: isize = 3;
+/// The usual limit on Windows and macOS.
+const DOUBLE_CLICK: Duration = Duration::from_millis(500);
 
 /// The lines that an event scrolls, towards older ones if negative.
 fn wheel_lines(event: MouseEvent) -> isize {
@@ -121,13 +125,27 @@ fn report(port: &mut Port, area: Rect, event: MouseEvent) {
     }
 }
 
+/// A click starts a selection, and a second one in the same place selects the word there.
+fn click(seat: &mut Seat<'_>, point: Point) -> Browse {
+    let now = seat.hub.now();
+    let last = seat.view.last_click.replace((now, point));
+    let is_double = last.is_some_and(|(time, place)| place == point && now < time + DOUBLE_CLICK);
+
+    let mut browse = Browse {
+        cursor: point,
+        ..Browse::default()
+    };
+    if is_double && let Some(word) = seat.port().screen().word_at(point) {
+        browse.anchor = Some(*word.start());
+        browse.cursor = *word.end();
+    }
+    browse
+}
+
 fn select(seat: &mut Seat<'_>, kind: Kind, point: Point, is_in_pane: bool) {
     match (kind, seat.view.overlay.take()) {
         (Kind::Down(MouseButton::Left), _) if is_in_pane => {
-            seat.view.overlay = Some(Overlay::Browse(Browse {
-                cursor: point,
-                ..Browse::default()
-            }));
+            seat.view.overlay = Some(Overlay::Browse(click(seat, point)));
         }
         (Kind::Drag(MouseButton::Left), Some(Overlay::Browse(mut selection))) => {
             selection.anchor.get_or_insert(selection.cursor);
@@ -145,4 +163,27 @@ fn select(seat: &mut Seat<'_>, kind: Kind, point: Point, is_in_pane: bool) {
         }
         (_, overlay) => seat.view.overlay = overlay,
     }
+}
+
+#[test]
+fn a_double_click_copies_a_word_even_across_a_wrap() {
+    let mut rig = crate::testing::Rig::remote("");
+    let area = rig.view.layout().received;
+    let padding = " ".repeat(usize::from(area.width) - 8);
+    rig.host(format!("{padding}to (192.0.2.1:23), then").as_bytes());
+
+    let mut click = || {
+        for kind in [Kind::Down(MouseButton::Left), Kind::Up(MouseButton::Left)] {
+            let event = MouseEvent {
+                kind,
+                column: area.x + 1,
+                row: area.y + 1,
+                modifiers: KeyModifiers::NONE,
+            };
+            handle(&mut Seat::new(&mut rig.hub, &mut rig.view), event);
+        }
+        rig.view.errands.copy.take()
+    };
+    assert_eq!(click(), None);
+    assert_eq!(click().as_deref(), Some("192.0.2.1:23"));
 }

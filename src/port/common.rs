@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
+use super::Claim;
 use super::event::{PortEvent, Request, ShownText};
 use crate::config::settings::{Choice, Overrides, Settings};
 use crate::notice::Word;
@@ -34,6 +35,7 @@ impl Layers {
 
 pub(super) struct Common {
     pub settings: Settings,
+    pub claim: Claim,
     pub now: Instant,
     events: VecDeque<PortEvent>,
 }
@@ -42,6 +44,7 @@ impl Common {
     pub fn new(settings: Settings, now: Instant) -> Self {
         Self {
             settings,
+            claim: Claim::default(),
             now,
             events: VecDeque::new(),
         }

@@ -4,6 +4,7 @@
 //! do from `poll_transmit`, `poll_event` and `poll_timeout`. It may read any part, and can change one only from here.
 
 pub mod call;
+mod claim;
 mod common;
 pub mod dialogue;
 mod event;
@@ -30,6 +31,7 @@ use crate::screen::{Model, Revision, Screen};
 use crate::size::WindowSize;
 use call::Call;
 pub use call::{Also, Connection, Dial, Listen, Opened};
+pub use claim::{Claim, Medium};
 use common::{Common, Layers};
 use dialogue::Dialogue;
 pub use event::{PortEvent, Request, ShownText, Trouble};
@@ -78,6 +80,10 @@ impl Port {
         };
         port.apply_settings(None);
         port
+    }
+
+    pub fn set_claim(&mut self, claim: Claim) {
+        self.common.claim = claim;
     }
 
     // What it is now.

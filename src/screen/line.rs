@@ -8,6 +8,8 @@ use alacritty_terminal::vte::ansi::{Color as CellColor, NamedColor, Rgb};
 use ratatui::style::{Color, Modifier, Style};
 use unicode_width::UnicodeWidthChar;
 
+use crate::colour::{self, NAMED};
+
 pub(super) const NO_BACKGROUND: CellColor = CellColor::Named(NamedColor::Background);
 /// The emulator has no flag for blinking, but it copies this unused bit along with its own flags.
 pub(super) const BLINK: Flags = Flags::from_bits_retain(1 << 15);
@@ -325,11 +327,37 @@ const MODIFIERS: [(Flags, Modifier); 8] = [
     (Flags::STRIKEOUT, Modifier::CROSSED_OUT),
 ];
 
+/// The emulator's names for [`NAMED`].
+const CELL_NAMES: [NamedColor; 16] = {
+    use NamedColor::*;
+    [
+        Black,
+        Red,
+        Green,
+        Yellow,
+        Blue,
+        Magenta,
+        Cyan,
+        White,
+        BrightBlack,
+        BrightRed,
+        BrightGreen,
+        BrightYellow,
+        BrightBlue,
+        BrightMagenta,
+        BrightCyan,
+        BrightWhite,
+    ]
+};
+
 fn pen(style: Style) -> Cell {
     let color = |color, usual| match color {
         Some(Color::Rgb(r, g, b)) => CellColor::Spec(Rgb { r, g, b }),
         Some(Color::Indexed(index)) => CellColor::Indexed(index),
-        _ => usual,
+        Some(named) => {
+            colour::number(named).map_or(usual, |it| CellColor::Named(CELL_NAMES[usize::from(it)]))
+        }
+        None => usual,
     };
     let flags = MODIFIERS
         .iter()
@@ -348,9 +376,7 @@ fn style(cell: &Cell, bold_is_bright: bool) -> Style {
     let color = |color| match color {
         CellColor::Spec(rgb) => Some(Color::Rgb(rgb.r, rgb.g, rgb.b)),
         CellColor::Indexed(index) => Some(Color::Indexed(index)),
-        CellColor::Named(name) => {
-            (name <= NamedColor::BrightWhite).then_some(Color::Indexed(name as u8))
-        }
+        CellColor::Named(name) => NAMED.get(name as usize).copied(),
     };
     let fg = match cell.fg {
         CellColor::Named(name) if bold_is_bright && cell.flags.contains(Flags::BOLD) => {

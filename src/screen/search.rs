@@ -1,6 +1,6 @@
 //! Finding and copying text in the screen and its scrollback, across wrapped rows.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use regex::Regex;
 
@@ -9,6 +9,9 @@ use super::line::{self, LineNumber, Point};
 
 /// A line that wraps further than this is searched in parts, so that drawing a match stays cheap.
 const MAX_JOINED_ROWS: usize = 32;
+
+/// A word takes in the punctuation inside an address, a path or an interface's name, but not that around it.
+const WORD: &str = r"[\w/~]([\w/~.:@%+=?&#-]*[\w/])?";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -95,6 +98,21 @@ impl Screen {
             next = rows.end;
         }
         found
+    }
+
+    /// The first and last cells of the word that `point` is in.
+    pub fn word_at(&self, point: Point) -> Option<RangeInclusive<Point>> {
+        let words = self.matches(&Regex::new(WORD).ok()?, point.line..point.line + 1);
+        let Range { start, end } = words.into_iter().find(|word| word.contains(&point))?;
+
+        let last = match end.column.checked_sub(1) {
+            Some(column) => Point { column, ..end },
+            None => Point {
+                line: end.line - 1,
+                column: usize::from(self.size().columns) - 1,
+            },
+        };
+        Some(start..=last)
     }
 
     /// The nearest match that starts before, or after, `from`.

@@ -37,7 +37,7 @@ fn colours_and_wide_characters_survive_in_the_scrollback() {
     assert_eq!(
         glyphs,
         [
-            (0, "語", Some(Color::Indexed(1)), Modifier::BOLD),
+            (0, "語", Some(Color::Red), Modifier::BOLD),
             (2, "e\u{301}", None, Modifier::empty())
         ]
     );
@@ -139,7 +139,7 @@ fn a_screen_that_grows_again_gets_its_lines_back() {
             .unwrap()
             .style
             .fg,
-        Some(Color::Indexed(1))
+        Some(Color::Red)
     );
 }
 

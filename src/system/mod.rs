@@ -1,5 +1,6 @@
 //! What differs from one operating system to another.
 
+pub mod clipboard;
 pub mod error;
 pub mod files;
 pub mod job;

@@ -126,16 +126,16 @@ impl Viewport {
             buffer.set_style(rest, Modifier::REVERSED);
         }
 
+        // Fitting a style to the theme takes some arithmetic, so it is done once for each run.
+        let (mut asked, mut style) = (None, Style::new());
         let scale = 1 + usize::from(line.is_double);
         let glyphs = line.glyphs().skip_while(|glyph| glyph.column < from);
         for glyph in glyphs.take_while(|glyph| (glyph.column + glyph.width) * scale <= width) {
-            let mut style = glyph.style;
-            if theme.monochrome {
-                style.fg = None;
-                style.bg = None;
-            }
-            if screen.is_reversed() {
-                style = on_reversed_screen(style);
+            if asked.replace(glyph.style) != Some(glyph.style) {
+                style = theme.host_style(glyph.style);
+                if screen.is_reversed() {
+                    style = on_reversed_screen(style);
+                }
             }
 
             let x = self.area.x + (glyph.column * scale) as u16;

@@ -14,9 +14,11 @@ mod sight;
 mod tests;
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use crate::editor::History;
 use crate::hub::{Hub, TabId, Tally};
+use crate::screen::line::Point;
 use crate::size::WindowSize;
 use broadcast::Broadcast;
 use focus::Focus;
@@ -56,6 +58,8 @@ pub struct View {
     pub broadcast: Broadcast,
     pub command_history: History,
     pub errands: Errands,
+    /// When and where the left button last went down in a pane.
+    pub last_click: Option<(Instant, Point)>,
     terminal: WindowSize,
     /// Each tab's tally when it was last on show.
     seen: BTreeMap<TabId, Tally>,
@@ -76,6 +80,7 @@ impl View {
             broadcast: Broadcast::default(),
             command_history: History::default(),
             errands: Errands::default(),
+            last_click: None,
             terminal,
             seen: BTreeMap::new(),
         }

@@ -221,6 +221,36 @@ fn no_color_is_honoured() {
 }
 
 #[test]
+fn the_terminal_is_sent_only_what_it_can_show() {
+    for (variable, flag, written, unwritten) in [
+        (
+            "TERM=xterm-256color",
+            "--theme=default",
+            "1;30mdark",
+            "38;2",
+        ),
+        ("COLORTERM=truecolor", "--set=colors=16", "91mend", "38;"),
+        ("TERM=vt220", "--theme=default", "--", "─"),
+        ("NO_COLOR=1", "--plain", "[1mdark", "38;"),
+        ("TERM=dumb", "--theme=default", "darkend", "\x1b"),
+    ] {
+        let home = Home::new();
+        let listener = Listener::new();
+        let address = format!("127.0.0.1:{}", listener.port);
+        let terminal = Terminal::run(&home, "env", &[variable, TELETIP, flag, &address]);
+        let host = listener.accept();
+        host.send("\x1b[1;30mdark\x1b[0;38;2;255;100;0mend");
+
+        terminal.shows("darkend");
+        until(
+            || (written, terminal.wrote(written)),
+            |&(_, is_written)| is_written,
+        );
+        assert!(!terminal.wrote(unwritten), "{variable}");
+    }
+}
+
+#[test]
 fn a_row_that_is_edited_a_little_at_a_time_stays_right() {
     let (terminal, host) = Home::new().connect("");
     host.takes_echo();

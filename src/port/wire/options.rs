@@ -167,7 +167,7 @@ impl Options {
         let settings = &common.settings;
 
         let reply = match payload {
-            Payload::Send => Some(self.own_value(option, telnet, settings)),
+            Payload::Send => Some(self.own_value(option, telnet, common)),
             Payload::Environ(request) if request.is_request => {
                 let mut given = settings.environ.clone();
                 if let Some(user) = role.user(settings) {
@@ -197,7 +197,10 @@ impl Options {
     }
 
     /// The answer to SEND.
-    fn own_value(&mut self, option: O, telnet: &Telnet, settings: &Settings) -> Vec<u8> {
+    fn own_value(&mut self, option: O, telnet: &Telnet, common: &Common) -> Vec<u8> {
+        let Common {
+            settings, claim, ..
+        } = common;
         match option {
             O::TTYPE => {
                 let is_utf8 = settings
@@ -205,7 +208,9 @@ impl Options {
                     .or(self.charset)
                     .unwrap_or_default()
                     .is_utf8();
-                self.terminal_types.answer(&settings.term.0, is_utf8)
+                let bits = claim.mtts(settings, is_utf8);
+                self.terminal_types
+                    .answer(&settings.term.0, claim.name(), bits)
             }
             O::TSPEED => {
                 let speed = |rate: Option<u32>| rate.unwrap_or(tspeed::UNPACED);

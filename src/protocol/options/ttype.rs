@@ -6,9 +6,15 @@ pub const DEFAULT_NAME: &str = "xterm-256color";
 /// RFC 1091, section 6.
 const MAX_NAME: usize = 40;
 
-/// MTTS bits: ANSI (1), VT100 (2), 256 colours (8), mouse tracking (16) and true colour (256).
-const MTTS_EMULATOR: u16 = 1 | 2 | 8 | 16 | 256;
-const MTTS_UTF8: u16 = 4;
+/// The bits of the number that follows `MTTS`.
+pub mod mtts {
+    pub const ANSI: u16 = 1;
+    pub const VT100: u16 = 2;
+    pub const UTF8: u16 = 4;
+    pub const COLOURS_256: u16 = 8;
+    pub const MOUSE: u16 = 16;
+    pub const TRUE_COLOUR: u16 = 256;
+}
 
 pub fn parse(bytes: &[u8]) -> Result<String, Malformed> {
     match bytes {
@@ -31,11 +37,15 @@ pub fn is_valid_name(name: &str) -> bool {
 pub struct Cycle(usize);
 
 impl Cycle {
-    pub fn answer(&mut self, term: &str, utf8: bool) -> Vec<u8> {
-        let mtts = format!("MTTS {}", MTTS_EMULATOR | if utf8 { MTTS_UTF8 } else { 0 });
+    /// For a terminal that is in truth an `own_name` with these MTTS bits.
+    pub fn answer(&mut self, term: &str, own_name: &str, bits: u16) -> Vec<u8> {
+        // MTTS makes the second name the terminal type, and telnetlib3 exports that one as TERM.
+        let second = own_name.to_ascii_uppercase();
+        let mtts = format!("MTTS {bits}");
+
         // A name that the user chose stands alone, since some hosts settle on the last of a list.
         let names = if term == DEFAULT_NAME {
-            [term, "XTERM", &mtts, &mtts]
+            [own_name, &second, &mtts, &mtts]
         } else {
             [term; 4]
         };
@@ -49,19 +59,19 @@ impl Cycle {
 fn the_list_ends_with_a_repeat_and_starts_again() {
     let mut cycle = Cycle::default();
     let names: Vec<_> = (0..5)
-        .map(|_| parse(&cycle.answer(DEFAULT_NAME, true)).unwrap())
+        .map(|_| parse(&cycle.answer(DEFAULT_NAME, DEFAULT_NAME, 287)).unwrap())
         .collect();
     assert_eq!(
         names,
         [
             "xterm-256color",
-            "XTERM",
+            "XTERM-256COLOR",
             "MTTS 287",
             "MTTS 287",
             "xterm-256color"
         ]
     );
-    assert_eq!(cycle.answer("vt100", true), b"\0vt100");
+    assert_eq!(cycle.answer("vt100", DEFAULT_NAME, 287), b"\0vt100");
 }
 
 #[test]

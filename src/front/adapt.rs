@@ -103,7 +103,8 @@ fn legacy_bytes(c: char, charset: Charset) -> Option<Vec<u8>> {
 fn look_alike(c: char) -> Option<u8> {
     Some(match c {
         _ if c.is_ascii() => c as u8,
-        '─' | '–' | '—' | '·' => b'-',
+        '─' | '–' | '—' | '·' | '⎺' | '⎻' | '⎼' => b'-',
+        '⎽' => b'_',
         '━' | '═' => b'=',
         '│' | '┃' | '║' => b'|',
         '\u{2500}'..='\u{257f}' => b'+',

@@ -96,7 +96,8 @@ fn handle_in_pane(
             .top(tab, area.height.into())
             .offset(event.row as isize - area.y as isize);
         let column = event.column.saturating_sub(area.x).into();
-        select(seat, event.kind, Point { line, column }, is_over_a_pane);
+        let point = tab.port.screen().gather(Point { line, column });
+        select(seat, event.kind, point, is_over_a_pane);
     }
 }
 
@@ -165,25 +166,42 @@ fn select(seat: &mut Seat<'_>, kind: Kind, point: Point, is_in_pane: bool) {
     }
 }
 
-#[test]
-fn a_double_click_copies_a_word_even_across_a_wrap() {
-    let mut rig = crate::testing::Rig::remote("");
-    let area = rig.view.layout().received;
-    let padding = " ".repeat(usize::from(area.width) - 8);
-    rig.host(format!("{padding}to (192.0.2.1:23), then").as_bytes());
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Rig;
 
-    let mut click = || {
+    /// Clicks a cell of the pane, and returns what that copied.
+    fn click_at(rig: &mut Rig, column: u16, row: u16) -> Option<String> {
+        let area = rig.view.layout().received;
         for kind in [Kind::Down(MouseButton::Left), Kind::Up(MouseButton::Left)] {
             let event = MouseEvent {
                 kind,
-                column: area.x + 1,
-                row: area.y + 1,
+                column: area.x + column,
+                row: area.y + row,
                 modifiers: KeyModifiers::NONE,
             };
             handle(&mut Seat::new(&mut rig.hub, &mut rig.view), event);
         }
         rig.view.errands.copy.take()
-    };
-    assert_eq!(click(), None);
-    assert_eq!(click().as_deref(), Some("192.0.2.1:23"));
+    }
+
+    #[test]
+    fn a_double_click_copies_a_word_even_across_a_wrap() {
+        let mut rig = Rig::remote("");
+        let padding = " ".repeat(usize::from(rig.view.layout().received.width) - 8);
+        rig.host(format!("{padding}to (192.0.2.1:23), then").as_bytes());
+
+        assert_eq!(click_at(&mut rig, 1, 1), None);
+        assert_eq!(click_at(&mut rig, 1, 1).as_deref(), Some("192.0.2.1:23"));
+    }
+
+    #[test]
+    fn a_click_in_a_double_size_row_takes_what_is_drawn_there() {
+        let mut rig = Rig::remote("");
+        rig.host(b"\x1b#6one two three");
+
+        click_at(&mut rig, 10, 0);
+        assert_eq!(click_at(&mut rig, 10, 0).as_deref(), Some("two"));
+    }
 }

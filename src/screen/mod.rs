@@ -248,6 +248,15 @@ impl Screen {
         }
     }
 
+    /// The point that is drawn at `place`: the reverse of [`Self::spread`].
+    pub fn gather(&self, place: Point) -> Point {
+        let scale = 1 + usize::from(self.emulator.is_double_line(place.line));
+        Point {
+            column: place.column / scale,
+            ..place
+        }
+    }
+
     /// New-line mode, in which Enter sends CR and LF.
     pub fn wants_line_feed(&self) -> bool {
         self.mode().contains(TermMode::LINE_FEED_NEW_LINE)

@@ -93,3 +93,10 @@ impl From<AddressError> for Notice {
         }
     }
 }
+
+/// A number and its noun, as in "1 row" and "2 rows".
+pub fn counted(number: impl fmt::Display, noun: &str) -> String {
+    let number = number.to_string();
+    let ending = if number == "1" { "" } else { "s" };
+    format!("{number} {noun}{ending}")
+}

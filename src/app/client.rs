@@ -133,6 +133,7 @@ fn set_up(options: &Client, config: Config, surface: Surface) -> (Hub, View) {
             tty::size()
         },
     );
+    view.joins_esc = tty::is_multiplexed();
     view.is_classic = options.classic;
     view.inspector.is_open = options.demo;
     Seat::new(&mut hub, &mut view).arrange();

@@ -74,10 +74,10 @@ impl<'a> Call<'a> {
 
     /// Opens an empty tab, in front if there is a view, and acts on that from here on.
     pub(super) fn move_to_new_tab(&mut self) -> Result<(), Notice> {
-        let window = self.port().screen().size();
+        let room = self.port().output().room();
         self.target = match self.view.as_deref_mut() {
             Some(view) => Seat::new(self.hub, view).open_tab()?,
-            None => self.hub.open_tab(window)?,
+            None => self.hub.open_tab(room)?,
         };
         Ok(())
     }

@@ -4,7 +4,9 @@ use super::table::{Definition, families};
 use super::{Call, Reply};
 use crate::config::keymap::Keymap;
 use crate::config::settings::{Setting, Settings};
+use crate::config::{Config, paths};
 use crate::notice::{Notice, Word};
+use crate::screen::text::printable;
 use crate::view::overlay::{PageRow, Pager};
 
 fn page(title: &'static str, rows: Vec<PageRow>) -> Result<Reply, Notice> {
@@ -59,6 +61,7 @@ pub fn help(call: &mut Call<'_>) -> Result<Reply, Notice> {
         );
     }
     add_settings(&mut rows, settings, &word);
+    add_section(&mut rows, "Your files", files(&call.hub.config, &word));
 
     if rows.is_empty() {
         return Err(Word::Note.saying(format!("no command or setting is about '{word}'")));
@@ -81,6 +84,38 @@ fn introduction(keymap: &Keymap, settings: &Settings) -> Vec<PageRow> {
         ));
     }
     rows
+}
+
+/// Where the user's own files go, if `word` is about them.
+fn files(config: &Config, word: &str) -> impl Iterator<Item = PageRow> {
+    let file = config
+        .source
+        .clone()
+        .or_else(paths::config_file)
+        .unwrap_or_default();
+    let rows = [
+        (
+            "config.toml",
+            "The configuration file, with the host book, settings and key bindings",
+        ),
+        ("themes", "Themes of your own"),
+        ("keymaps", "Keymaps of your own"),
+    ];
+    let is_about = move |(name, text): &(&str, &str)| {
+        name.contains(word) || text.to_lowercase().contains(word)
+    };
+    rows.into_iter().filter(is_about).map(move |(name, text)| {
+        let path = if name.ends_with(".toml") {
+            file.clone()
+        } else {
+            file.with_file_name(name)
+        };
+        PageRow::entry(
+            name,
+            "",
+            format!("{text}: {}", printable(&path.display().to_string())),
+        )
+    })
 }
 
 fn add_settings(rows: &mut Vec<PageRow>, settings: &Settings, word: &str) {

@@ -2,7 +2,7 @@
 
 use super::{Call, Reply};
 use crate::config::nearest;
-use crate::notice::{Notice, Word};
+use crate::notice::{Notice, Word, counted};
 use crate::port::Signal;
 use crate::protocol::{Command, TelnetOption, Verb};
 
@@ -50,7 +50,7 @@ pub fn bytes(call: &mut Call<'_>) -> Result<Reply, Notice> {
         return Err(Word::Cant.saying("the host has not taken what was sent before"));
     }
     port.send_bytes(&bytes);
-    call.reply(Word::Sent, format!("{} bytes", bytes.len()))
+    call.reply(Word::Sent, counted(bytes.len(), "byte"))
 }
 
 /// One digit, or any number of pairs.

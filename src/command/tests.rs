@@ -269,3 +269,10 @@ fn a_login_answer_is_in_no_history_or_message_however_it_is_mistyped() {
         assert!(!(rig.screen() + &rig.said()).contains("canary"), "{line}");
     }
 }
+
+#[test]
+fn help_says_where_the_configuration_is() {
+    let mut rig = Rig::new("");
+    rig.command("help config");
+    assert!(rig.screen().contains("The configuration file"));
+}

@@ -43,7 +43,12 @@ pub fn run_line(seat: &mut Seat<'_>, line: &str, opener: Opener) -> bool {
     let is_good = bad.is_none();
     if let (Some(notice), Opener::Intercept(c)) = (bad, opener) {
         let key = Key::typing(c);
-        notice.text += &format!(" ({key}{key} sends {key}; SET intercept none turns it off)");
+        let mut advice = format!("{key}{key} sends {key}; SET intercept none turns it off");
+        if seat.port().is_open() && !seat.view.is_classic {
+            seat.view.refused_line = Some((seat.view.front(), format!("{c}{line}")));
+            advice.insert_str(0, "Tab sends it to the host; ");
+        }
+        notice.text += &format!(" ({advice})");
     }
     show(seat, result);
     is_good

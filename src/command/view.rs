@@ -214,6 +214,11 @@ pub fn find_next(seat: &mut Seat<'_>, browse: &mut Browse, direction: Direction)
         return false;
     };
 
+    browse.place = browse
+        .pattern
+        .as_ref()
+        .map(|pattern| screen.place_of(pattern, found.start));
+
     let height = seat.view.pane_height();
     let lowest_top = screen.last_line() - height.saturating_sub(1);
     seat.view.scroll.hold(

@@ -125,6 +125,10 @@ impl Config {
     }
 
     fn read_host(&mut self, host: &Entry<'_>) -> Result<(), ConfigError> {
+        let lacks_address = host
+            .entries()?
+            .iter()
+            .all(|entry| !entry.key.eq_ignore_ascii_case("address"));
         let mut address = None;
         let mut number = None;
         let mut settings = Overrides::default();
@@ -165,6 +169,12 @@ impl Config {
                         && matches!(nearest(key, names), Some("address" | "number"));
                     if is_misspelt_field {
                         return Err(entry.unknown(&["address", "number"]));
+                    }
+                    // In a table with no address, a key that is no setting most likely stands for it.
+                    if lacks_address && Setting::from_key(key).is_err() {
+                        return Err(entry.fault(format!(
+                            "there is no setting '{key}'; did you mean address?"
+                        )));
                     }
                     read_setting(&entry, &mut settings)?;
                 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::document::{Catalog, ConfigError, Entry};
 use super::key_tree::KeyTree;
-use crate::screen::key::Key;
+use crate::screen::key::{Key, KeyModifiers};
 
 pub(super) const BUILT_IN: &[(&str, &str)] = &[
     ("default", include_str!("../../keymaps/default.toml")),
@@ -132,6 +132,12 @@ impl Keymap {
     /// Whether `key` is the escape key, or starts a binding.
     pub fn takes(&self, key: Key) -> bool {
         self.escape == Some(key) || self.first_keys.contains(&key)
+    }
+
+    pub fn has_alt_keys(&self) -> bool {
+        self.first_keys
+            .iter()
+            .any(|key| key.modifiers.contains(KeyModifiers::ALT))
     }
 
     pub fn lookup(&self, keys: &[Key]) -> Lookup<'_> {

@@ -60,7 +60,7 @@ pub fn open_to_read(path: &Path) -> io::Result<File> {
     }
 }
 
-/// For a file whose place the user did not spell out. A failure shows when the file is opened.
+/// A failure shows when the file is opened.
 pub fn make_folder_for(path: &Path) {
     if let Some(folder) = path.parent() {
         let _ = std::fs::create_dir_all(folder);

@@ -265,3 +265,14 @@ fn a_broken_character_is_a_fault_only_outside_a_comment() {
         "{fault}"
     );
 }
+
+#[test]
+fn a_wrong_key_in_a_table_with_no_address_suggests_address() {
+    for key in ["host", "ip", "hostname"] {
+        let text = format!("[hosts.a]\n{key} = '192.0.2.1'");
+        let fault = Config::from_bytes(text.as_bytes(), |_| Ok(()))
+            .unwrap_err()
+            .0;
+        assert!(fault.contains("did you mean address?"), "{fault}");
+    }
+}

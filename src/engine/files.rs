@@ -101,7 +101,7 @@ impl Files {
             .0
             .as_ref()
             .is_some_and(|log| log.contains('{'));
-        match Log::open(pattern, has_blanks) {
+        match Log::open(pattern) {
             Ok(mut log) => {
                 log.has_times = port.settings().log_timestamps;
                 self.replace_log(Some(log));

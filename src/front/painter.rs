@@ -23,6 +23,7 @@ struct Scene {
     layout: Layout,
     tab: TabId,
     top: LineNumber,
+    live_top: LineNumber,
     /// A command may have changed the theme or a setting, and then it has said so.
     messages: usize,
 }
@@ -38,7 +39,8 @@ impl Scene {
 
         let fills_body =
             layout.inspector.is_empty() && layout.panes.len() == 1 && !layout.tab_bar.is_empty();
-        let is_live = port.is_open() && screen.is_used() && top == screen.live_top();
+        let is_live =
+            port.is_open() && screen.is_used() && !sight.view.scroll.is_held(sight.view.front());
         let has_typing = port.pending().is_some_and(|it| it != Pending::default())
             || ui::pane::inline(port).is_some();
         let is_drawn_over =
@@ -47,6 +49,7 @@ impl Scene {
             layout: layout.clone(),
             tab: sight.tab().id(),
             top,
+            live_top: screen.live_top(),
             messages: sight.hub.messages().count(),
         })
     }
@@ -94,8 +97,13 @@ impl Painter {
         let body = layout.body;
         let scene = Scene::of(sight, &layout);
         let is_same_scene = scene.is_some() && scene == self.scene;
-        let rows = match sight.port().screen().damage_since(self.drawn) {
-            Damage::Rows(rows) if is_same_scene => within(rows, body.height),
+        let screen = sight.port().screen();
+        let above_pane = sight.top().since(screen.live_top()).unwrap_or(0);
+        let rows = match screen.damage_since(self.drawn) {
+            Damage::Rows(rows) if is_same_scene => within(
+                rows.start.saturating_sub(above_pane)..rows.end.saturating_sub(above_pane),
+                body.height,
+            ),
             _ => 0..body.height,
         };
         self.scene = scene;
@@ -131,7 +139,7 @@ impl Painter {
     fn draw_row(&mut self, sight: Sight<'_>, body: Rect, row: u16) -> io::Result<()> {
         let screen = sight.port().screen();
         let line = screen
-            .line(screen.live_top() + row.into())
+            .line(sight.top() + row.into())
             .unwrap_or_default()
             .into_owned();
         let columns = match self.last_row.take() {

@@ -31,6 +31,9 @@ use crate::view::Seat;
 /// DECKPAM and DECKPNM.
 const APPLICATION_KEYPAD: &[u8] = b"\x1b=";
 const NUMERIC_KEYPAD: &[u8] = b"\x1b>";
+/// By default xterm's Alt sets the eighth bit, so that Alt-h is è. These save mode 1036 and set it, and restore it.
+const META_SENDS_ESCAPE: &[u8] = b"\x1b[?1036s\x1b[?1036h";
+const RESTORE_META: &[u8] = b"\x1b[?1036r";
 const BELL_INTERVAL: Duration = Duration::from_millis(250);
 /// Time for another thread to run the handler of a signal that came with SIGCONT.
 const SIGNAL_DELAY: Duration = Duration::from_millis(50);
@@ -44,12 +47,23 @@ static IS_FULL_SCREEN: AtomicBool = AtomicBool::new(false);
 static IS_DUMB: AtomicBool = AtomicBool::new(false);
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
+/// A terminal that only borrows xterm's name may misread the sequences and move the cursor. That does no harm on the
+/// second screen, which has its own.
+fn sets_meta() -> bool {
+    let is_named_xterm = std::env::var("TERM").is_ok_and(|term| term.starts_with("xterm"));
+    let is_xterm_itself = std::env::var_os("XTERM_VERSION").is_some();
+    is_named_xterm && (is_xterm_itself || IS_FULL_SCREEN.load(Ordering::Relaxed))
+}
+
 fn enter_screen() -> io::Result<()> {
     if IS_DUMB.load(Ordering::Relaxed) {
         return Ok(());
     }
     if IS_FULL_SCREEN.load(Ordering::Relaxed) {
         queue!(io::stdout(), EnterAlternateScreen, DisableLineWrap)?;
+    }
+    if sets_meta() {
+        io::stdout().write_all(META_SENDS_ESCAPE)?;
     }
     IS_TAKEN.store(true, Ordering::Relaxed);
     execute!(io::stdout(), EnableBracketedPaste)
@@ -60,6 +74,9 @@ fn leave_screen() {
     if IS_TAKEN.swap(false, Ordering::Relaxed) {
         let mut out = io::stdout();
         let _ = queue!(out, SetAttribute(Attribute::Reset), DisableBracketedPaste);
+        if sets_meta() {
+            let _ = out.write_all(RESTORE_META);
+        }
         if IS_FULL_SCREEN.load(Ordering::Relaxed) {
             let shape = SetCursorStyle::DefaultUserShape;
             let _ = out.write_all(NUMERIC_KEYPAD);

@@ -14,11 +14,10 @@ use crate::config::Config;
 use crate::config::settings::Choice;
 use crate::config::values::Negotiate;
 use crate::notice::{Notice, Word};
-use crate::port::{Claim, Port, PortEvent, PortNumber, Route};
-use crate::size::WindowSize;
+use crate::port::{Claim, Port, PortEvent, PortNumber, Room, Route};
 use crate::transfer::{Start, tape};
 use hosts::{Pick, RecentHosts};
-pub use messages::Messages;
+pub use messages::{Message, Messages};
 pub use tab::{ManualCall, Tab, TabId, Tally};
 
 /// What must be done in the world for a tab.
@@ -67,7 +66,7 @@ impl Hub {
             now,
             time_of_day: Time::MIN,
         };
-        hub.add_tab(PortNumber(1), WindowSize::default());
+        hub.add_tab(PortNumber(1), Room::default());
         hub
     }
 
@@ -148,12 +147,12 @@ impl Hub {
 
     // Opening and closing tabs.
 
-    fn add_tab(&mut self, number: PortNumber, window: WindowSize) -> TabId {
+    fn add_tab(&mut self, number: PortNumber, room: Room) -> TabId {
         self.last_id = self.last_id.next();
         let mut port = Port::new(
             number,
             self.config.base_settings(),
-            window,
+            room,
             self.route,
             self.now,
         );
@@ -164,11 +163,11 @@ impl Hub {
     }
 
     /// Adds an empty tab, with the lowest free number.
-    pub fn open_tab(&mut self, window: WindowSize) -> Result<TabId, Notice> {
+    pub fn open_tab(&mut self, room: Room) -> Result<TabId, Notice> {
         let is_free =
             |number: &PortNumber| *number != PortNumber::TAPE && self.numbered(*number).is_none();
         match (1..=u8::MAX).map(PortNumber).find(is_free) {
-            Some(number) => Ok(self.add_tab(number, window)),
+            Some(number) => Ok(self.add_tab(number, room)),
             None => Err(Word::Cant.saying("every port is in use; TAB CLOSE frees one")),
         }
     }
@@ -176,7 +175,7 @@ impl Hub {
     /// The tape's tab, which appears when it is first named.
     pub fn tape_tab(&mut self) -> TabId {
         let existing = self.numbered(PortNumber::TAPE).map(Tab::id);
-        let id = existing.unwrap_or_else(|| self.add_tab(PortNumber::TAPE, WindowSize::default()));
+        let id = existing.unwrap_or_else(|| self.add_tab(PortNumber::TAPE, Room::default()));
 
         // Records pass as plain TCP, and every byte is the drive's.
         let port = &mut self.nearest_mut(id).port;
@@ -190,7 +189,7 @@ impl Hub {
     /// Closing the last tab leaves an empty one.
     pub fn close_tab(&mut self, id: TabId) {
         let Some(tab) = self.tab_mut(id) else { return };
-        let (number, window) = (tab.port.number(), tab.port.screen().size());
+        let (number, room) = (tab.port.number(), tab.port.output().room());
         tab.port.stop_listening();
         tab.port.close();
         self.release_captures(number);
@@ -198,7 +197,7 @@ impl Hub {
 
         self.tabs.retain(|tab| tab.id() != id);
         if self.tabs.is_empty() {
-            self.add_tab(PortNumber(1), window);
+            self.add_tab(PortNumber(1), room);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Keys in the command line.
 
-use super::{is_bound, is_cancel, type_key};
+use super::{continue_sequence, is_bound, is_cancel, type_key};
 use crate::command::{self, complete, typed};
 use crate::editor::{Edit, LineEditor, MAX_LINE};
 use crate::notice::Word;
@@ -20,7 +20,13 @@ pub fn handle_key(seat: &mut Seat<'_>, mut line: CommandLine, key: Key) {
     let cycle = line.cycle.take();
 
     if line.editor.is_empty() && is_quoted {
-        return type_key(seat, key);
+        // The escape key gives a bound key to whoever would not have had it.
+        let runs_binding = line.opener == Opener::Escape && !is_escape && seat.sight().yields(key);
+        return if runs_binding {
+            continue_sequence(seat, Vec::new(), key)
+        } else {
+            type_key(seat, key)
+        };
     } else if is_cancel(key) || backs_out {
         return seat.view.command_history.rewind();
     } else if is_escape && line.opener != Opener::Escape {

@@ -6,6 +6,8 @@ mod command_line;
 pub mod decode;
 mod mouse;
 mod panels;
+#[cfg(test)]
+mod tests;
 
 use crossterm::event::{Event, KeyEventKind};
 
@@ -46,7 +48,9 @@ pub fn is_text(sight: Sight<'_>, input: &Input) -> bool {
         return false;
     };
     let key = Key::new(event.code, event.modifiers);
-    let is_ours = sight.view.overlay.is_some() || sight.keymap().takes(key);
+    let is_ours = sight.view.overlay.is_some()
+        || sight.view.refused_line.is_some()
+        || sight.keymap().takes(key);
     !is_ours
         && key
             .printable()
@@ -55,6 +59,18 @@ pub fn is_text(sight: Sight<'_>, input: &Input) -> bool {
 
 /// Each overlay is taken out to be given the key, and puts itself back if it stays open.
 pub fn handle_key(seat: &mut Seat<'_>, key: Key) {
+    let refused_line = seat
+        .view
+        .refused_line
+        .take()
+        .filter(|(id, _)| *id == seat.view.front());
+    if let Some((_, line)) = refused_line.filter(|_| key.character() == Some('\t')) {
+        for c in line.chars().chain(['\r']) {
+            type_key(seat, Key::typing(c));
+        }
+        return;
+    }
+
     match seat.view.overlay.take() {
         None => handle_free_key(seat, key),
         Some(Overlay::Command(line)) => command_line::handle_key(seat, line, key),
@@ -99,7 +115,7 @@ fn handle_free_key(seat: &mut Seat<'_>, key: Key) {
 
     if escape == Some(key) {
         seat.prompt("");
-    } else if seat.view.is_locked {
+    } else if seat.sight().yields(key) {
         type_key(seat, key);
     } else if is_bound(seat, key) {
         continue_sequence(seat, Vec::new(), key);
@@ -161,6 +177,7 @@ fn type_key(seat: &mut Seat<'_>, key: Key) {
 
 /// In a command line a paste is text on one line, so only the user's own Enter runs it.
 fn handle_paste(seat: &mut Seat<'_>, part: PastePart) {
+    seat.view.refused_line = None;
     let one_line = || printable(part.text.trim_end_matches(['\r', '\n']));
     match &mut seat.view.overlay {
         Some(Overlay::Command(line)) => line.too_long |= !line.editor.insert(&one_line()),

@@ -117,7 +117,12 @@ fn report(port: &mut Port, area: Rect, event: MouseEvent) {
         .row
         .saturating_sub(area.y)
         .min(area.height.saturating_sub(1));
-    if let Some(bytes) = port.screen().encode_mouse(MouseEvent {
+    let screen = port.screen();
+    let above_pane = screen
+        .following_top(area.height.into())
+        .since(screen.live_top());
+    let row = row + above_pane.unwrap_or(0) as u16;
+    if let Some(bytes) = screen.encode_mouse(MouseEvent {
         column,
         row,
         ..event

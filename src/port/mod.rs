@@ -39,7 +39,7 @@ use keyboard::{Keyboard, signals};
 pub use keyboard::{PastePart, Pending, Source, signals::Signal};
 pub use number::PortNumber;
 use output::Output;
-pub use output::{Route, ZmodemOffer};
+pub use output::{Room, Route, ZmodemOffer};
 use targets::Targets;
 use timer::Timer;
 pub use wire::Parting;
@@ -61,7 +61,7 @@ impl Port {
     pub fn new(
         number: PortNumber,
         configured: Overrides,
-        window: WindowSize,
+        room: Room,
         route: Route,
         now: Instant,
     ) -> Self {
@@ -75,7 +75,7 @@ impl Port {
             call: Call::default(),
             wire: Wire::new(now),
             keyboard: Keyboard::default(),
-            output: Output::new(window, route),
+            output: Output::new(room, route),
             dialogue: Dialogue::default(),
         };
         port.apply_settings(None);
@@ -260,9 +260,9 @@ impl Port {
         self.output.screen_mut().set_model(model);
     }
 
-    /// `window` is the room that RECEIVED has. If nobody sees it, the scrollback is wrapped anew only when somebody does.
-    pub fn resize(&mut self, window: WindowSize, is_seen: bool) {
-        self.output.set_window(window);
+    /// If nobody sees the screen, the scrollback is wrapped anew only when somebody does.
+    pub fn resize(&mut self, room: Room, is_seen: bool) {
+        self.output.set_room(room);
         self.fit_screen(Screen::resize_live_rows);
         if is_seen {
             self.output.screen_mut().rewrap();
@@ -272,14 +272,17 @@ impl Port {
 
     fn fit_screen(&mut self, resize: fn(&mut Screen, WindowSize)) {
         let before = self.screen().size();
-        let wanted = self.output.wanted_size(&self.wire, &self.common.settings);
+        let wanted = self
+            .output
+            .wanted_size(self.wire.tells_size(), self.settings());
         if wanted != before {
             resize(self.output.screen_mut(), wanted);
         }
         if self.screen().size() != before {
             self.keyboard.forget_guesses();
         }
-        self.wire.set_size(self.screen().size());
+        self.wire
+            .set_size(self.output.wanted_size(true, self.settings()));
     }
 
     /// RESET TERMINAL: the emulator's modes as at the start, with the call and the text kept.
@@ -647,6 +650,7 @@ impl Port {
                 Change::Text(text) => self.output.show_later(text),
                 Change::FormatEnded => self.output.end_pause(),
                 Change::Encoding => self.configure_screen(),
+                Change::Size => self.fit_screen(Screen::resize),
             }
         }
     }

@@ -45,11 +45,9 @@ pub fn pattern(port: &Port) -> Option<String> {
 }
 
 impl Log {
-    pub fn open(pattern: String, makes_folder: bool) -> Result<Self, String> {
+    pub fn open(pattern: String) -> Result<Self, String> {
         let path = paths::expand(&pattern.replace("{time}", &now("%H%M%S")));
-        if makes_folder {
-            paths::make_folder_for(&path);
-        }
+        paths::make_folder_for(&path);
         let outlet = Outlet::open(&path)?;
         Ok(Self {
             pattern,

@@ -137,6 +137,14 @@ impl Screen {
         self.start_afresh();
     }
 
+    /// The nearest size that a screen can have.
+    pub fn possible(size: WindowSize) -> WindowSize {
+        WindowSize {
+            columns: size.columns.clamp(MIN_SIZE.columns, MAX_SIZE.columns),
+            rows: size.rows.clamp(MIN_SIZE.rows, MAX_SIZE.rows),
+        }
+    }
+
     pub fn resize(&mut self, size: WindowSize) {
         self.resize_live_rows(size);
         self.rewrap();
@@ -144,10 +152,7 @@ impl Screen {
 
     /// Leaves the scrollback as it is wrapped, which spares the time for a screen that nobody sees.
     pub fn resize_live_rows(&mut self, size: WindowSize) {
-        let size = WindowSize {
-            columns: size.columns.clamp(MIN_SIZE.columns, MAX_SIZE.columns),
-            rows: size.rows.clamp(MIN_SIZE.rows, MAX_SIZE.rows),
-        };
+        let size = Self::possible(size);
         if mem::replace(&mut self.size, size) != size && self.used {
             self.emulator.resize(size);
         }
@@ -260,6 +265,11 @@ impl Screen {
     /// New-line mode, in which Enter sends CR and LF.
     pub fn wants_line_feed(&self) -> bool {
         self.mode().contains(TermMode::LINE_FEED_NEW_LINE)
+    }
+
+    /// A terminal type with no second screen still has its keypad set. So does zsh's prompt, which also brackets pastes.
+    pub fn has_full_screen_program(&self) -> bool {
+        self.is_alternate() || (self.wants_application_keypad() && !self.wants_bracketed_paste())
     }
 
     pub fn wants_bracketed_paste(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Finding and copying text in the screen and its scrollback, across wrapped rows.
 
+use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
 use regex::Regex;
@@ -17,6 +18,31 @@ const WORD: &str = r"[\w/~]([\w/~.:@%+=?&#-]*[\w/])?";
 pub enum Direction {
     Older,
     Newer,
+}
+
+/// Counting stops past this many matches, so that a common word in a long scrollback costs little.
+const MAX_COUNTED: usize = 999;
+
+#[derive(Clone, Copy, Debug)]
+pub struct MatchPlace {
+    /// The newest is 1. `None` if it lies beyond those that were counted.
+    from_newest: Option<usize>,
+    total: usize,
+}
+
+impl fmt::Display for MatchPlace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} of ",
+            self.from_newest.map_or("one".into(), |nth| nth.to_string())
+        )?;
+        if self.total > MAX_COUNTED {
+            write!(f, "over {MAX_COUNTED}")
+        } else {
+            write!(f, "{}", self.total)
+        }
+    }
 }
 
 impl Screen {
@@ -137,6 +163,28 @@ impl Screen {
             }
             next = further?;
         }
+    }
+
+    /// Where the match that starts at `start` stands among all of them.
+    pub fn place_of(&self, regex: &Regex, start: Point) -> MatchPlace {
+        let mut place = MatchPlace {
+            from_newest: None,
+            total: 0,
+        };
+        let mut from = Point {
+            line: self.last_line(),
+            column: usize::MAX,
+        };
+        while place.total <= MAX_COUNTED
+            && let Some(found) = self.find(regex, from, Direction::Older)
+        {
+            place.total += 1;
+            if found.start == start {
+                place.from_newest = Some(place.total);
+            }
+            from = found.start;
+        }
+        place
     }
 
     /// The text in `range`, with wrapped rows joined and no blanks at the ends of lines.

@@ -15,6 +15,16 @@ pub fn size() -> WindowSize {
         .unwrap_or_default()
 }
 
+/// tmux and screen hold an Esc for a moment, and write it together with a key that follows in that time.
+pub fn is_multiplexed() -> bool {
+    let term = std::env::var("TERM").unwrap_or_default();
+    let is_inside = ["TMUX", "STY"]
+        .into_iter()
+        .filter_map(std::env::var_os)
+        .any(|value| !value.is_empty());
+    is_inside || term.starts_with("tmux") || term.starts_with("screen")
+}
+
 /// In one write, which the line buffer of standard output would split.
 pub fn write(bytes: &[u8]) -> io::Result<()> {
     #[cfg(unix)]

@@ -6,6 +6,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::{clear, cut, divider, fit, put, window};
+use crate::notice::counted;
 use crate::port::wire::Traffic;
 use crate::port::wire::timeline::{Kind, Step};
 use crate::protocol::{QState, Side, TelnetOption};
@@ -76,7 +77,7 @@ fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
     };
     let heads =
         ["OPTION", "US", "HOST", "WANTED", "ASKED"].map(|head| (head.to_owned(), Style::new()));
-    let mut lines = vec![row(heads, if is_wide { "VALUE" } else { "WANTED" }).style(theme.accent)];
+    let mut lines = vec![row(heads, "VALUE").style(theme.accent)];
     let selected = sight.view.inspector.selected.min(options.len() - 1);
     let room = (usize::from(area.height).saturating_sub(4) / 2).max(1);
     let (mut shown, hidden): (Vec<_>, _) = (options.clone(), options.len().saturating_sub(room));
@@ -113,7 +114,12 @@ fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
             plain(wanted),
             plain(inspector::asker_word(port, option)),
         ];
-        let mut line = row(cells, value.unwrap_or(if is_wide { "" } else { wanted }));
+        // A narrow table has no column for what is wanted, and says it only where it is not so.
+        let is_unmet = Side::BOTH
+            .into_iter()
+            .any(|side| inspector::is_unmet(port, side, option));
+        let remark = if is_unmet && !is_wide { "(wanted)" } else { "" };
+        let mut line = row(cells, value.unwrap_or(remark));
         if has_keys && option == options[selected] {
             for span in &mut line.spans {
                 span.style = theme.current;
@@ -154,17 +160,17 @@ fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
 fn traffic(sight: Sight<'_>, columns: usize) -> [Line<'static>; 2] {
     let (theme, port) = (sight.theme(), sight.port());
     let gauges = port.wire().gauges();
-    let unit = if columns >= usize::from(WIDE) {
-        " in {} segments"
-    } else {
-        "/{} seg"
-    };
-    let counted = |arrow, it: Traffic| {
-        format!(
-            "{arrow} {}{}",
-            byte_count(it.bytes),
-            unit.replace("{}", &it.segments.to_string())
-        )
+    let is_wide = columns >= usize::from(WIDE);
+    let counted = |arrow, traffic: Traffic| {
+        let bytes = byte_count(traffic.bytes);
+        if is_wide {
+            format!(
+                "{arrow} {bytes} in {}",
+                counted(traffic.segments, "segment")
+            )
+        } else {
+            format!("{arrow} {bytes}/{} seg", traffic.segments)
+        }
     };
     let counts = format!(
         "{}  {}",

@@ -111,7 +111,7 @@ pub fn draw_part(
     line: &Row,
 ) -> Option<Cursor> {
     let (screen, theme) = (sight.port().screen(), sight.theme());
-    let view = pane::Viewport::new(screen.live_top(), body);
+    let view = pane::Viewport::new(sight.top(), body);
     clear(buffer, part, theme.text);
     view.draw_line(
         line,

@@ -103,7 +103,7 @@ fn completions(sight: Sight<'_>, line: &CommandLine, body: Rect, buffer: &mut Bu
         return;
     }
     let more = if offered.len() > MAX_COMPLETIONS {
-        format!("complete, of {}", offered.len())
+        format!("complete ({} choices)", offered.len())
     } else {
         "complete".into()
     };

@@ -8,6 +8,7 @@ use ratatui::text::{Line, Span};
 use super::bars::{MAX_LABEL, state, state_style};
 use super::{cut, hints, put};
 use crate::config::values::Value;
+use crate::notice::counted;
 use crate::port::Connection;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::line::width;
@@ -89,6 +90,21 @@ fn add_activity(parts: &mut Parts, sight: Sight<'_>) {
     let (tab, port, theme) = (sight.tab(), sight.port(), sight.theme());
     if sight.view.is_locked {
         parts.add(Rank::Vital, "LOCKED", theme.warning);
+    } else if let Some(escape) = sight
+        .keymap()
+        .escape
+        .filter(|_| sight.yields_alt_keys() && sight.keymap().has_alt_keys())
+    {
+        parts.add(Rank::Vital, format!("{escape} before Alt keys"), theme.key);
+    }
+    let hidden = sight.hidden_rows();
+    if hidden > 0 {
+        let text = format!(
+            "{} hidden: {}",
+            counted(hidden, "row"),
+            sight.keymap().advice("zoom")
+        );
+        parts.add(Rank::Vital, text, theme.warning);
     }
     if port.is_output_stopped() {
         parts.add(Rank::State, "STOPPED", theme.warning);

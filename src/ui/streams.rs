@@ -8,13 +8,13 @@ use ratatui::text::{Line, Span};
 
 use super::{Cursor, clear, cut, hints, put, severity_style};
 use crate::config::keymap;
-use crate::hub::Hub;
+use crate::hub::{Hub, Message};
 use crate::port::Connection;
 use crate::screen::key::Key;
 use crate::screen::line::width;
 use crate::view::Sight;
 use crate::view::layout::Layout;
-use crate::view::overlay::{Opener, Overlay};
+use crate::view::overlay::{Browse, Opener, Overlay};
 
 const GUTTER: u16 = 8;
 /// How long a zoomed screen shows a message.
@@ -99,15 +99,23 @@ pub fn draw(sight: Sight<'_>, layout: &Layout, buffer: &mut Buffer) -> Option<Cu
     for area in [messages, echo] {
         clear(buffer, area, sight.theme().text);
     }
-    draw_rule(sight, layout.rule, buffer);
+    let is_rule_bare = !draw_rule(sight, layout.rule, buffer) && !layout.rule.is_empty();
+    if is_rule_bare && messages.height == 1 && needs_two_rows(sight, messages.width) {
+        messages = messages.union(layout.rule);
+        clear(buffer, messages, sight.theme().text);
+    }
     draw_messages(sight, labelled(sight, messages, "msg", buffer), buffer);
     draw_echo(sight, text, labelled(sight, echo, "echo", buffer), buffer)
+}
+
+fn gutter(columns: u16) -> u16 {
+    if columns < 5 * GUTTER { 0 } else { GUTTER }
 }
 
 /// Draws a pane's name, and returns the room beside it.
 fn labelled(sight: Sight<'_>, area: Rect, name: &str, buffer: &mut Buffer) -> Rect {
     let theme = sight.theme();
-    let gutter = if area.width < 5 * GUTTER { 0 } else { GUTTER };
+    let gutter = gutter(area.width);
     for row in 0..area.height {
         let name = Span::styled(
             format!(" {:5}", if row == 0 { name } else { "" }),
@@ -130,18 +138,34 @@ fn labelled(sight: Sight<'_>, area: Rect, name: &str, buffer: &mut Buffer) -> Re
     }
 }
 
+/// The time, and the port if there are several.
+fn stamp(hub: &Hub, message: &Message) -> String {
+    let port = if hub.tabs().len() > 1 {
+        format!("[{}] ", message.port)
+    } else {
+        String::new()
+    };
+    format!("{} {port}", message.time.strftime("%T"))
+}
+
+/// Whether the newest message is too long for one row of a pane of this width.
+fn needs_two_rows(sight: Sight<'_>, columns: u16) -> bool {
+    let Some(message) = sight.hub.messages().kept().back() else {
+        return false;
+    };
+    width(&stamp(sight.hub, message)) + width(&message.notice.to_string())
+        > usize::from(columns - gutter(columns))
+}
+
+fn find_title(browse: &Browse) -> String {
+    let place = browse.place.map(|place| format!(" {place}"));
+    format!("find{}", place.unwrap_or_default())
+}
+
 fn draw_messages(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
     let (theme, mut room) = (sight.theme(), area.height);
     for message in sight.hub.messages().kept().iter().rev().take(room.into()) {
-        let port = if sight.hub.tabs().len() > 1 {
-            format!("[{}] ", message.port)
-        } else {
-            String::new()
-        };
-        let (stamp, word) = (
-            format!("{} {port}", message.time.strftime("%T")),
-            message.notice.word.text(),
-        );
+        let (stamp, word) = (stamp(sight.hub, message), message.notice.word.text());
         let columns = usize::from(area.width).saturating_sub(width(&stamp) + word.len() + 1);
         let text = &message.notice.text;
         let style = severity_style(theme, message.notice.word.severity()).bold();
@@ -184,6 +208,8 @@ fn draw_echo(sight: Sight<'_>, text: EchoText, area: Rect, buffer: &mut Buffer) 
         ""
     } else if port.pending().is_none() {
         "(input is hidden)"
+    } else if sight.view.refused_line.is_some() {
+        "(Tab sends that line to the host, as you typed it)"
     } else if !port.is_open() && !before.is_empty() {
         "  (held for the next connection)"
     } else {
@@ -202,7 +228,8 @@ fn draw_echo(sight: Sight<'_>, text: EchoText, area: Rect, buffer: &mut Buffer) 
     (!area.is_empty()).then(|| Cursor::at(x, area.y))
 }
 
-fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
+/// Returns whether it says anything.
+fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) -> bool {
     let (theme, port) = (sight.theme(), sight.port());
     let style = if sight.view.broadcast.is_on {
         theme.error
@@ -240,8 +267,8 @@ fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
     ];
     let (title, keys): (String, &[(&str, &str)]) = match (&sight.view.overlay, progress) {
         (Some(Overlay::Browse(browse)), _) if browse.pattern.is_none() => ("copy".into(), &copying),
-        (Some(Overlay::Browse(_)), _) => (
-            "find".into(),
+        (Some(Overlay::Browse(browse)), _) => (
+            find_title(browse),
             &[
                 ("n", "older"),
                 ("N", "newer"),
@@ -268,7 +295,7 @@ fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
             "no connection".into(),
             &after_a_drop[usize::from(port.call().host().is_none())..],
         ),
-        _ => return,
+        _ => return false,
     };
     let title = format!(
         " {} ",
@@ -292,4 +319,5 @@ fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
         theme.text,
     );
     put(buffer, area, 0, line);
+    true
 }

@@ -15,6 +15,9 @@ const ROOM_FOR_BOTH: u16 = 130;
 /// Two panes of the emulator's least width, and the line between them.
 const ROOM_FOR_SPLIT: u16 = 5;
 
+/// From this height, the host has 24 rows beside all of ours.
+const ROOMY_ROWS: u16 = 30;
+
 /// All that a layout depends on.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
@@ -42,13 +45,6 @@ pub struct Layout {
     pub messages: Rect,
     pub echo: Rect,
     pub status: Rect,
-}
-
-pub(super) fn size_of(area: Rect) -> WindowSize {
-    WindowSize {
-        columns: area.width,
-        rows: area.height,
-    }
 }
 
 impl Layout {
@@ -109,7 +105,8 @@ impl Layout {
 fn bands(whole: Rect, is_bare: bool) -> [Rect; 6] {
     let row_from = |least_height: u16| u16::from(!is_bare && whole.height >= least_height);
     let (tab_bar, rule, echo, status) = (row_from(8), row_from(14), row_from(4), row_from(2));
-    let messages = row_from(5) + row_from(12);
+    // With one row of its own, a long message also takes the rule's. With no rule, it gets two.
+    let messages = row_from(5) + row_from(12) - rule + row_from(ROOMY_ROWS);
     let body = whole.height - (tab_bar + rule + messages + echo + status);
 
     let mut y = 0;

@@ -16,9 +16,12 @@ mod tests;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use ratatui::layout::Rect;
+
 use crate::editor::History;
 use crate::hub::{Hub, TabId, Tally};
 use crate::screen::line::Point;
+use crate::port::Room;
 use crate::size::WindowSize;
 use broadcast::Broadcast;
 use focus::Focus;
@@ -51,6 +54,10 @@ pub struct View {
     pub is_zoomed: bool,
     /// Whether LOCK has given the host every key but the escape.
     pub is_locked: bool,
+    /// Whether the terminal may write Esc together with the next key, which then reads as Alt and that key.
+    pub joins_esc: bool,
+    /// A line that began with the intercept character and was BAD. Until the next key, Tab sends it to this tab.
+    pub refused_line: Option<(TabId, String)>,
     pub focus: Focus,
     pub scroll: Scroll,
     pub overlay: Option<Overlay>,
@@ -73,6 +80,8 @@ impl View {
             is_classic: false,
             is_zoomed: false,
             is_locked: false,
+            joins_esc: false,
+            refused_line: None,
             focus: Focus::on(hub.nearest(TabId::default()).id()),
             scroll: Scroll::default(),
             overlay: None,
@@ -113,6 +122,16 @@ impl View {
             front: self.front(),
             split: self.focus.split(),
         })
+    }
+
+    fn room(&self, pane: Rect) -> Room {
+        Room {
+            pane: WindowSize {
+                columns: pane.width,
+                rows: pane.height,
+            },
+            terminal_rows: self.terminal.rows,
+        }
     }
 
     /// The rows of the pane in front.

@@ -9,6 +9,7 @@ use crate::editor::LineEditor;
 use crate::notice::Severity;
 use crate::screen::key::Key;
 use crate::screen::line::{LineNumber, Point, width};
+use crate::screen::search::MatchPlace;
 
 /// Between the columns of a page.
 const GAP: usize = 2;
@@ -71,6 +72,7 @@ pub struct Browse {
     pub anchor: Option<Point>,
     pub pattern: Option<Regex>,
     pub found: Option<Range<Point>>,
+    pub place: Option<MatchPlace>,
 }
 
 impl Browse {

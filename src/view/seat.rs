@@ -2,7 +2,6 @@
 
 use ratatui::layout::Rect;
 
-use super::layout::size_of;
 use super::overlay::{CommandLine, Opener, Overlay};
 use super::{Sight, View};
 use crate::hub::{Hub, TabId};
@@ -46,7 +45,9 @@ impl<'a> Seat<'a> {
 
     /// Opens an empty tab in front.
     pub fn open_tab(&mut self) -> Result<TabId, Notice> {
-        let id = self.hub.open_tab(size_of(self.view.layout().received))?;
+        let id = self
+            .hub
+            .open_tab(self.view.room(self.view.layout().received))?;
         self.bring_to_front(id);
         Ok(id)
     }
@@ -81,15 +82,14 @@ impl<'a> Seat<'a> {
     /// FIND and COPY keep their line when the text is wrapped anew.
     fn fit(&mut self, id: TabId, area: Rect) {
         let (is_seen, is_front) = (self.view.is_shown(id), id == self.view.front());
+        let room = self.view.room(area);
         let Some(tab) = self.hub.tab_mut(id) else {
             return;
         };
         match &mut self.view.overlay {
-            Some(Overlay::Browse(browse))
-                if is_front && tab.port.screen().size() != size_of(area) =>
-            {
+            Some(Overlay::Browse(browse)) if is_front && tab.port.output().room() != room => {
                 let depth = tab.port.screen().depth_of(browse.cursor.line);
-                tab.port.resize(size_of(area), is_seen);
+                tab.port.resize(room, is_seen);
                 browse.restart_at(tab.port.screen().line_at(depth));
                 self.view
                     .scroll
@@ -98,7 +98,7 @@ impl<'a> Seat<'a> {
             _ => self
                 .view
                 .scroll
-                .keep_through(tab, |tab| tab.port.resize(size_of(area), is_seen)),
+                .keep_through(tab, |tab| tab.port.resize(room, is_seen)),
         }
     }
 

@@ -5,6 +5,7 @@ use crate::config::keymap::Keymap;
 use crate::config::theme::Theme;
 use crate::hub::{Hub, Tab};
 use crate::port::Port;
+use crate::screen::key::{Key, KeyModifiers};
 use crate::screen::line::LineNumber;
 
 #[derive(Clone, Copy)]
@@ -33,6 +34,37 @@ impl<'a> Sight<'a> {
 
     pub fn keymap(self) -> &'a Keymap {
         &self.hub.config.keymap
+    }
+
+    /// Whether Alt keys go to the host for now, since they may be vi's Esc and the key after it.
+    pub fn yields_alt_keys(self) -> bool {
+        let port = self.port();
+        self.view.joins_esc && port.is_open() && port.screen().has_full_screen_program()
+    }
+
+    /// Whether a key goes to the host even if it is bound. The escape key before it then runs the binding.
+    pub fn yields(self, key: Key) -> bool {
+        let is_esc_and_key = key.modifiers.contains(KeyModifiers::ALT);
+        self.view.is_locked || (is_esc_and_key && self.yields_alt_keys())
+    }
+
+    /// The rows of the host's screen that have text, and that the pane is too short to show.
+    pub fn hidden_rows(self) -> usize {
+        let (screen, height) = (self.port().screen(), self.view.pane_height());
+        let top = screen.following_top(height);
+        let rows = (0..usize::from(screen.size().rows)).map(|row| screen.live_top() + row);
+        let mut hidden = rows.filter(|&row| row < top || row >= top + height);
+
+        let has_text = hidden.any(|row| {
+            screen
+                .line(row)
+                .is_some_and(|line| !line.text().trim().is_empty())
+        });
+        if has_text {
+            usize::from(screen.size().rows).saturating_sub(height)
+        } else {
+            0
+        }
     }
 
     /// The first line of the pane in front.

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use crossterm::event::Event;
+use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 
 use super::{Surface, View};
 use crate::command::{self, Reply};
@@ -43,16 +43,16 @@ fn top_line(rig: &Rig) -> String {
 fn each_view_has_its_own_tab_scroll_position_and_overlay() {
     let (mut rig, mut other) = two_views();
     rig.presses("alt-1 shift-pageup ctrl-]");
-    assert_eq!(top_line(&rig), "first 66");
+    assert_eq!(top_line(&rig), "first 64");
 
     mem::swap(&mut rig.view, &mut other);
-    assert_eq!(top_line(&rig), "first 83");
+    assert_eq!(top_line(&rig), "first 82");
     assert_eq!(rig.types("x"), b"x");
     rig.presses("alt-2");
     assert!(rig.screen().contains("second 99"));
 
     mem::swap(&mut rig.view, &mut other);
-    assert_eq!(top_line(&rig), "first 66");
+    assert_eq!(top_line(&rig), "first 64");
     assert!(rig.screen().contains("teletip>"));
 }
 
@@ -123,4 +123,52 @@ fn a_view_that_has_scrolled_back_keeps_its_place_through_text_and_a_new_width() 
     rig.event(Event::Resize(4, 24));
     rig.event(Event::Resize(80, 24));
     assert_eq!(top_line(&rig), top);
+}
+
+#[test]
+fn a_host_that_is_not_told_the_size_has_24_rows_if_the_terminal_has() {
+    let mut rig = Rig::remote("");
+    let menu: String = (1..=24)
+        .map(|row| format!("\x1b[{row};1Hitem {row:02}"))
+        .collect();
+    rig.host(menu.as_bytes());
+    assert!(rig.screen().contains("item 24"));
+    assert!(rig.screen().contains("5 rows hidden: Alt-z"));
+    rig.host(b"\x1b[H");
+    assert_eq!(top_line(&rig), "item 01");
+
+    rig.presses("alt-z");
+    assert_eq!(rig.received().lines().count(), 24);
+    rig.presses("alt-z");
+    assert_eq!(
+        rig.host(b"\xff\xfd\x1f"),
+        b"\xff\xfb\x1f\xff\xfa\x1f\0\x50\0\x13\xff\xf0"
+    );
+    assert!(!rig.screen().contains("hidden"));
+
+    rig.host(b"\xff\xfe\x1f");
+    assert_eq!(rig.port().screen().size().rows, 24);
+    rig.event(Event::Resize(80, 23));
+    assert_eq!(rig.port().screen().size().rows, 18);
+}
+
+#[test]
+fn a_click_names_the_hosts_row_when_rows_are_hidden_above() {
+    let mut rig = Rig::remote("");
+    rig.host(b"\x1b[?1000h\x1b[?1006h\x1b[24;1H");
+    let click = MouseEvent {
+        kind: MouseEventKind::Down(MouseButton::Left),
+        column: 0,
+        row: 1,
+        modifiers: KeyModifiers::NONE,
+    };
+    assert_eq!(rig.event(Event::Mouse(click)), b"\x1b[<0;1;6M");
+}
+
+#[test]
+fn find_counts_its_matches() {
+    let (mut rig, _) = two_views();
+    rig.command("find second 9");
+    rig.presses("n");
+    assert!(rig.screen().contains("find 2 of 11"));
 }

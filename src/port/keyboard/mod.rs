@@ -360,6 +360,9 @@ impl Keyboard {
             }
         }
         if to.wire.is_open() && self.paste.is_ready_to_finish() {
+            if let Some(receipt) = self.paste.receipt() {
+                to.common.say(Word::Sent, receipt);
+            }
             for key in self.paste.finish(to) {
                 self.type_key(key, to);
             }
@@ -376,8 +379,12 @@ impl Keyboard {
         }
 
         let ends_line = text.ends_with('\r');
+        let is_secret = self.place == Place::MidSecret;
         match to.modes().transmit {
-            TransmitMode::Rcte => to.type_under_rcte(text),
+            TransmitMode::Rcte => {
+                self.paste.note_sent(text, is_secret);
+                to.type_under_rcte(text);
+            }
             TransmitMode::Message | TransmitMode::Every(_)
                 if self.paste.source() == Source::Terminal =>
             {
@@ -387,6 +394,7 @@ impl Keyboard {
                 let stays_to_be_edited =
                     mode == TransmitMode::Line && self.paste.is_at_tail() && !ends_line;
                 if !(stays_to_be_edited && self.draft.try_insert(text)) {
+                    self.paste.note_sent(text, is_secret);
                     self.draft.send_line(text, to);
                 }
             }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::mem;
 use std::time::{Duration, Instant};
 
-use crate::notice::Word;
+use crate::notice::{Word, counted};
 use crate::port::targets::Targets;
 use crate::port::wire::modes::TransmitMode;
 use crate::screen::key::Key;
@@ -82,6 +82,15 @@ enum Pause {
     Until(Instant),
 }
 
+/// What has gone to the host.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sent {
+    characters: usize,
+    lines: usize,
+    /// Then even its length is not told.
+    has_secret: bool,
+}
+
 #[derive(Debug, Default)]
 pub struct Paste {
     source: Source,
@@ -94,6 +103,7 @@ pub struct Paste {
     /// Whether the terminal has more parts of it to give.
     expects_more: bool,
     lacks_codes: bool,
+    sent: Sent,
     keys_behind: Vec<Key>,
 }
 
@@ -161,6 +171,33 @@ impl Paste {
             self.keys_behind.push(key);
         }
         has_room
+    }
+
+    pub(super) fn note_sent(&mut self, text: &str, is_secret: bool) {
+        self.sent.characters += text.chars().count();
+        self.sent.lines += usize::from(text.ends_with('\r'));
+        self.sent.has_secret |= is_secret;
+    }
+
+    /// The count of a whole paste of the user's.
+    pub(super) fn receipt(&self) -> Option<String> {
+        let Sent {
+            characters,
+            lines,
+            has_secret,
+        } = self.sent;
+        if self.source != Source::Terminal || characters == 0 || has_secret {
+            return None;
+        }
+        let lines = if lines > 0 {
+            format!("{}, ", counted(lines, "line"))
+        } else {
+            String::new()
+        };
+        Some(format!(
+            "the paste: {lines}{}",
+            counted(characters, "character")
+        ))
     }
 
     pub(super) fn note_lacking_codes(&mut self) {

@@ -1,5 +1,6 @@
 //! The output: the ECHO and RECEIVED streams on their way to the screen. Echo goes first, and nothing delays it.
 
+mod room;
 mod waiting;
 mod zmodem;
 
@@ -18,6 +19,7 @@ use crate::screen::Screen;
 use crate::screen::encoding::{Decoder, Encoding};
 use crate::screen::stray::{CANCEL, StringWatch};
 use crate::size::WindowSize;
+pub use room::Room;
 use waiting::Waiting;
 use zmodem::Lookout;
 pub use zmodem::ZmodemOffer;
@@ -62,14 +64,13 @@ pub struct Output {
     strings: StringWatch,
     /// Whether a caller's last byte was a CR, which an LF may follow.
     is_after_cr: bool,
-    /// The room that RECEIVED has.
-    window: WindowSize,
+    room: Room,
 }
 
 impl Output {
-    pub(super) fn new(window: WindowSize, route: Route) -> Self {
+    pub(super) fn new(room: Room, route: Route) -> Self {
         Self {
-            screen: Screen::new(window, 0),
+            screen: Screen::new(room.pane, 0),
             route,
             is_lent: false,
             unclaimed: Vec::new(),
@@ -81,12 +82,16 @@ impl Output {
             lookout: Lookout::default(),
             strings: StringWatch::default(),
             is_after_cr: false,
-            window,
+            room,
         }
     }
 
     pub fn route(&self) -> Route {
         self.route
+    }
+
+    pub fn room(&self) -> Room {
+        self.room
     }
 
     pub fn is_lent(&self) -> bool {
@@ -132,20 +137,23 @@ impl Output {
             .filter(|_| self.has_text_to_show())
     }
 
-    pub(super) fn set_window(&mut self, window: WindowSize) {
-        self.window = window;
+    pub(super) fn set_room(&mut self, room: Room) {
+        self.room = room;
     }
 
-    /// The size that the screen should have now.
-    pub(super) fn wanted_size(&self, wire: &Wire, settings: &Settings) -> WindowSize {
+    /// The size that the screen should have, if the host `is_told` it and if not.
+    pub(super) fn wanted_size(&self, is_told: bool, settings: &Settings) -> WindowSize {
         // A full-screen program that is not told the size would never redraw what was cut off.
-        let is_untold = self.screen.is_alternate() && !wire.is_on(Side::Us, TelnetOption::NAWS);
-        let is_cropped = is_untold && self.window.columns < self.screen.size().columns;
-        settings.size.unwrap_or(if is_cropped {
+        let would_be_cropped =
+            self.screen.is_alternate() && self.room.pane.columns < self.screen.size().columns;
+        let fitting = if is_told {
+            self.room.pane
+        } else if would_be_cropped {
             self.screen.size()
         } else {
-            self.window
-        })
+            self.room.untold()
+        };
+        Screen::possible(settings.size.unwrap_or(fitting))
     }
 
     // The stages that a host's bytes pass on their way in.

@@ -52,6 +52,8 @@ const DISCARD_TIMEOUT: Duration = Duration::from_secs(1);
 pub(super) enum Change {
     Modes,
     Encoding,
+    /// The host has begun, or ceased, to be told the size.
+    Size,
     /// An option that may have paused the display is off.
     FormatEnded,
     /// Text to show that did not come as data.
@@ -202,6 +204,13 @@ impl Wire {
         if let Some(setting) = changed.filter(|_| self.is_on(Side::Us, TelnetOption::COM_PORT)) {
             serial::tell(setting, &common.settings, &mut self.telnet);
         }
+    }
+
+    /// After a close it is as it was, so that the last screen stays as the host drew it.
+    pub(super) fn tells_size(&self) -> bool {
+        [TelnetOption::NAWS, TelnetOption::NAOP]
+            .into_iter()
+            .any(|option| self.telnet.is_enabled(Side::Us, option))
     }
 
     pub(super) fn set_size(&mut self, size: WindowSize) {
@@ -502,6 +511,9 @@ impl Wire {
             self.changes.extend(self.options.handle_off(side, option));
         }
 
+        if matches!(option, TelnetOption::NAWS | TelnetOption::NAOP) {
+            self.changes.push_back(Change::Size);
+        }
         if matches!(option, TelnetOption::ECHO | TelnetOption::RCTE) {
             let terms = Terms::new(&self.role, common);
             self.wishes.apply_echo(&mut self.telnet, terms);

@@ -20,8 +20,8 @@ use ratatui::layout::Rect;
 
 use crate::editor::History;
 use crate::hub::{Hub, TabId, Tally};
-use crate::screen::line::Point;
 use crate::port::Room;
+use crate::screen::line::Point;
 use crate::size::WindowSize;
 use broadcast::Broadcast;
 use focus::Focus;

@@ -80,6 +80,8 @@ fn guess_depth(term: &str, value: impl Fn(&str) -> String) -> Depth {
     let is_said = matches!(&*value("COLORTERM"), "truecolor" | "24bit");
     let is_known = TRUE_COLOUR_NAMES.iter().any(|name| term.contains(name));
     let is_windows_console = cfg!(windows) && term.is_empty();
+    // xterm has 256 colours, though its TERM does not say so.
+    let is_xterm_itself = term == "xterm" && !value("XTERM_VERSION").is_empty();
     // GNU screen passes on the COLORTERM of the terminal that it started in, but not that terminal's colours.
     let is_in_screen = !value("STY").is_empty();
 
@@ -87,7 +89,7 @@ fn guess_depth(term: &str, value: impl Fn(&str) -> String) -> Depth {
         "ansi" | "cons25" => Depth::Eight,
         "linux" => Depth::Sixteen,
         _ if (is_said || is_known || is_windows_console) && !is_in_screen => Depth::True,
-        _ if term.contains("256") => Depth::Indexed,
+        _ if term.contains("256") || is_xterm_itself => Depth::Indexed,
         _ => Depth::Sixteen,
     }
 }
@@ -138,6 +140,7 @@ pub mod tests {
                 Depth::Indexed,
             ),
             ("TERM=vte-256color", Depth::Indexed),
+            ("TERM=xterm XTERM_VERSION=XTerm(379)", Depth::Indexed),
             ("TERM=xterm", Depth::Sixteen),
             ("TERM=ansi", Depth::Eight),
             ("TERM=vt220 COLORTERM=truecolor", Depth::None),

@@ -67,13 +67,14 @@ impl Depth {
         }
     }
 
-    /// Reduces a text's colour and its background, and keeps them apart if they were.
+    /// Reduces a text's colour and its background, and keeps them legible, or at least apart, if they were.
     pub fn reduce_pair(self, text: Color, background: Color) -> (Color, Color) {
         let reduced = (self.reduce(text), self.reduce(background));
         let have_merged = reduced.0 == reduced.1 && text != background;
+        let has_faded = is_legible(text, background) && !is_legible(reduced.0, reduced.1);
 
         match Shade::of(reduced.1) {
-            Some(shade) if have_merged && self < Self::Indexed => {
+            Some(shade) if (have_merged || has_faded) && self < Self::Indexed => {
                 let other = if shade.is_dark() {
                     Color::Gray
                 } else {
@@ -83,6 +84,20 @@ impl Depth {
             }
             _ => reduced,
         }
+    }
+}
+
+/// By WCAG 2's lowest ratio. Not so if either is the terminal's default, which may be anything.
+fn is_legible(text: Color, background: Color) -> bool {
+    let shades = Shade::of(text).zip(Shade::of(background));
+    shades.is_some_and(|(text, background)| text.contrast(background) >= 3.0)
+}
+
+/// Bold makes one of the first eight colours bright. Returns whether that might make it hard to read.
+pub fn fades_in_bold(text: Color, background: Color) -> bool {
+    match number(text) {
+        Some(dark @ ..BRIGHT) => !is_legible(NAMED[usize::from(dark + BRIGHT)], background),
+        _ => false,
     }
 }
 

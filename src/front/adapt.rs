@@ -52,14 +52,20 @@ pub struct Pen {
 impl Pen {
     /// The SGR sequence that takes it up, whatever pen was held before.
     pub fn sequence(self, depth: Depth) -> String {
+        let (text, background) = depth.reduce_pair(self.text, self.background);
+        let mut attributes = self.attributes;
+        // Only a colour that was named was meant to be brightened.
+        if colour::number(self.text).is_none() && colour::fades_in_bold(text, background) {
+            attributes.remove(Modifier::BOLD);
+        }
+
         let mut sequence = format!("{CSI}0");
         for (attribute, code) in ATTRIBUTES {
-            if self.attributes.contains(attribute) {
+            if attributes.contains(attribute) {
                 let _ = write!(sequence, ";{code}");
             }
         }
 
-        let (text, background) = depth.reduce_pair(self.text, self.background);
         for (layer, colour) in [(Layer::Text, text), (Layer::Background, background)] {
             if colour != Color::Reset {
                 let _ = write!(sequence, ";{}", colour_code(layer, colour));
@@ -242,6 +248,24 @@ mod tests {
         };
         assert_eq!(pen.sequence(Depth::True), "\x1b[0;1;30;101m");
         assert_eq!(pen.sequence(Depth::None), "\x1b[0;1m");
+    }
+
+    #[test]
+    fn text_stays_legible_in_sixteen_colours() {
+        for (text, background, expected) in [
+            // Bold would turn this black into grey on blue.
+            (234, 75, "\x1b[0;30;104m"),
+            // The nearest to olive is a yellow that is lost on white.
+            (58, 231, "\x1b[0;1;30;107m"),
+            (252, 234, "\x1b[0;1;37;40m"),
+        ] {
+            let pen = Pen {
+                text: Color::Indexed(text),
+                background: Color::Indexed(background),
+                attributes: Modifier::BOLD,
+            };
+            assert_eq!(pen.sequence(Depth::Sixteen), expected);
+        }
     }
 
     #[test]

@@ -111,7 +111,7 @@ pub fn number(colour: Color) -> Option<u8> {
 
 /// Red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shade([u8; 3]);
+pub struct Shade(pub [u8; 3]);
 
 impl Shade {
     /// As xterm shows it. `None` for the terminal's default, which may be anything.

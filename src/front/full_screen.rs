@@ -10,7 +10,7 @@ use super::frames::Frames;
 use super::glance::Glance;
 use super::painter::Painter;
 use super::terminal::{InputModes, Terminal};
-use super::{Exit, Front, hand_on};
+use super::{Exit, Front, cursor_colour, hand_on};
 use crate::abilities::Abilities;
 use crate::engine::Engine;
 use crate::input::{self, Input};
@@ -21,6 +21,7 @@ use crate::view::{Seat, Sight, View};
 
 pub struct FullScreen {
     terminal: Terminal,
+    abilities: Abilities,
     painter: Painter,
     frames: Frames,
     /// How the tab in front looked when it was last drawn. `None` if something else has changed since.
@@ -50,6 +51,7 @@ impl FullScreen {
     pub fn new(abilities: Abilities) -> io::Result<Self> {
         Ok(Self {
             terminal: Terminal::open(true, abilities)?,
+            abilities,
             painter: Painter::new(abilities),
             frames: Frames::default(),
             drawn: None,
@@ -85,6 +87,7 @@ impl FullScreen {
         let revision = seat.port_mut().revise_screen();
         let sight = seat.sight();
         self.terminal.set_input_modes(input_modes(sight))?;
+        cursor_colour::follow(sight.theme(), self.abilities)?;
         self.painter.draw(sight, revision)?;
 
         self.drawn = Some(Glance::of(sight));

@@ -3,6 +3,7 @@
 mod adapt;
 mod canvas;
 mod copier;
+mod cursor_colour;
 mod ending;
 mod exit;
 mod filter;

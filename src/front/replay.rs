@@ -10,7 +10,7 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::Canvas;
 use super::terminal::Terminal;
-use super::{Exit, Fatal};
+use super::{Exit, Fatal, cursor_colour};
 use crate::abilities::Abilities;
 use crate::config::theme::Theme;
 use crate::input::Input;
@@ -74,7 +74,8 @@ pub async fn run(
             Ok(is_behind) => is_behind,
             Err(fault) => return Pace::Done(Err(Fatal::from(fault))),
         };
-        match draw(&player, &theme, &mut canvas) {
+        let followed = cursor_colour::follow(&theme, abilities);
+        match followed.and_then(|()| draw(&player, &theme, &mut canvas)) {
             Err(error) => Pace::Done(Err(error.into())),
             Ok(()) if quits => Pace::Done(Ok(Exit::Success)),
             Ok(()) => input.map(Ok).or(Pace::again_if(

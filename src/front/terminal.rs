@@ -72,6 +72,7 @@ fn enter_screen() -> io::Result<()> {
 /// The terminal may have gone, so errors are of no use.
 fn leave_screen() {
     if IS_TAKEN.swap(false, Ordering::Relaxed) {
+        let _ = super::cursor_colour::restore();
         let mut out = io::stdout();
         let _ = queue!(out, SetAttribute(Attribute::Reset), DisableBracketedPaste);
         if sets_meta() {

@@ -221,6 +221,20 @@ fn no_color_is_honoured() {
 }
 
 #[test]
+fn a_theme_with_its_own_background_colours_the_cursor_until_the_end() {
+    let (terminal, _host) = Home::new().connect("");
+    terminal.command("theme light");
+    until(|| terminal.wrote("\x1b]12;#262626\x07"), |&is_set| is_set);
+    assert!(!terminal.wrote("\x1b]112"));
+
+    terminal.command("quit");
+    until(
+        || terminal.wrote("\x1b]112\x07"),
+        |&is_restored| is_restored,
+    );
+}
+
+#[test]
 fn the_terminal_is_sent_only_what_it_can_show() {
     for (variable, flag, written, unwritten) in [
         (

@@ -1,4 +1,4 @@
-//! Reading a recording in asciicast v2: a JSON header, then one event on each line.
+//! Reading a recording in asciicast v2 or v3: a JSON header, then one event on each line.
 
 mod clock;
 mod reader;

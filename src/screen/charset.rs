@@ -7,6 +7,8 @@ use super::vt52;
 
 /// From `_` to `~`. The three numerators that Unicode lacks are blank.
 const VT52_GRAPHICS: &str = "  ▮⅟   °±→…÷↓⎺⎺⎻⎻⎼⎼⎽⎽₀₁₂₃₄₅₆₇₈₉¶";
+/// The places that DEC left empty in its multinational set. A VT220 shows a reversed question mark for them.
+const RESERVED_PLACES: &str = "$&,-./48>P^p~";
 /// The places that ISO 646 leaves to each nation.
 const NATIONAL_PLACES: &str = "#@[\\]^_`{|}~";
 const BRITISH: &str = "£@[\\]^_`{|}~";
@@ -26,7 +28,9 @@ const NATIONAL_SETS: [(&str, &str); 10] = [
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Charset {
+    /// The host has not chosen one, and text stands for itself.
     #[default]
+    Unchosen,
     Ascii,
     LineDrawing,
     Vt52Graphics,
@@ -50,6 +54,9 @@ impl Charset {
             (Self::Supplemental, ']') => 'Ÿ',
             (Self::Supplemental, 'w') => 'œ',
             (Self::Supplemental, '}') => 'ÿ',
+            (Self::Supplemental, _) if RESERVED_PLACES.contains(c) => '⸮',
+            // The soft hyphen has no width in Unicode, but takes a cell on a terminal.
+            (Self::Latin1, '-') => '-',
             (Self::Supplemental | Self::Latin1, '!'..='~') => char::from(c as u8 | 0x80),
             (Self::National(letters), _) => NATIONAL_PLACES
                 .find(c)
@@ -64,6 +71,8 @@ impl Charset {
 pub struct Charsets {
     sets: [Charset; 4],
     in_use: usize,
+    /// The set for the codes past 160, once a locking shift has put one there.
+    upper_half: Option<usize>,
     /// The set for the next character only.
     single_shift: Option<usize>,
     /// DECNRCM. Without it the British set is the only national one, as on a VT100.
@@ -71,14 +80,26 @@ pub struct Charsets {
 }
 
 impl Charsets {
-    /// Whether text stands for itself.
+    /// Whether ASCII text stands for itself.
     pub fn is_ascii(&self) -> bool {
-        self.single_shift.is_none() && matches!(self.sets[self.in_use], Charset::Ascii)
+        self.single_shift.is_none()
+            && matches!(self.sets[self.in_use], Charset::Unchosen | Charset::Ascii)
     }
 
     /// What the next character of the text stands for.
     pub fn map(&mut self, c: char) -> char {
-        self.sets[self.single_shift.take().unwrap_or(self.in_use)].map(c)
+        let lower_half = self.single_shift.take().unwrap_or(self.in_use);
+        let (Some(upper_half), '\u{a1}'..='\u{fe}') = (self.upper_half, c) else {
+            return self.sets[lower_half].map(c);
+        };
+
+        let place = char::from(c as u8 & 0x7f);
+        match self.sets[upper_half] {
+            // One stray shift must not spoil accented letters.
+            Charset::Unchosen => c,
+            Charset::National(BRITISH) if !self.allows_national => Charset::Latin1.map(place),
+            set => set.map(place),
+        }
     }
 
     /// SO or SI.
@@ -94,7 +115,14 @@ impl Charsets {
             b"O" => self.single_shift = Some(3),
             b"n" => self.in_use = 2,
             b"o" => self.in_use = 3,
+            b"~" => self.upper_half = Some(1),
+            b"}" => self.upper_half = Some(2),
+            b"|" => self.upper_half = Some(3),
             [set @ b'-'..=b'/', b'A'] => self.sets[usize::from(set - b',')] = Charset::Latin1,
+            // As in xterm, the British set's letter names Latin-1 wherever a VT100 could not have used it.
+            [set @ (b'*' | b'+'), b'A'] if !self.allows_national => {
+                self.sets[usize::from(set - b'(')] = Charset::Latin1
+            }
             [set @ b'('..=b'+', name @ ..] => {
                 if let Some(charset) = self.named(name) {
                     self.sets[usize::from(set - b'(')] = charset;

@@ -20,6 +20,12 @@ fn the_screen_is_as_on_a_dec_terminal() {
         ("\x1b#6abcdefg", "abcde|fg|"),
         ("\x1b#6\x1b[2K\x1b[9Cx", "    x||"),
         ("\x1b(A#\x1b*0\x1bNqq\x1b(K[\x1b[?42h\x1b(K[", "£─q[Ä||"),
+        ("\x1b)0\x1b~ñq\x1b*<\x1b}÷\x1b+A\x1b|£Á", "─qœ£Á||"),
+        ("\x1b)A\x1b~Á\x0e#\x1b[?42hÁ", "Á£A||"),
+        ("\x1b*A\x1bNi\x1b(<$%", "é⸮¥||"),
+        ("\x1b~é\x1b)B\x1b[!pé", "éé||"),
+        ("\x1b-A\x0e,-.", "¬-®||"),
+        ("\x1b)B\x1b~¬\u{ad}®", ",-.||"),
         ("\x1b)0\x0e\x1b7\x0f\x1b8q", "─||"),
         ("0123456789\nx", "0123456789|         x|"),
     ] {

@@ -16,13 +16,14 @@ const MAX_REPEAT: usize = 4096;
 
 impl Emulator {
     pub(super) fn print(&mut self, c: char) -> usize {
-        if c.width() == Some(0) {
+        let shown = self.charsets.map(c);
+        if shown.width() == Some(0) {
             if self.marks_at_cursor() < MAX_MARKS {
-                self.term.input(c);
+                self.term.input(shown);
             }
         } else {
             self.last_printed = Some(c);
-            self.term.input(self.charsets.map(c));
+            self.term.input(shown);
             self.collect_scrolled_rows();
         }
         if self.mode().contains(TermMode::INSERT) {

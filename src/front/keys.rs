@@ -35,6 +35,11 @@ impl Keys {
         Ok(Self::Threaded(events))
     }
 
+    /// crossterm's reader would take the keys after a report for a part of it.
+    pub fn reads_reports(&self) -> bool {
+        !matches!(self, Self::Threaded(_))
+    }
+
     /// For when the terminal has been put in raw mode.
     pub fn prepare(&self) -> io::Result<()> {
         match self {
@@ -136,6 +141,9 @@ mod polled {
                     result => result?,
                 };
                 self.decoder.feed(&buffer[..length], &mut events);
+                if std::mem::take(&mut self.decoder.was_meta_off) {
+                    crate::front::meta::note_was_off();
+                }
                 self.gives_up = self.decoder.patience().map(|patience| now + patience);
                 if length == READ_SIZE {
                     context.waker().wake_by_ref();

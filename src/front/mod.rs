@@ -11,6 +11,7 @@ mod frames;
 mod full_screen;
 mod glance;
 mod keys;
+mod meta;
 mod page;
 mod painter;
 mod paper;

@@ -18,6 +18,7 @@ use crossterm::{execute, queue};
 use super::Exit;
 use super::copier::Copier;
 use super::keys::Keys;
+use super::meta;
 use crate::abilities::{Abilities, own_variable};
 use crate::input::Input;
 use crate::port::keyboard::Paste;
@@ -31,9 +32,6 @@ use crate::view::Seat;
 /// DECKPAM and DECKPNM.
 const APPLICATION_KEYPAD: &[u8] = b"\x1b=";
 const NUMERIC_KEYPAD: &[u8] = b"\x1b>";
-/// By default xterm's Alt sets the eighth bit, so that Alt-h is è. These save mode 1036 and set it, and restore it.
-const META_SENDS_ESCAPE: &[u8] = b"\x1b[?1036s\x1b[?1036h";
-const RESTORE_META: &[u8] = b"\x1b[?1036r";
 const BELL_INTERVAL: Duration = Duration::from_millis(250);
 /// Time for another thread to run the handler of a signal that came with SIGCONT.
 const SIGNAL_DELAY: Duration = Duration::from_millis(50);
@@ -47,24 +45,15 @@ static IS_FULL_SCREEN: AtomicBool = AtomicBool::new(false);
 static IS_DUMB: AtomicBool = AtomicBool::new(false);
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
-/// A terminal that only borrows xterm's name may misread the sequences and move the cursor. That does no harm on the
-/// second screen, which has its own.
-fn sets_meta() -> bool {
-    let is_named_xterm = std::env::var("TERM").is_ok_and(|term| term.starts_with("xterm"));
-    let is_xterm_itself = std::env::var_os("XTERM_VERSION").is_some();
-    is_named_xterm && (is_xterm_itself || IS_FULL_SCREEN.load(Ordering::Relaxed))
-}
-
-fn enter_screen() -> io::Result<()> {
+fn enter_screen(keys: &Keys) -> io::Result<()> {
     if IS_DUMB.load(Ordering::Relaxed) {
         return Ok(());
     }
     if IS_FULL_SCREEN.load(Ordering::Relaxed) {
         queue!(io::stdout(), EnterAlternateScreen, DisableLineWrap)?;
     }
-    if sets_meta() {
-        io::stdout().write_all(META_SENDS_ESCAPE)?;
-    }
+    let can_ask = keys.reads_reports() && IS_FULL_SCREEN.load(Ordering::Relaxed);
+    io::stdout().write_all(meta::request(can_ask))?;
     IS_TAKEN.store(true, Ordering::Relaxed);
     execute!(io::stdout(), EnableBracketedPaste)
 }
@@ -75,9 +64,7 @@ fn leave_screen() {
         let _ = super::cursor_colour::restore();
         let mut out = io::stdout();
         let _ = queue!(out, SetAttribute(Attribute::Reset), DisableBracketedPaste);
-        if sets_meta() {
-            let _ = out.write_all(RESTORE_META);
-        }
+        let _ = out.write_all(meta::restoration());
         if IS_FULL_SCREEN.load(Ordering::Relaxed) {
             let shape = SetCursorStyle::DefaultUserShape;
             let _ = out.write_all(NUMERIC_KEYPAD);
@@ -140,8 +127,8 @@ impl Terminal {
 
         let take_over = || {
             terminal::enable_raw_mode()?;
-            enter_screen()?;
             let keys = Keys::new()?;
+            enter_screen(&keys)?;
             keys.prepare()?;
             Ok((keys, Modes::read()?))
         };
@@ -211,7 +198,7 @@ impl Terminal {
         self.raw_modes.apply()?;
         self.was_away = true;
         self.input_modes = None;
-        enter_screen()
+        enter_screen(&self.keys)
     }
 
     /// Acts on the signals that have come. Returns the number of one that ends the program.

@@ -13,6 +13,8 @@ use crate::transfer::whole_characters;
 
 const PASTE_START: &[u8] = b"\x1b[200~";
 const PASTE_END: &[u8] = b"\x1b[201~";
+/// The answer to DECRQM for xterm's mode 1036. Its `#` is a digit, of which 2 says that the mode was off.
+const META_REPORT: &[u8] = b"\x1b[?1036;#$y";
 /// Two characters at 1200 bps, and too short to be felt.
 const ESC_PATIENCE: Duration = Duration::from_millis(20);
 /// How long the rest of a sequence, and of a paste, may take to come.
@@ -35,6 +37,8 @@ enum State {
 pub struct Decoder {
     pending: Vec<u8>,
     state: State,
+    /// Whether the terminal has said that its Alt did not send Esc.
+    pub was_meta_off: bool,
 }
 
 impl Decoder {
@@ -84,6 +88,11 @@ impl Decoder {
             } else if rest.starts_with(PASTE_START) {
                 self.state = State::PasteBegun;
                 taken += PASTE_START.len();
+            } else if begins_meta_report(rest) && rest.len() >= META_REPORT.len() {
+                self.was_meta_off = rest.starts_with(b"\x1b[?1036;2");
+                taken += META_REPORT.len();
+            } else if begins_meta_report(rest) && !is_all {
+                break;
             } else if let Some((event, length)) = next(rest, is_all) {
                 inputs.push(Input::Event(event));
                 taken += length;
@@ -93,6 +102,11 @@ impl Decoder {
         }
         self.pending.drain(..taken);
     }
+}
+
+fn begins_meta_report(bytes: &[u8]) -> bool {
+    let fits = |(byte, wanted): (&u8, &u8)| byte == wanted || *wanted == b'#';
+    bytes.iter().zip(META_REPORT).all(fits)
 }
 
 /// The next part of a paste and its length, once there is enough of it.
@@ -341,6 +355,19 @@ mod tests {
                 ),
                 wanted
             );
+        }
+    }
+}
+
+#[test]
+fn the_report_on_meta_is_no_key_however_it_is_cut() {
+    for (report, was_off) in [(b"\x1b[?1036;2$yx", true), (b"\x1b[?1036;1$yx", false)] {
+        for cut in 0..report.len() {
+            let (mut decoder, mut inputs) = (Decoder::default(), Vec::new());
+            decoder.feed(&report[..cut], &mut inputs);
+            decoder.feed(&report[cut..], &mut inputs);
+            let key = Input::Event(press(KeyCode::Char('x'), KeyModifiers::NONE));
+            assert_eq!((inputs, decoder.was_meta_off), (vec![key], was_off));
         }
     }
 }

@@ -51,6 +51,7 @@ words! {
     No = "NO", Error;
     Set = "SET", Plain;
     Sent = "SENT", Plain;
+    Received = "RCVD", Plain;
     Done = "DONE", Good;
     Note = "NOTE", Plain;
     Status = "STATUS", Plain;

@@ -2,15 +2,25 @@
 //! the same words could mean, so that no released abbreviation changes its meaning.
 
 use super::table::Action::Run;
-use super::table::Argument::None;
+use super::table::Argument::{None, Text};
 use super::table::Flag::*;
 use super::table::{Definition as C, Family};
-use super::view;
+use super::{calls, habits, signals, view};
 
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
     Family { title: "The terminal", commands: &[
         C::new("RESET TERMINAL", None, Run(super::ports::reset_terminal), "Undo the modes and character sets that the host left on; the call and the text stay"),
         C::new("LOCK", None, Run(view::lock), "Give the host every key but the escape key, or take the bound ones back").with(&[KeepsDiversion]),
+    ]},
+    Family { title: "More of telnet(1)'s commands", commands: &[
+        C::new("DISPLAY", Text("[key]"), Run(habits::display), "Show this tab's settings, or one of them"),
+        C::new("TOGGLE CRLF", None, Run(habits::toggle_crlf), "Switch Enter between CR LF and, where keys go singly, CR NUL"),
+        C::new("TOGGLE OPTIONS", None, Run(habits::toggle_options), "Show each step of the negotiation as a message, or stop"),
+        C::new("SEND ESCAPE", None, Run(habits::send_escape), "Send the escape key itself"),
+        C::new("SEND GETSTATUS", None, Run(signals::ask_status), "Ask for the host's view of the options, and compare it with ours"),
+        C::new("LOGOUT", None, Run(habits::logout), "Ask the host to log you out and close, by DO LOGOUT"),
+        C::new("DISCONNECT", None, Run(calls::close), "Close the connection, as CLOSE"),
+        C::new("EXIT", None, Run(habits::exit), "Leave, as QUIT; it cannot be cut short"),
     ]},
 ];

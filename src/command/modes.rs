@@ -105,7 +105,11 @@ pub fn set(call: &mut Call<'_>) -> Result<Reply, Notice> {
     }
 }
 
-fn set_or_show(call: &mut Call<'_>, setting: Setting, value: &str) -> Result<Reply, Notice> {
+pub(super) fn set_or_show(
+    call: &mut Call<'_>,
+    setting: Setting,
+    value: &str,
+) -> Result<Reply, Notice> {
     if value.is_empty() {
         let shown = call.port().settings().show(setting);
         return call.reply(

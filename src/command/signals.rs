@@ -86,6 +86,13 @@ pub fn negotiate(call: &mut Call<'_>, verb: Verb) -> Result<Reply, Notice> {
 }
 
 pub fn status(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if call.view.as_ref().is_some_and(|view| view.is_telnet) {
+        return super::habits::status(call);
+    }
+    ask_status(call)
+}
+
+pub fn ask_status(call: &mut Call<'_>) -> Result<Reply, Notice> {
     call.port().signal(Signal::StatusRequest)?;
     Ok(Reply::Nothing)
 }

@@ -50,16 +50,21 @@ fn is_none(text: &str) -> bool {
 }
 
 impl Keymap {
+    /// Ctrl-] and no bindings.
+    pub fn bare(name: &str) -> Self {
+        Self {
+            name: name.into(),
+            escape: Some(Key::typing('\x1d')),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn load(
         catalog: &Catalog,
         name: &str,
         check: CheckCommand,
     ) -> Result<Self, ConfigError> {
-        let mut keymap = Self {
-            name: name.into(),
-            escape: Some(Key::typing('\x1d')),
-            ..Self::default()
-        };
+        let mut keymap = Self::bare(name);
         for document in catalog.lineage(name)? {
             for entry in document.entries()? {
                 keymap.read_entry(&entry, check)?;
@@ -121,6 +126,17 @@ impl Keymap {
             Some(text.parse()?)
         };
         Ok(())
+    }
+
+    /// The escape key as telnet(1) writes it, such as `^]`.
+    pub fn escape_in_carets(&self) -> String {
+        let Some(key) = self.escape else {
+            return "off".into();
+        };
+        match key.character() {
+            Some(c) if c.is_ascii_control() => format!("^{}", char::from(c as u8 ^ 0x40)),
+            _ => key.to_string(),
+        }
     }
 
     pub fn bindings(&self) -> impl Iterator<Item = (&[Key], &str)> {

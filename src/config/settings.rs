@@ -16,7 +16,7 @@ settings! {
     Settings, Setting, Choice;
     Echo echo: Echo = Echo::Auto, "Who shows what you type: this end, the host, nobody (half duplex), or RCTE";
     Transmit transmit: SendWhen = SendWhen::Auto, "When typed text is sent; a count below 256 sends after that many keys";
-    Enter enter: Enter = Enter::Auto, "What Enter sends; auto is CR LF, or CR once BINARY is agreed";
+    Enter enter: Enter = Enter::Auto, "What Enter sends; auto is CR LF, or CR once BINARY is agreed; telnet is auto, but CR NUL where keys go singly";
     Backspace backspace: Backspace = Backspace::Del, "What Backspace sends: code 127 or code 8";
     ImplicitCr implicit_cr: Option<bool> = None, "Whether a bare LF also returns the carriage; auto: unless the host echoes";
     Encoding encoding: Option<Encoding> = None, "cp437 or a WHATWG label; auto is UTF-8, unless the host's CHARSET names another";
@@ -25,6 +25,7 @@ settings! {
     Size size: Option<WindowSize> = None, "A fixed screen size; auto follows the window";
     Negotiate negotiate: Negotiate = Negotiate::Auto, "Whether to open with requests; auto does on Telnet's own port; off is plain TCP";
     Protocol protocol: Protocol = Protocol::New, "RFC 854, or the one-byte signals of RFC 318";
+    ShowOptions show_options: bool = false, "Show each Telnet command that is sent or received as a message";
     BinaryInput binary_input: Option<bool> = None, "Ask for, or refuse, BINARY on what we send; auto agrees when asked";
     BinaryOutput binary_output: Option<bool> = None, "Ask for, or refuse, BINARY on what the host sends; auto agrees when asked";
     Intercept intercept: Intercept = Intercept(Some('@')), "The character that starts a TIP command";

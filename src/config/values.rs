@@ -59,7 +59,7 @@ macro_rules! choices {
 
 choices! {
     Echo { Auto = "auto", Local = "local", Remote = "remote", Half = "half", Controlled = "controlled" }
-    Enter { Auto = "auto", CrLf = "crlf", CrNul = "crnul", Cr = "cr", Lf = "lf" }
+    Enter { Auto = "auto", CrLf = "crlf", CrNul = "crnul", Cr = "cr", Lf = "lf", Telnet = "telnet" }
     Backspace { Del = "del", Bs = "bs" }
     Negotiate { Auto = "auto", Active = "active", Passive = "passive", Off = "off" }
     Protocol { New = "new", Old = "old" }

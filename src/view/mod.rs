@@ -51,6 +51,8 @@ pub struct Errands {
 pub struct View {
     pub surface: Surface,
     pub is_classic: bool,
+    /// Whether the program was run under the name `telnet`.
+    pub is_telnet: bool,
     pub is_zoomed: bool,
     /// Whether LOCK has given the host every key but the escape.
     pub is_locked: bool,
@@ -78,6 +80,7 @@ impl View {
         Self {
             surface,
             is_classic: false,
+            is_telnet: false,
             is_zoomed: false,
             is_locked: false,
             joins_esc: false,

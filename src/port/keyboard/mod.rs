@@ -534,7 +534,7 @@ impl Keyboard {
 /// In the terminal's new-line mode Enter is CR and LF, unless the user has chosen what it is.
 fn lacks_line_feed(to: &Targets<'_>) -> bool {
     to.screen().wants_line_feed()
-        && to.common.settings.enter == Enter::Auto
+        && matches!(to.common.settings.enter, Enter::Auto | Enter::Telnet)
         && !to.spelling().encode("\r").ends_with(b"\n")
 }
 

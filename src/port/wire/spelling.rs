@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::Wire;
 use crate::config::settings::Settings;
 use crate::config::values::Enter;
+use crate::port::TransmitMode;
 use crate::protocol::old::DataType;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::encoding::Encoding;
@@ -34,11 +35,14 @@ impl Spelling {
         let is_edited_here = wire.options().linemode().map(|linemode| linemode.edits());
         let enter = match (settings.enter, is_edited_here) {
             // Under EDIT the host's terminal driver is off, and in BINARY its server does not translate either.
-            (Enter::Auto, Some(true)) if is_binary => "\n",
-            (Enter::Auto, _) if is_binary => "\r",
+            (Enter::Auto | Enter::Telnet, Some(true)) if is_binary => "\n",
+            (Enter::Auto | Enter::Telnet, _) if is_binary => "\r",
+            (Enter::Telnet, _) if wire.modes(settings).transmit == TransmitMode::Character => {
+                "\r\0"
+            }
             // RFC 1184, section 5.2.
             (Enter::Auto, Some(false)) | (Enter::CrNul, _) => "\r\0",
-            (Enter::Auto | Enter::CrLf, _) => "\r\n",
+            (Enter::Auto | Enter::Telnet | Enter::CrLf, _) => "\r\n",
             (Enter::Cr, _) => "\r",
             (Enter::Lf, _) => "\n",
         };

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
+use crate::notice::Word;
 use crate::port::PortNumber;
 use crate::port::common::Common;
 use crate::port::event::PortEvent;
@@ -208,6 +209,14 @@ impl Timeline {
             ..self.step(kind, String::new(), common.now)
         };
         let option = step.read_payload();
+        if common.settings.show_options {
+            let word = if outcome.is_some() {
+                Word::Received
+            } else {
+                Word::Sent
+            };
+            common.say(word, step.text());
+        }
 
         self.record(step, common);
         Some((option?, printable(&self.steps.back()?.detail)))

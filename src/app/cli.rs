@@ -76,6 +76,9 @@ pub struct Client {
     /// Append the negotiation to a file, as JSON Lines
     #[arg(long, short = 'n', value_name = "FILE")]
     pub trace: Option<PathBuf>,
+    /// Whether the program was run under the name `telnet`.
+    #[arg(skip)]
+    pub is_telnet: bool,
     #[command(flatten, next_help_heading = "As in telnet(1)")]
     telnet: TelnetFlags,
 }
@@ -83,38 +86,47 @@ pub struct Client {
 #[derive(Debug, Args)]
 struct TelnetFlags {
     /// Use IPv4 only
-    #[arg(short = '4', conflicts_with = "ipv6")]
+    #[arg(short = '4', long, conflicts_with = "ipv6")]
     ipv4: bool,
     /// Use IPv6 only
-    #[arg(short = '6')]
+    #[arg(short = '6', long)]
     ipv6: bool,
     /// Drop the eighth bit of text
     #[arg(short = '7')]
     seven_bit: bool,
     /// Ask for BINARY in both directions
-    #[arg(short = '8')]
+    #[arg(short = '8', long)]
     binary: bool,
     /// Ask for BINARY on what is sent
-    #[arg(short = 'L')]
+    #[arg(short = 'L', long)]
     binary_output: bool,
     /// Have no escape key and no intercept character
-    #[arg(short = 'E')]
+    #[arg(short = 'E', long)]
     no_escape: bool,
     /// Start commands with this key instead of Ctrl-]
-    #[arg(short = 'e', value_name = "CHAR")]
+    #[arg(short = 'e', long, value_name = "CHAR")]
     escape: Option<String>,
     /// Give this name as USER, if the host asks
-    #[arg(short = 'l', value_name = "USER")]
+    #[arg(short = 'l', long, value_name = "USER")]
     user: Option<String>,
     /// Give your own login name as USER, if the host asks
-    #[arg(short = 'a')]
+    #[arg(short = 'a', long = "login")]
     own_name: bool,
     /// No automatic login: give no USER, and skip the login steps
-    #[arg(short = 'K')]
+    #[arg(short = 'K', long)]
     no_login: bool,
     /// Call from this local address
-    #[arg(short = 'b', value_name = "ADDR")]
+    #[arg(short = 'b', long, value_name = "ADDR")]
     bind: Option<String>,
+    /// Changes nothing: .telnetrc is never read
+    #[arg(short = 'c', long)]
+    no_rc: bool,
+    /// Changes nothing: --trace shows the negotiation
+    #[arg(short = 'd', long)]
+    debug: bool,
+    /// Changes nothing: AUTHENTICATION is always refused
+    #[arg(short = 'X', long, value_name = "TYPE")]
+    disable_auth: Option<String>,
 }
 
 #[derive(Debug, Subcommand)]
@@ -190,6 +202,9 @@ impl Cli {
             .map_err(|fault| fault.0)?;
         if let Some(name) = self.theme.as_deref().or(assigned("theme")) {
             config.theme = config.load_theme(name).map_err(|fault| fault.0)?;
+        }
+        if self.client.is_telnet {
+            super::as_telnet::configure(&mut config);
         }
         self.client.apply(&mut config)?;
         for (key, value) in assignments {

@@ -8,7 +8,7 @@ use super::cli::Client;
 use crate::abilities::{Abilities, own_variable};
 use crate::config::{Config, HostEntry, paths};
 use crate::engine::Engine;
-use crate::front::{Exit, Fatal, Filter, FullScreen, Plain, drive};
+use crate::front::{DropIn, Exit, Fatal, Filter, FullScreen, Plain, drive};
 use crate::hub::{Effect, Hub};
 use crate::notice::Notice;
 use crate::port::{Also, Claim, Medium, Route};
@@ -34,24 +34,19 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
         .map_err(|notice| notice.text)?;
     let is_logged = hub.nearest(view.front()).port.settings().log.0.is_some();
 
+    let drop_in = options.is_telnet.then_some(DropIn {
+        has_named_host: calls > 0,
+    });
     let mut engine = Engine::new(hub, options.trace.as_deref())?;
     let exit = match surface {
         Surface::FullScreen => drive(&mut engine, view, FullScreen::new(abilities)?).await,
         Surface::Plain => {
-            drive(
-                &mut engine,
-                view,
-                Plain::new(options.idle, calls == 1, abilities)?,
-            )
-            .await
+            let plain = Plain::new(options.idle, calls == 1, abilities, drop_in)?;
+            drive(&mut engine, view, plain).await
         }
         Surface::Pipe => {
-            drive(
-                &mut engine,
-                view,
-                Filter::new(options.idle, is_logged, abilities)?,
-            )
-            .await
+            let filter = Filter::new(options.idle, is_logged, abilities)?;
+            drive(&mut engine, view, filter.standing_in(drop_in)).await
         }
     };
 
@@ -135,6 +130,7 @@ fn set_up(options: &Client, config: Config, surface: Surface) -> (Hub, View) {
     );
     view.joins_esc = tty::is_multiplexed();
     view.is_classic = options.classic;
+    view.is_telnet = options.is_telnet;
     view.inspector.is_open = options.demo;
     Seat::new(&mut hub, &mut view).arrange();
 

@@ -1,5 +1,6 @@
 //! The program: its command line, and what each subcommand starts.
 
+mod as_telnet;
 mod cli;
 mod client;
 
@@ -18,12 +19,21 @@ use cli::{Cli, ConfigTask, Task};
 pub fn main() -> ExitCode {
     // It fails only if a hook is there already.
     let _ = color_eyre::install();
-    let exit = run(Cli::parse()).unwrap_or_else(|fatal| match fatal {
+    let is_telnet = as_telnet::is_our_name();
+    let cli = match is_telnet.then(as_telnet::parse) {
+        None => Cli::parse(),
+        Some(Ok(cli)) => cli,
+        Some(Err(status)) => return status,
+    };
+
+    let exit = run(cli).unwrap_or_else(|fatal| match fatal {
         // Whoever read our output has all that it wants.
         Fatal::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Success,
         _ => {
-            let _ = writeln!(io::stderr(), "teletip: {}", printable(&fatal.to_string()));
-            if let Fatal::Usage(_) = fatal {
+            let name = if is_telnet { "telnet" } else { "teletip" };
+            let _ = writeln!(io::stderr(), "{name}: {}", printable(&fatal.to_string()));
+            // telnet(1) gives 1 for a host or a port that it cannot read.
+            if matches!(fatal, Fatal::Usage(_)) && !is_telnet {
                 Exit::BadUsage
             } else {
                 Exit::ConnectionFailed

@@ -54,6 +54,11 @@ impl Ending {
         }
     }
 
+    /// Unless `--idle` says otherwise, ends as soon as the host has all of the input.
+    pub fn end_with_input(&mut self) {
+        self.idle = self.idle.or(Some(Duration::ZERO));
+    }
+
     /// Returns whether any text has come that the front end shows.
     fn read_news(&mut self, engine: &Engine, view: &View) -> bool {
         let is_pipe = view.surface == Surface::Pipe;

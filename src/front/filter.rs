@@ -6,6 +6,7 @@ use std::task::Context;
 use std::time::{Duration, Instant};
 
 use super::adapt;
+use super::drop_in::{self, DropIn};
 use super::ending::{Circumstances, Ending, Supply};
 use super::script::Script;
 use super::{Exit, Front, page};
@@ -19,7 +20,7 @@ use crate::screen::text::Stripper;
 use crate::system::signals::{Caught, Signals};
 use crate::system::{job, tty};
 use crate::turns::Pace;
-use crate::view::{Seat, View};
+use crate::view::{Seat, Sight, View};
 
 pub struct Filter {
     script: Script,
@@ -34,6 +35,7 @@ pub struct Filter {
     messages_seen: usize,
     /// Whether there has been a call, or any other work.
     has_begun: bool,
+    drop_in: Option<DropIn>,
 }
 
 /// The text matters more than a message that cannot be written.
@@ -55,11 +57,20 @@ impl Filter {
             signals: (is_typed || is_logged).then(Signals::new).transpose()?,
             messages_seen: 0,
             has_begun: false,
+            drop_in: None,
         })
     }
 
-    /// Returns whether there were any.
-    fn write_messages(&mut self, engine: &mut Engine, view: &mut View) -> bool {
+    pub fn standing_in(mut self, drop_in: Option<DropIn>) -> Self {
+        self.drop_in = drop_in;
+        self.has_begun = drop_in.is_some();
+        if drop_in.is_some() && self.keyboard.is_none() {
+            self.ending.end_with_input();
+        }
+        self
+    }
+
+    fn tell_of_refused_login(engine: &Engine) {
         // On a screen the host's own words say it.
         for (_, event) in &engine.news {
             if let PortEvent::Trouble(Trouble::LoginRefused) = event {
@@ -70,10 +81,25 @@ impl Filter {
                 );
             }
         }
+    }
 
+    /// Returns whether there was anything to write.
+    fn write_output(&mut self, engine: &mut Engine, view: &mut View) -> io::Result<bool> {
+        let has_messages = self.write_messages(engine, view);
+        Ok(self.write_text(&mut engine.hub)? || has_messages)
+    }
+
+    /// Returns whether there were any.
+    fn write_messages(&mut self, engine: &mut Engine, view: &mut View) -> bool {
         let has_any = engine.hub.messages().count() != self.messages_seen;
         for message in engine.hub.messages().unseen(&mut self.messages_seen) {
-            tell(&message.notice.to_string());
+            if self.drop_in.is_none() {
+                tell(&message.notice.to_string());
+                continue;
+            }
+            for remark in drop_in::reword(&message.notice, Sight::new(&engine.hub, view)) {
+                remark.write();
+            }
         }
         for line in page::take_lines(&mut Seat::new(&mut engine.hub, view)) {
             tell(&line);
@@ -90,8 +116,12 @@ impl Filter {
             .iter_mut()
             .filter(|tab| !tab.port.output().is_lent())
         {
+            let shortens = self.drop_in.is_some() && drop_in::shortens_line_ends(&tab.port);
             let bytes = tab.port.unclaimed_mut();
             has_any |= !bytes.is_empty();
+            if shortens {
+                *bytes = drop_in::without_returns(bytes);
+            }
             self.write(bytes)?;
             bytes.clear();
         }
@@ -144,10 +174,12 @@ impl Front for Filter {
     }
 
     fn present(&mut self, engine: &mut Engine, view: &mut View) -> io::Result<Pace<Exit>> {
+        Self::tell_of_refused_login(engine);
+        let mut has_output = self.write_output(engine, view)?;
+
         // The turn's work may have let more input through, and then nothing else would wake the loop.
         let has_used_input = self.script.use_next(engine, view);
-        let has_messages = self.write_messages(engine, view);
-        let has_text = self.write_text(&mut engine.hub)?;
+        has_output |= self.write_output(engine, view)?;
 
         let port = &engine.hub.nearest(view.front()).port;
         if let Some(echo) = &mut self.keyboard {
@@ -175,11 +207,13 @@ impl Front for Filter {
             ends_with_host: true,
             is_attended: self.keyboard.is_some(),
         };
-        let pace = self.ending.judge(engine, view, circumstances);
-        Ok(pace.or(Pace::again_if(
-            has_text || has_messages || has_used_input,
-            None,
-        )))
+        let mut pace = self.ending.judge(engine, view, circumstances);
+        if let Some(drop_in) = self.drop_in
+            && let Some(farewell) = drop_in.conclude(&mut pace, Sight::new(&engine.hub, view))
+        {
+            farewell.write();
+        }
+        Ok(pace.or(Pace::again_if(has_output || has_used_input, None)))
     }
 }
 

@@ -78,6 +78,15 @@ impl Paper {
         for_device(&adapt::stream(&mem::take(&mut self.out), abilities), device)
     }
 
+    /// Leaves an entered command on the paper. The host's unfinished line is not shown again after it.
+    pub fn keep_line(&mut self, line: &str) {
+        self.interrupt();
+        self.set_tail(line, "");
+        self.tail = Default::default();
+        self.out += "\r\n";
+        self.forget_line();
+    }
+
     pub fn interrupt(&mut self) {
         if !self.is_interrupted && !self.line.is_empty() {
             self.set_tail("", "");
@@ -120,8 +129,15 @@ impl Paper {
 
     pub fn receive(&mut self, text: &str) {
         self.resume();
+        // An edited line that has just been sent is on the paper already.
+        let is_shown = self.tail.1.is_empty() && text.starts_with(&self.tail.0);
+        let shown = if is_shown {
+            mem::take(&mut self.tail.0).len()
+        } else {
+            0
+        };
         self.set_tail("", "");
-        self.out += &with_carriage_returns(text);
+        self.out += &with_carriage_returns(&text[shown..]);
         self.follow_pen(text);
         match text.rsplit_once('\n') {
             Some((_, last)) => self.line = last.into(),

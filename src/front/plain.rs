@@ -5,6 +5,7 @@ use std::mem;
 use std::task::Context;
 use std::time::{Duration, Instant};
 
+use super::drop_in::{self, DropIn};
 use super::ending::{Circumstances, Ending, Supply};
 use super::paper::Paper;
 use super::terminal::Terminal;
@@ -31,6 +32,7 @@ pub struct Plain {
     /// Whether anything was typed in this turn.
     has_input: bool,
     ends_with_host: bool,
+    drop_in: Option<DropIn>,
 }
 
 /// Under local echo, keys that are held for a count or a message are in the text already.
@@ -46,9 +48,18 @@ impl Plain {
         idle: Option<Duration>,
         ends_with_host: bool,
         abilities: Abilities,
+        drop_in: Option<DropIn>,
     ) -> io::Result<Self> {
+        // A script would find our changes of the terminal's modes among the host's text.
+        let is_dumb = abilities.is_dumb || drop_in.is_some();
         Ok(Self {
-            terminal: Terminal::open(false, abilities)?,
+            terminal: Terminal::open(
+                false,
+                Abilities {
+                    is_dumb,
+                    ..abilities
+                },
+            )?,
             paper: Paper::new(abilities),
             stripper: Stripper::default(),
             ending: Ending::new(idle, Instant::now()),
@@ -56,11 +67,12 @@ impl Plain {
             messages_seen: 0,
             has_input: false,
             ends_with_host,
+            drop_in,
         })
     }
 
     fn show_messages(&mut self, seat: &mut Seat<'_>) {
-        if self.front.is_none() {
+        if self.front.is_none() && self.drop_in.is_none() {
             let [help, quit] =
                 ["help", "quit"].map(|command| seat.hub.config.keymap.advice(command));
             self.paper.say(&format!(
@@ -69,6 +81,12 @@ impl Plain {
         }
 
         for message in seat.hub.messages().unseen(&mut self.messages_seen) {
+            if self.drop_in.is_some() {
+                for remark in drop_in::reword(&message.notice, seat.sight()) {
+                    remark.put_on(&mut self.paper);
+                }
+                continue;
+            }
             let is_of_front = message.port == seat.port().number();
             let tab = if is_of_front {
                 String::new()
@@ -79,6 +97,10 @@ impl Plain {
         }
         for line in page::take_lines(seat) {
             self.paper.say(&line);
+        }
+        if let Some(drop_in) = self.drop_in {
+            drop_in.prompt_if_idle(seat);
+            self.ends_with_host = drop_in.ends_with(seat.port());
         }
     }
 
@@ -157,13 +179,19 @@ impl Front for Plain {
         view: &mut View,
         context: &mut Context<'_>,
     ) -> io::Result<Pace<Exit>> {
-        self.terminal.poll_events(context, |input| {
+        let mut exit = None;
+        let pace = self.terminal.poll_events(context, |input| {
             self.has_input = true;
+            if let Some(drop_in) = self.drop_in {
+                exit = exit.or_else(|| drop_in.hand_on(engine, view, &mut self.paper, input));
+                return;
+            }
             // Someone who types on after their own CLOSE means to stay.
             self.ends_with_host &=
                 engine.hub.nearest(view.front()).port.call().state() != Connection::Closed;
             hand_on(engine, view, input);
-        })
+        })?;
+        Ok(exit.map_or(pace, Pace::Done))
     }
 
     fn present(&mut self, engine: &mut Engine, view: &mut View) -> io::Result<Pace<Exit>> {
@@ -185,7 +213,12 @@ impl Front for Plain {
                 && !port.output().has_text_to_show(),
             is_attended: true,
         };
-        let pace = self.ending.judge(engine, view, circumstances);
+        let mut pace = self.ending.judge(engine, view, circumstances);
+        if let Some(drop_in) = self.drop_in
+            && let Some(farewell) = drop_in.conclude(&mut pace, Sight::new(&engine.hub, view))
+        {
+            farewell.put_on(&mut self.paper);
+        }
 
         if view.errands.suspend || matches!(pace, Pace::Done(_)) {
             self.paper.set_tail("", "");

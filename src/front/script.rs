@@ -7,12 +7,15 @@ use std::task::{Context, Poll};
 
 use tokio::sync::mpsc;
 
+use super::drop_in::{PROMPT, Remark};
 use crate::command::{self, typed};
 use crate::editor::MAX_LINE;
 use crate::engine::Engine;
 use crate::notice::Word;
 use crate::port::{Connection, Port, Source};
 use crate::protocol::{Side, TelnetOption};
+use crate::screen::text::printable;
+use crate::system::tty;
 use crate::transfer::whole_characters;
 use crate::view::{Seat, View};
 
@@ -154,6 +157,9 @@ impl Script {
         self.unused.drain(..end);
 
         let line = line.trim_start_matches('\u{feff}');
+        if view.is_telnet {
+            let _ = tty::write(PROMPT.as_bytes());
+        }
         let is_good = run(engine, view, line);
         self.has_bad_host = !is_good && command::dials(line) && !self.is_typed;
         true
@@ -173,6 +179,15 @@ impl Script {
         }
 
         self.unused.drain(..end);
+        if view.is_telnet {
+            // A line of login steps may spell out a password.
+            let echo = if command::may_hold_a_secret(&line) {
+                ""
+            } else {
+                &line
+            };
+            Remark::Output(format!("\n{PROMPT}{}", printable(echo))).write();
+        }
         run(engine, view, &line);
         true
     }

@@ -46,6 +46,7 @@ pub fn echo_text(sight: Sight<'_>) -> EchoText {
     match (&sight.view.overlay, sight.port().pending()) {
         (Some(Overlay::Command(line)), _) => {
             let prompt = match line.opener {
+                Opener::Escape if sight.view.is_telnet => "telnet> ".into(),
                 Opener::Escape => "teletip> ".into(),
                 Opener::Intercept(c) if c.is_control() => format!("{} ", Key::typing(c)),
                 Opener::Intercept(c) => c.into(),

@@ -6,6 +6,7 @@
     reason = "helpers are test code too"
 )]
 
+mod as_telnet;
 mod client;
 mod files;
 mod filter;

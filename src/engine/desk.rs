@@ -2,7 +2,7 @@
 
 use crate::hub::Hub;
 use crate::port::{Dial, Port, PortNumber};
-use crate::serve::executive::Desk;
+use crate::serve::executive::{Desk, Switchboard};
 
 const KEYS: [(&str, &str); 3] = [
     ("tab open", "connect to a real host"),
@@ -10,14 +10,15 @@ const KEYS: [(&str, &str); 3] = [
     ("quit", "leave teletip"),
 ];
 
-pub fn for_port(hub: &Hub, number: PortNumber) -> Desk {
+pub fn for_port(hub: &Hub, number: PortNumber, switchboard: &Switchboard) -> Desk {
     let config = &hub.config;
     let entries = config
         .hosts
         .iter()
         .filter_map(|host| config.resolve(&host.name).ok());
     Desk {
-        port: number.to_string(),
+        port: number,
+        switchboard: switchboard.clone(),
         hosts: entries
             .map(|host| {
                 (

@@ -20,6 +20,7 @@ use crate::net::Delivery;
 use crate::notice::Notice;
 use crate::port::{PortEvent, PortNumber, Request, Route, Trouble};
 use crate::record::recent;
+use crate::serve::executive::Switchboard;
 use crate::transfer::Activity;
 use crate::transfer::tape::Drive;
 use crate::turns::{Pace, take_turns};
@@ -53,6 +54,7 @@ pub struct Engine {
     /// How many ports had more to do after the last turn.
     busy_ports: usize,
     drive: Drive,
+    switchboard: Switchboard,
     trace: Trace,
     leftovers: Leftovers,
     buffer: Vec<u8>,
@@ -67,6 +69,7 @@ impl Engine {
             attached: BTreeMap::new(),
             busy_ports: 0,
             drive: Drive::default(),
+            switchboard: Switchboard::default(),
             trace: Trace::open(trace)?,
             leftovers: Leftovers::default(),
             buffer: vec![0; READ_SIZE],
@@ -297,8 +300,8 @@ impl Engine {
             return;
         };
         let now = self.hub.now();
-        let desk =
-            (request == Request::ConnectExecutive).then(|| desk::for_port(&self.hub, owner.number));
+        let desk = (request == Request::ConnectExecutive)
+            .then(|| desk::for_port(&self.hub, owner.number, &self.switchboard));
 
         match (request, self.hub.tab_mut(id).map(|tab| &mut tab.port)) {
             (Request::HangUp(parting), _) => {

@@ -2,6 +2,7 @@
 
 mod services;
 mod slow_link;
+mod talk;
 mod tour;
 
 use std::cell::Cell;
@@ -12,13 +13,14 @@ use tokio::io::DuplexStream;
 
 use super::conversation::{Conversation, Heard};
 use crate::answers::{self, ERASE_CHARACTER, ERASE_LINE, INTERRUPT};
-use crate::port::Dial;
+use crate::port::{Dial, PortNumber};
 use crate::protocol::Side::Us;
 use crate::protocol::TelnetOption;
 use crate::protocol::options::rcte::{Classes, Reset, is_break};
 use crate::screen::line::width;
 use crate::screen::text::printable;
 use slow_link::SlowLink;
+pub use talk::Switchboard;
 
 const MAX_LINE: usize = 1000;
 const MAX_COLUMNS: usize = 72;
@@ -32,8 +34,8 @@ const DELETE: u8 = 0x7f;
 
 /// What the executive is told of the program around it.
 pub struct Desk {
-    /// The tab's port number.
-    pub port: String,
+    pub port: PortNumber,
+    pub switchboard: Switchboard,
     pub hosts: Vec<(String, Dial)>,
     /// The tabs' timelines, as JSON Lines.
     pub trace: String,
@@ -56,12 +58,20 @@ struct Executive {
     keys: std::collections::VecDeque<u8>,
     /// Whether RCTE's next reset is owed: the first, or one for a break.
     owes_reset: bool,
+    mailbox: tokio::sync::mpsc::Receiver<talk::Mail>,
+    /// The port that this one is linked to.
+    partner: Option<PortNumber>,
+    /// The prompt and what has been typed after it, to be written again below a partner's line.
+    open_line: String,
 }
 
 pub async fn run(pipe: DuplexStream, desk: Desk) {
     let mut executive = Executive {
         link: SlowLink::new(pipe),
         conversation: Conversation::new(true, Instant::now()),
+        mailbox: desk.switchboard.plug_in(desk.port),
+        partner: None,
+        open_line: String::new(),
         desk,
         unheard: Vec::new(),
         keys: Default::default(),
@@ -112,7 +122,13 @@ impl Executive {
     async fn listen(&mut self) -> Result<(), HungUp> {
         if self.unheard.is_empty() {
             self.flush();
-            self.unheard = self.link.receive().await.ok_or(HungUp)?;
+            tokio::select! {
+                received = self.link.receive() => self.unheard = received.ok_or(HungUp)?,
+                Some(mail) = self.mailbox.recv() => {
+                    self.read_mail(mail);
+                    return Ok(());
+                }
+            }
         }
 
         let mut rest = &self.unheard[..];
@@ -152,11 +168,13 @@ impl Executive {
 
     /// Reads a line, echoing whatever the caller does not. `None` is Ctrl-C or Ctrl-D.
     async fn ask(&mut self, prompt: &str) -> Result<Option<String>, HungUp> {
-        self.print(&format!("\x1b[1;32m{prompt}\x1b[m "));
+        let prompt = format!("\x1b[1;32m{prompt}\x1b[m ");
+        self.print(&prompt);
 
         let mut line = Vec::new();
         let mut in_sequence = false;
         loop {
+            self.open_line = prompt.clone() + &printable(&String::from_utf8_lossy(&line));
             let key = self.next_key().await?;
             // Under RCTE the caller prints its own text, and leaves the control keys to us.
             let is_controlled = self.is_on(TelnetOption::RCTE);

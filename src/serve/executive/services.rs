@@ -20,11 +20,12 @@ const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 const PROBES_AT_ONCE: usize = 32;
 const COLUMN: usize = 13;
 
-const COMMANDS: [(&str, &str); 6] = [
+const COMMANDS: [(&str, &str); 7] = [
     ("tour", "four kinds of echo"),
     ("netnews", "what teletip can do"),
     ("host status", "probe your host book"),
     ("trminf", "about your terminal"),
+    ("link", "talk to another tab"),
     ("gripe", "write a bug report"),
     ("quit", "close this connection"),
 ];
@@ -83,6 +84,9 @@ impl Executive {
         self.help();
 
         loop {
+            if let Some(partner) = self.partner {
+                self.talk(partner).await?;
+            }
             let Some(line) = self.ask("exec>").await? else {
                 continue;
             };
@@ -105,6 +109,9 @@ impl Executive {
                     self.host_status().await
                 }
                 Some("trminf") => self.terminal_information(),
+                // A bare `l` is taken for logout.
+                Some("link") if word == "l" && rest.is_empty() => break,
+                Some("link") => self.start_link(rest),
                 Some("gripe") => self.gripe(rest).await?,
                 Some("quit" | "exit" | "logout") => break,
                 Some(_) => self.help(),

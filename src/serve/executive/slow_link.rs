@@ -45,16 +45,22 @@ impl SlowLink {
     }
 
     async fn write_next(&mut self) -> Option<()> {
-        self.pipe
-            .write_all(&self.outgoing.pop_front()?.1)
-            .await
-            .ok()
+        // The wait may be given up at any point, so only what has been written is removed.
+        let (_, bytes) = self.outgoing.front_mut()?;
+        let length = self.pipe.write(bytes).await.ok()?;
+        bytes.drain(..length);
+        if bytes.is_empty() {
+            self.outgoing.pop_front();
+        }
+        Some(())
     }
 
     pub async fn drain(&mut self) {
         while !self.outgoing.is_empty() {
             due(&self.outgoing).await;
-            self.write_next().await;
+            if self.write_next().await.is_none() {
+                return;
+            }
         }
     }
 

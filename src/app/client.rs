@@ -150,11 +150,18 @@ fn place_calls(
     if calls_executive {
         seat.port_mut().open_executive()?;
     }
+    let has_calls = calls_executive || !hosts.is_empty();
+    let wild = seat.port().settings().listen.0;
     for (index, host) in hosts.into_iter().enumerate() {
         if calls_executive || index > 0 {
             seat.open_tab()?;
         }
         seat.port_mut().open(host, Also::Nothing)?;
+    }
+    // A pipe has only one tab.
+    if let Some(address) = wild.filter(|_| !has_calls || seat.view.surface != Surface::Pipe) {
+        let id = if has_calls { seat.open_tab()? } else { first };
+        seat.hub.nearest_mut(id).make_wild(address)?;
     }
     seat.bring_to_front(first);
     Ok(())

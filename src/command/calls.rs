@@ -5,9 +5,9 @@ use std::net::{Ipv4Addr, SocketAddr};
 use super::{Call, Reply};
 use crate::config::HostEntry;
 use crate::config::address::{self, TELNET_PORT};
-use crate::hub::ManualCall;
+use crate::hub::{ManualCall, Tab};
 use crate::notice::{Notice, Word};
-use crate::port::{Also, Connection, Listen};
+use crate::port::{Also, Connection, Listen, Takes};
 use crate::view::overlay::{Overlay, Picker};
 
 fn named_host(call: &Call<'_>) -> Result<HostEntry, Notice> {
@@ -86,16 +86,19 @@ pub fn host(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let host = named_host(call)?;
     call.tab().manual.receive_host = Some(host.clone());
     call.tab().manual.send_host = Some(host);
+    listen_if_ready(call)?;
     call.reply(Word::Set, format!("host {}", call.argument()))
 }
 
 pub fn send_to_host(call: &mut Call<'_>) -> Result<Reply, Notice> {
     call.tab().manual.send_host = Some(named_host(call)?);
+    listen_if_ready(call)?;
     call.reply(Word::Set, format!("send to host {}", call.argument()))
 }
 
 pub fn receive_from_host(call: &mut Call<'_>) -> Result<Reply, Notice> {
     call.tab().manual.receive_host = Some(named_host(call)?);
+    listen_if_ready(call)?;
     call.reply(Word::Set, format!("receive from host {}", call.argument()))
 }
 
@@ -114,6 +117,7 @@ pub fn send_to_socket(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let port = socket(call.argument())?;
     call.tab().manual.send_socket = Some(port);
     call.tab().manual.sends_to_wild = false;
+    listen_if_ready(call)?;
     call.reply(
         Word::Set,
         format!("send to socket {port:o}, which is TCP port {port}"),
@@ -124,6 +128,7 @@ pub fn receive_from_socket(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let port = socket(call.argument())?;
     call.tab().manual.receive_socket = Some(port);
     call.tab().manual.receives_from_wild = false;
+    listen_if_ready(call)?;
     call.reply(
         Word::Set,
         format!("receive from socket {port:o}, which is TCP port {port}"),
@@ -133,29 +138,55 @@ pub fn receive_from_socket(call: &mut Call<'_>) -> Result<Reply, Notice> {
 pub fn send_to_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
     call.tab().manual.send_socket = None;
     call.tab().manual.sends_to_wild = true;
-    listen_if_wild(call)?;
+    listen_if_ready(call)?;
     call.reply(Word::Set, "send to any socket")
 }
 
 pub fn receive_from_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
     call.tab().manual.receive_socket = None;
     call.tab().manual.receives_from_wild = true;
-    listen_if_wild(call)?;
+    listen_if_ready(call)?;
     call.reply(Word::Set, "receive from any socket")
 }
 
-/// The guide's section 5-G: with a host set and both sockets wild, the port takes that host's calls.
-fn listen_if_wild(call: &mut Call<'_>) -> Result<(), Notice> {
+/// With a host set and both sockets wild, the port takes that host's calls (the guide's section 5-G). With both hosts
+/// and both sockets set, it takes one call, so that only the other end need give the PROTOCOL commands (5-B).
+fn listen_if_ready(call: &mut Call<'_>) -> Result<(), Notice> {
     let tab = call.tab();
     let is_wild = tab.manual.sends_to_wild && tab.manual.receives_from_wild;
-    let is_free = matches!(
-        tab.port.call().state(),
-        Connection::Idle | Connection::Closed | Connection::Dropped
-    );
-    if is_wild && is_free && tab.manual.receive_host.is_some() {
-        tab.port.listen(listener(&tab.manual), true)?;
+    let is_free = tab.port.call().is_standing_by()
+        || matches!(
+            tab.port.call().state(),
+            Connection::Idle | Connection::Closed | Connection::Dropped
+        );
+
+    if is_free && is_wild && tab.manual.receive_host.is_some() {
+        tab.port.listen(listener(&tab.manual), Takes::Many)?;
+    } else if is_free && tab.manual.is_complete() {
+        tab.port
+            .listen(listener(&tab.manual), Takes::OneIfPossible)?;
     }
     Ok(())
+}
+
+/// Whether the far end has made the connection that this end's parameters describe.
+fn is_called_as_set(tab: &Tab) -> bool {
+    tab.manual.is_complete() && tab.port.call().has_answered()
+}
+
+/// Whether this end has made that connection, or is making it.
+fn is_calling_as_set(tab: &Tab) -> bool {
+    let call = tab.port.call();
+    let wanted = callee(tab.manual.send_host.as_ref(), tab.manual.send_socket);
+    let is_that_host = call
+        .host()
+        .zip(wanted.ok())
+        .is_some_and(|(host, wanted)| host.address == wanted.address);
+    is_that_host && matches!(call.state(), Connection::Trying | Connection::Open)
+}
+
+fn is_both_ways(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.reply(Word::Note, "one connection carries both directions")
 }
 
 pub(super) fn listener(manual: &ManualCall) -> Listen {
@@ -178,6 +209,9 @@ fn callee(host: Option<&HostEntry>, socket: Option<u16>) -> Result<HostEntry, No
 }
 
 pub fn transmit(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if is_called_as_set(call.tab()) {
+        return is_both_ways(call);
+    }
     let manual = &call.tab().manual;
     let host = callee(manual.send_host.as_ref(), manual.send_socket)?;
     dial(call, host, Also::Nothing)
@@ -185,11 +219,19 @@ pub fn transmit(call: &mut Call<'_>) -> Result<Reply, Notice> {
 
 pub fn receive(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let tab = call.tab();
-    tab.port.listen(listener(&tab.manual), false)?;
+    if is_called_as_set(tab) || is_calling_as_set(tab) {
+        tab.port
+            .listen(listener(&tab.manual), Takes::OneIfUnanswered)?;
+        return is_both_ways(call);
+    }
+    tab.port.listen(listener(&tab.manual), Takes::One)?;
     Ok(Reply::Nothing)
 }
 
 pub fn both(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    if is_called_as_set(call.tab()) {
+        return is_both_ways(call);
+    }
     let manual = &call.tab().manual;
     let host = callee(manual.send_host.as_ref(), manual.send_socket)?;
     let listen = listener(manual);
@@ -219,7 +261,7 @@ pub fn set_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
             only_from: None,
             ..listener(&tab.manual)
         },
-        true,
+        Takes::Many,
     )?;
     Ok(Reply::Nothing)
 }
@@ -234,13 +276,6 @@ pub fn clear_wild(call: &mut Call<'_>) -> Result<Reply, Notice> {
 
 pub fn listen(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let address = address::parse_listen(call.argument())?;
-    call.port().listen(
-        Listen {
-            address,
-            only_from: None,
-        },
-        true,
-    )?;
-    call.tab().manual.address = Some(address.ip());
+    call.tab().make_wild(address)?;
     Ok(Reply::Nothing)
 }

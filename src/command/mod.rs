@@ -23,6 +23,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod tip;
+#[cfg(test)]
+mod tip_to_tip_tests;
 pub mod typed;
 pub mod view;
 

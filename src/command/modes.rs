@@ -4,7 +4,7 @@ use super::parse::next_word;
 use super::secrets::holds_an_answer;
 use super::{Call, Reply, help, view};
 use crate::config::settings::{Choice, Setting};
-use crate::config::values::{Echo, Intercept, Rate, SendWhen, Value};
+use crate::config::values::{Echo, Intercept, ListenAt, Rate, SendWhen, Value};
 use crate::notice::{Notice, Word};
 use crate::port::{EchoMode, TransmitMode};
 use crate::protocol::{Side, TelnetOption};
@@ -22,7 +22,12 @@ pub fn choose(call: &mut Call<'_>, choice: Choice) -> Result<Reply, Notice> {
     {
         return Err(Word::Cant.saying("both ends would echo for each other; WONT ECHO first"));
     }
-    let setting = choice.setting();
+    match choice {
+        Choice::Listen(ListenAt(Some(address))) => call.tab().make_wild(address)?,
+        Choice::Listen(ListenAt(None)) => port.stop_listening(),
+        _ => {}
+    }
+    let (port, setting) = (call.port(), choice.setting());
     port.choose(choice);
 
     // This reply goes ahead of what the port says of the choice.

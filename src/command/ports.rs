@@ -74,8 +74,12 @@ pub fn reset(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let number = call.port().number();
     let settings = call.hub.config.base_settings();
     call.hub.release_captures(number);
+    let was_wild = call.port().call().is_wild();
     call.port().reset(settings);
     call.tab().manual = ManualCall::default();
+    if let Some(address) = call.port().settings().listen.0.filter(|_| was_wild) {
+        call.tab().make_wild(address)?;
+    }
     call.reply(
         Word::Greeting,
         format!("{}, port {number}", env!("CARGO_PKG_VERSION")),

@@ -33,6 +33,7 @@ settings! {
     ConnectTimeout connect_timeout: Duration = Duration::from_secs(15), "Seconds to wait for a host to answer; 0 is no limit";
     Keepalive keepalive: Duration = Duration::ZERO, "Seconds between IAC NOPs on a quiet connection; 0 is off";
     Reconnect reconnect: bool = false, "Dial again when the host closes";
+    Listen listen: ListenAt = ListenAt(None), "A port on which one tab takes calls from the start; loopback unless an address is named";
     Family family: Family = Family::Any, "Which addresses of a name to try";
     Bind bind: Option<IpAddr> = None, "The local address to call from";
     Tls tls: bool = false, "Connect with TLS";

@@ -1,6 +1,6 @@
 //! The types of the settings, and how each is read and written.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
 use super::suggest;
@@ -154,6 +154,25 @@ impl<T: Value> Value for Option<T> {
     }
     fn show(&self) -> String {
         self.as_ref().map_or("auto".into(), T::show)
+    }
+}
+
+/// Where to take calls, if anywhere.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ListenAt(pub Option<SocketAddr>);
+
+impl Value for ListenAt {
+    fn parse(text: &str) -> Result<Self, String> {
+        let address = Text::parse(text)?
+            .0
+            .map(|text| super::address::parse_listen(&text));
+        address
+            .transpose()
+            .map(Self)
+            .map_err(|fault| fault.to_string())
+    }
+    fn show(&self) -> String {
+        self.0.map_or("none".into(), |address| address.to_string())
     }
 }
 

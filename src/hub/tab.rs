@@ -1,9 +1,10 @@
 //! A tab: a TIP port, and what commands have set up around it.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 
 use crate::config::HostEntry;
-use crate::port::{Port, PortEvent, PortNumber};
+use crate::notice::Notice;
+use crate::port::{Listen, Port, PortEvent, PortNumber, Takes};
 
 /// Unlike a port number, it is never given to another tab.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,6 +28,13 @@ pub struct ManualCall {
     pub receives_from_wild: bool,
     /// The local address that LISTEN named.
     pub address: Option<IpAddr>,
+}
+
+impl ManualCall {
+    pub fn is_complete(&self) -> bool {
+        let has_hosts = self.send_host.is_some() && self.receive_host.is_some();
+        has_hosts && self.send_socket.is_some() && self.receive_socket.is_some()
+    }
 }
 
 /// How often a tab has shown text and rung. A view compares it with what it saw last.
@@ -77,6 +85,17 @@ impl Tab {
     pub fn divert(&mut self, target: Option<PortNumber>) {
         self.diverted_to = target;
         self.port.set_diverted(target.is_some());
+    }
+
+    /// Takes one call after another, from anybody.
+    pub fn make_wild(&mut self, address: SocketAddr) -> Result<(), Notice> {
+        let listen = Listen {
+            address,
+            only_from: None,
+        };
+        self.port.listen(listen, Takes::Many)?;
+        self.manual.address = Some(address.ip());
+        Ok(())
     }
 
     pub(super) fn poll_event(&mut self) -> Option<PortEvent> {

@@ -30,7 +30,7 @@ use crate::screen::key::Key;
 use crate::screen::{Model, Revision, Screen};
 use crate::size::WindowSize;
 use call::Call;
-pub use call::{Also, Connection, Dial, Listen, Opened};
+pub use call::{Also, Connection, Dial, Listen, Opened, Takes};
 pub use claim::{Claim, Medium};
 use common::{Common, Layers};
 use dialogue::Dialogue;
@@ -318,9 +318,8 @@ impl Port {
         self.call.open_executive(&mut self.common)
     }
 
-    /// Takes one call, or if `is_wild` one after another.
-    pub fn listen(&mut self, listen: Listen, is_wild: bool) -> Result<(), Notice> {
-        self.call.listen(listen, is_wild, &mut self.common)
+    pub fn listen(&mut self, listen: Listen, takes: Takes) -> Result<(), Notice> {
+        self.call.listen(listen, takes, &mut self.common)
     }
 
     pub fn stop_listening(&mut self) {

@@ -322,3 +322,39 @@ fn a_command_that_asks_on_the_terminal_or_prints_nothing_stops_the_login() {
         assert!(!terminal.wrote("Master"));
     }
 }
+
+#[test]
+fn the_executive_links_two_tabs() {
+    let home = Home::new();
+    let terminal = home.teletip("");
+    terminal.command("network-virtual-tip-executive");
+    terminal.shows("exec>");
+    terminal.types("link 2\r");
+    terminal.shows("Port 2 is not at the executive");
+
+    terminal.command("network-virtual-tip-executive");
+    terminal.shows_that(|text| text.contains("exec>") && !text.contains("Port 2 is not"));
+    terminal.types("link 1\r");
+    terminal.shows("Linked to port 1");
+    terminal.types("are you there\r");
+    terminal.shows("are you there\n2>");
+
+    terminal.command("tab 1");
+    terminal.shows("2> are you there\n1>");
+    terminal.types("yes\r");
+    terminal.shows("1> yes\n1>");
+    terminal.types("\x03");
+    terminal.shows("The link is broken");
+    terminal.command("tab 2");
+    terminal.shows("1> yes\n2>\nThe link is broken");
+}
+
+#[test]
+fn the_listen_setting_makes_a_tab_wild_from_the_start() {
+    let home = Home::new();
+    let terminal = home.teletip("--set listen=0");
+    let caller = home.teletip(&terminal.listening_address());
+    caller.shows("OPEN");
+    caller.types("hello\r");
+    terminal.shows("hello");
+}

@@ -57,3 +57,15 @@ pub enum Opened {
     Answered(SocketAddr),
     Executive,
 }
+
+/// Which calls a listening port takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Takes {
+    One,
+    /// One after another: the port is wild.
+    Many,
+    /// One, though nobody has asked for that in so many words. So it is no failure if the port is not to be had.
+    OneIfPossible,
+    /// One, if the call that is under way does not get through.
+    OneIfUnanswered,
+}

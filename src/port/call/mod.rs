@@ -10,7 +10,7 @@ use super::event::{PortEvent, Request};
 use crate::config::HostEntry;
 use crate::config::settings::Settings;
 use crate::notice::{Notice, Word};
-pub use dial::{Also, Dial, Listen, Opened};
+pub use dial::{Also, Dial, Listen, Opened, Takes};
 
 /// A connection that ends sooner than this did not really work.
 const SHORT_LIVED: Duration = Duration::from_secs(10);
@@ -66,6 +66,8 @@ pub struct Call {
     wild: Option<Listen>,
     /// Where to listen if this call does not get through.
     fallback: Option<Listen>,
+    /// Whether it listens unasked, as [`Takes::OneIfPossible`] says.
+    is_standing_by: bool,
 }
 
 impl Call {
@@ -75,6 +77,18 @@ impl Call {
 
     pub fn host(&self) -> Option<&HostEntry> {
         self.host.as_ref()
+    }
+
+    pub fn is_standing_by(&self) -> bool {
+        self.is_standing_by && self.state == Connection::Listening
+    }
+
+    pub fn is_wild(&self) -> bool {
+        self.wild.is_some()
+    }
+
+    pub fn has_answered(&self) -> bool {
+        self.state == Connection::Open && matches!(self.peer, Peer::Caller(_))
     }
 
     pub fn tls_verified(&self) -> Option<bool> {
@@ -162,6 +176,7 @@ impl Call {
         self.state = state;
         self.last_end = None;
         self.fallback = None;
+        self.is_standing_by = false;
         self.redials = 0;
         self.short_lived = 0;
     }
@@ -175,16 +190,21 @@ impl Call {
         Ok(())
     }
 
-    /// Takes one call, or if `is_wild` one after another.
     pub(super) fn listen(
         &mut self,
         listen: Listen,
-        is_wild: bool,
+        takes: Takes,
         common: &mut Common,
     ) -> Result<(), Notice> {
+        if takes == Takes::OneIfUnanswered {
+            self.fallback = Some(listen).filter(|_| self.state == Connection::Trying);
+            return Ok(());
+        }
+
         self.require_free()?;
         self.begin(Connection::Listening);
-        self.wild = is_wild.then(|| listen.clone());
+        self.is_standing_by = takes == Takes::OneIfPossible;
+        self.wild = (takes == Takes::Many).then(|| listen.clone());
         common.request(Request::Connect(None, Some(listen)));
         Ok(())
     }
@@ -257,6 +277,11 @@ impl Call {
             self.wild = None;
             common.request(Request::Connect(None, Some(listen)));
             return Some(cause).filter(|cause| cause.word != Word::Refused);
+        }
+
+        if self.is_standing_by() {
+            self.state = Connection::Idle;
+            return Some(Word::Note.saying(format!("this end takes no call: {}", cause.text)));
         }
 
         self.last_end = Some(End::Failed);

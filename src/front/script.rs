@@ -146,6 +146,13 @@ impl Script {
             Connection::Idle | Connection::Closed if !port.call().has_failed() => {
                 self.use_command(usize::from(is_at_escape), engine, view)
             }
+            // Setting a port's parameters has made it listen, but the script may yet mean to call.
+            Connection::Listening if port.call().is_standing_by() => {
+                let start = usize::from(is_at_escape);
+                let next = self.line_from(start);
+                next.is_some_and(|(line, _)| command::is_command(&line))
+                    && self.use_command(start, engine, view)
+            }
             _ => false,
         }
     }

@@ -193,3 +193,18 @@ fn a_refused_login_ends_a_script_with_its_input_unsent() {
     assert_eq!(code, Some(1), "{messages}");
     assert!(messages.contains("LOGIN failed"), "{messages}");
 }
+
+#[test]
+fn a_script_goes_on_to_call_after_its_parameters_have_made_it_listen() {
+    let home = Home::new();
+    let (listener, taken, free) = (Listener::new(), Listener::new(), Listener::new().port);
+    for ours in [free, taken.port] {
+        let script = format!(
+            "host 127.0.0.1\nsend to socket {:o}\nreceive from socket {ours:o}\nprotocol to transmit\nhello\n",
+            listener.port
+        );
+        let running = piped(&home, "", script);
+        listener.accept().gets("hello\r\n");
+        assert_eq!(outcome(running).0, Some(0));
+    }
+}

@@ -2,9 +2,13 @@
 
 use std::borrow::Cow;
 
+use super::output::Route;
 use super::targets::Targets;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::stray::CANCEL;
+
+/// A form feed, and then what moves the page into the scrollback and the cursor to the top.
+const NEW_PAGE: &str = "\x0c\x1b[2J\x1b[H";
 
 pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
     if to.output.is_lent() {
@@ -15,8 +19,23 @@ pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
     let echoed = echo_for_caller(bytes, to);
     let text = decode(&echoed, to);
     to.continue_login(&text);
+    let text = print_as_old_telnet(text, to);
     to.output.deliver(text, bytes, to.wire, to.common);
     to.output.inspect(bytes, to.common);
+}
+
+/// What the printer of RFC 318 does and a screen does not: it overprints, and it has pages.
+fn print_as_old_telnet(text: String, to: &mut Targets<'_>) -> String {
+    if to.wire.telnet().old_data_type().is_none() {
+        return text;
+    }
+
+    to.wire.mask_mut().observe(&text);
+    if to.output.route() == Route::Direct {
+        text
+    } else {
+        text.replace('\x0c', NEW_PAGE)
+    }
 }
 
 /// Gives up on a control string, so that the text after it is seen again.

@@ -38,6 +38,7 @@ impl Targets<'_> {
         }
         self.wire.send_bytes(&self.spelling().encode(text));
         if text.contains(['\r', '\n']) {
+            self.leave_mask();
             self.dialogue
                 .note_enter(self.output.screen(), self.common.now);
         }
@@ -45,6 +46,14 @@ impl Targets<'_> {
         if self.modes().takes_turns && text.ends_with('\r') {
             self.wire.enqueue(Outgoing::Command(Command::GoAhead));
         }
+    }
+
+    /// The line end after a secret on a mask is still echoed, as the host expects.
+    fn leave_mask(&mut self) {
+        if self.wire.is_masked() {
+            self.output.show_local("\r\n".into(), self.common);
+        }
+        self.wire.mask_mut().clear();
     }
 
     /// Shows typed text in RECEIVED, if echo is local.

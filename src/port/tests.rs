@@ -2,6 +2,7 @@
 
 mod connection;
 mod devices;
+mod old_telnet;
 mod options;
 mod prediction;
 mod terminal;

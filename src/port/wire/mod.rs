@@ -2,6 +2,7 @@
 
 mod gauges;
 mod inbox;
+mod mask;
 pub mod modes;
 mod options;
 mod queue;
@@ -31,6 +32,7 @@ use crate::protocol::{
 use crate::size::WindowSize;
 pub use gauges::{Gauges, Traffic};
 use inbox::Inbox;
+use mask::Mask;
 use modes::Modes;
 use options::Options;
 pub(super) use queue::Outgoing;
@@ -72,6 +74,7 @@ pub struct Wire {
     wishes: Wishes,
     timeline: Timeline,
     gauges: Gauges,
+    mask: Mask,
     changes: VecDeque<Change>,
     last_sent: Instant,
     /// After ABORT OUTPUT, text is dropped until the host's mark or this time.
@@ -91,6 +94,7 @@ impl Wire {
             wishes: Wishes::default(),
             timeline: Timeline::new(now),
             gauges: Gauges::default(),
+            mask: Mask::default(),
             changes: VecDeque::new(),
             last_sent: now,
             discard_until: None,
@@ -151,6 +155,17 @@ impl Wire {
 
     pub(super) fn options_mut(&mut self) -> &mut Options {
         &mut self.options
+    }
+
+    pub(super) fn mask_mut(&mut self) -> &mut Mask {
+        &mut self.mask
+    }
+
+    /// Whether typing would fall on a mask that the host has printed, with no echo from the host.
+    pub(super) fn is_masked(&self) -> bool {
+        self.telnet.dialect() == (Dialect::Old { serving: false })
+            && !self.is_on(Side::Him, TelnetOption::ECHO)
+            && self.mask.is_under_head()
     }
 
     /// Whether the other end has called us, and leaves our keys as they are.

@@ -80,7 +80,7 @@ impl Modes {
             wanted_echo.unwrap_or(EchoMode::Local)
         } else if is_controlled {
             EchoMode::Rcte
-        } else if host_echoes && host_wants_lines {
+        } else if (host_echoes && host_wants_lines) || wire.is_masked() {
             EchoMode::Hidden
         } else if host_echoes {
             EchoMode::Remote

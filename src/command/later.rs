@@ -6,12 +6,19 @@ use super::table::Argument::{None, Text};
 use super::table::Flag::*;
 use super::table::{Definition as C, Family};
 use super::{calls, habits, signals, view};
+use crate::protocol::old::DataType;
 
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
     Family { title: "The terminal", commands: &[
         C::new("RESET TERMINAL", None, Run(super::ports::reset_terminal), "Undo the modes and character sets that the host left on; the call and the text stay"),
         C::new("LOCK", None, Run(view::lock), "Give the host every key but the escape key, or take the bound ones back").with(&[KeepsDiversion]),
+    ]},
+    Family { title: "Signals of RFC 318", commands: &[
+        C::new("SUPPRESS END-OF-LINE", None, Run(signals::suppress_end_of_line), "Send what is held, and drop the next key if it is Enter"),
+        C::new("DATA TYPE ASCII", None, Run(|call| signals::data_type(call, DataType::Ascii)), "Old Telnet: go back from EBCDIC to ASCII"),
+        C::new("DATA TYPE EBCDIC", None, Run(|call| signals::data_type(call, DataType::Ebcdic)), "Old Telnet: send and read EBCDIC"),
+        C::new("DATA TYPE TRANSPARENT", None, Run(|call| signals::data_type(call, DataType::Transparent)), "Old Telnet: make every byte data, until the connection closes"),
     ]},
     Family { title: "More of telnet(1)'s commands", commands: &[
         C::new("DISPLAY", Text("[key]"), Run(habits::display), "Show this tab's settings, or one of them"),

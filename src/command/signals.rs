@@ -4,6 +4,7 @@ use super::{Call, Reply};
 use crate::config::nearest;
 use crate::notice::{Notice, Word, counted};
 use crate::port::Signal;
+use crate::protocol::old::DataType;
 use crate::protocol::{Command, TelnetOption, Verb};
 
 pub fn send(call: &mut Call<'_>, function: Command) -> Result<Reply, Notice> {
@@ -25,6 +26,16 @@ pub fn tip_command(call: &mut Call<'_>) -> Result<Reply, Notice> {
         Word::Sent,
         "octal 207; the far TIP runs the line that you type next",
     )
+}
+
+pub fn suppress_end_of_line(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    call.port().signal(Signal::SuppressEndOfLine)?;
+    Ok(Reply::Nothing)
+}
+
+pub fn data_type(call: &mut Call<'_>, data_type: DataType) -> Result<Reply, Notice> {
+    call.port().signal(Signal::DataType(data_type))?;
+    call.reply(Word::Sent, format!("the data type {}", data_type.signal()))
 }
 
 pub fn serial_break(call: &mut Call<'_>) -> Result<Reply, Notice> {

@@ -64,6 +64,17 @@ pub(crate) enum DataType {
     Ebcdic,
 }
 
+impl DataType {
+    /// The signal that announces it.
+    pub fn signal(self) -> OldSignal {
+        match self {
+            Self::Ascii => OldSignal::Ascii,
+            Self::Transparent => OldSignal::Transparent,
+            Self::Ebcdic => OldSignal::Ebcdic,
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Decoder {
     pub data_type: DataType,

@@ -32,6 +32,8 @@ pub struct Draft {
     is_concealed: bool,
     /// Whether the last key was LINEMODE's quote.
     is_next_literal: bool,
+    /// Whether the next key is dropped if it is Enter.
+    suppresses_line_end: bool,
 }
 
 impl Draft {
@@ -55,6 +57,15 @@ impl Draft {
 
     pub fn is_next_literal(&self) -> bool {
         self.is_next_literal
+    }
+
+    pub fn suppress_line_end(&mut self) {
+        self.suppresses_line_end = true;
+    }
+
+    /// Whether `text` is a line end that is not to be sent. Any input ends the suppression.
+    pub fn swallows(&mut self, text: &str) -> bool {
+        mem::take(&mut self.suppresses_line_end) && text == "\r"
     }
 
     pub fn conceal(&mut self) {
@@ -90,13 +101,15 @@ impl Draft {
         mem::take(&mut self.held)
     }
 
-    /// Holds keys until the message ends or the count is reached.
+    /// Holds keys until the message ends, or until the count is reached or its line ends (RFC 318).
     pub fn gather(&mut self, text: &str, to: &mut Targets<'_>) {
         self.held.push_str(text);
         to.echo(text);
 
         let is_complete = match to.modes().transmit {
-            TransmitMode::Every(count) => self.held.chars().count() >= usize::from(count),
+            TransmitMode::Every(count) => {
+                self.held.chars().count() >= usize::from(count) || text.ends_with(['\r', '\n'])
+            }
             _ => text.ends_with(MESSAGE_END),
         };
         if is_complete || self.held.len() >= MAX_HELD {

@@ -238,6 +238,10 @@ impl Keyboard {
     }
 
     fn type_at_host(&mut self, key: Key, text: &str, to: &mut Targets<'_>) {
+        if self.draft.swallows(text) {
+            return self.end_input(true);
+        }
+
         let was_mid_line = self.is_mid_line();
         self.begin_input(to);
 
@@ -372,6 +376,9 @@ impl Keyboard {
     fn send_pasted(&mut self, text: &str, to: &mut Targets<'_>) {
         if text.is_empty() || self.paste.source() == Source::Script {
             return to.send_text(text);
+        }
+        if self.draft.swallows(text) {
+            return self.end_input(true);
         }
         self.begin_input(to);
         if !to.spelling().can_encode(text) {

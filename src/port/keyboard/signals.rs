@@ -4,6 +4,7 @@ use super::Keyboard;
 use crate::notice::{Notice, Word};
 use crate::port::targets::Targets;
 use crate::port::wire::Outgoing;
+use crate::protocol::old::DataType;
 use crate::protocol::options::linemode::Special;
 use crate::protocol::options::rcte;
 use crate::protocol::{Command, Dialect, Frame, TelnetOption, Verb, old};
@@ -14,6 +15,10 @@ pub enum Signal {
     Function(Command),
     /// Old Telnet's octal 207.
     TipCommand,
+    /// Old Telnet's change of code.
+    DataType(DataType),
+    /// RFC 318's signal to the user's own Telnet: send what is held, and not the Enter that follows.
+    SuppressEndOfLine,
     SerialBreak,
     Negotiation(Verb, TelnetOption),
     StatusRequest,
@@ -27,6 +32,12 @@ pub(in crate::port) fn send_signal(
     match signal {
         Signal::Function(command) => send_function(command, keyboard, to),
         Signal::TipCommand => send_tip_command(keyboard, to),
+        Signal::DataType(data_type) => send_data_type(data_type, keyboard, to),
+        Signal::SuppressEndOfLine => {
+            keyboard.transmit_now(to);
+            keyboard.draft.suppress_line_end();
+            Ok(())
+        }
         Signal::SerialBreak => to.wire.start_serial_break(to.common.now),
         Signal::Negotiation(verb, option) => to.wire.ask(verb, option, to.common),
         Signal::StatusRequest => to.wire.ask_status(to.common),
@@ -34,8 +45,12 @@ pub(in crate::port) fn send_signal(
 }
 
 /// The others overtake text that is not sent yet.
-fn has_a_place_in_text(command: Command) -> bool {
+fn has_a_place_in_text(command: Command, to: &Targets<'_>) -> bool {
     use Command::*;
+    // To some hosts of RFC 318 it is an editing code. A Synch after it makes it urgent.
+    if command == Break {
+        return to.wire.telnet().old_data_type().is_some();
+    }
     matches!(
         command,
         EraseCharacter | EraseLine | EndOfFile | EndOfRecord | GoAhead
@@ -67,7 +82,7 @@ fn send_function(
             to.release_rcte(released);
         }
     }
-    if has_a_place_in_text(command) {
+    if has_a_place_in_text(command, to) || command == Command::Break {
         keyboard.transmit_now(to);
     }
 
@@ -99,7 +114,7 @@ pub(super) fn send_trapped(
 }
 
 fn send(command: Command, with_synch: bool, keyboard: &mut Keyboard, to: &mut Targets<'_>) {
-    if has_a_place_in_text(command) {
+    if has_a_place_in_text(command, to) {
         return to.wire.enqueue(Outgoing::Command(command));
     }
     to.wire.send_at_once(command, to.common);
@@ -133,5 +148,27 @@ fn send_tip_command(keyboard: &mut Keyboard, to: &mut Targets<'_>) -> Result<(),
         "the next line sent is a COMMAND (octal 207)".into(),
         to.common,
     );
+    Ok(())
+}
+
+/// The signal follows the text that was typed in the last code.
+fn send_data_type(
+    wanted: DataType,
+    keyboard: &mut Keyboard,
+    to: &mut Targets<'_>,
+) -> Result<(), Notice> {
+    let Some(current) = to.wire.telnet().old_data_type() else {
+        return Err(Word::Cant.saying("only Old Telnet has data types; use OLD TELNET first"));
+    };
+    if current == DataType::Transparent {
+        return Err(Word::Cant.saying("every byte is data now, until the connection closes"));
+    }
+
+    keyboard.transmit_now(to);
+    // The signal for ASCII is the only one that EBCDIC has room for.
+    if current == DataType::Ebcdic && wanted != DataType::Ascii {
+        to.wire.change_data_type(DataType::Ascii, to.common);
+    }
+    to.wire.change_data_type(wanted, to.common);
     Ok(())
 }

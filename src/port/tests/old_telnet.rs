@@ -66,3 +66,76 @@ fn a_line_ends_in_cr_lf_even_with_a_nop_between() {
     rig.host(b"one\r\x82\ntwo\x81\r\0T");
     assert_eq!(rig.received(), "list\none\nTwo");
 }
+
+#[test]
+fn suppress_end_of_line_sends_the_location_and_drops_one_enter() {
+    let mut rig = old("");
+    assert_eq!(rig.types("location="), b"");
+    assert_eq!(rig.command("suppress end-of-line"), b"location=");
+    assert_eq!(rig.types("\r"), b"");
+    rig.host(b"17");
+    assert_eq!(rig.received(), "location=17");
+    assert_eq!(rig.types("\r"), b"\r\n");
+
+    rig.command("suppress end-of-line");
+    assert_eq!(rig.types("x\r"), b"x\r\n");
+}
+
+#[test]
+fn four_characters_go_at_a_time_but_for_a_line_end_or_transmit_now() {
+    let mut rig = old("");
+    rig.command("transmit every 4");
+    assert_eq!(rig.types("abcdef"), b"abcd");
+    assert_eq!(rig.types("\r"), b"ef\r\n");
+    assert_eq!(rig.types("10770="), b"1077");
+    assert_eq!(rig.command("transmit now"), b"0=");
+}
+
+#[test]
+fn break_follows_the_text_that_was_typed_before_it() {
+    for (mut rig, wire) in [
+        (old(""), &b"oops\x81"[..]),
+        (Rig::open(""), b"oops\xff\xf3"),
+    ] {
+        rig.types("oops");
+        assert_eq!(rig.command("send break"), wire);
+    }
+}
+
+#[test]
+fn on_a_slow_line_break_waits_its_turn_unless_a_synch_follows() {
+    let start = || {
+        let mut rig = old("rate = '110'");
+        rig.types("runaway");
+        let sent = rig.command("send break");
+        assert!(!sent.contains(&129));
+        (rig, sent)
+    };
+
+    let (mut rig, mut sent) = start();
+    for _ in 0..20 {
+        sent.extend(rig.wait(100));
+    }
+    assert_eq!(sent, b"runaway\x81");
+
+    let (mut rig, _) = start();
+    assert_eq!(rig.command("send sync"), [129, 128]);
+    assert_eq!(rig.wait(2000), b"");
+}
+
+#[test]
+fn a_command_sets_the_data_type_for_what_follows() {
+    let mut rig = old("");
+    rig.types("a");
+    assert_eq!(rig.command("data type ebcdic"), b"a\xa2");
+    rig.host(b"\x82");
+    rig.types("c");
+    assert_eq!(rig.command("data type transparent"), b"\x83\xa0\xa1");
+    rig.host("é".as_bytes());
+    assert_eq!(rig.received(), "abcé");
+
+    for mut rig in [rig, Rig::open("")] {
+        assert_eq!(rig.command("data type ascii"), b"");
+        assert!(rig.said().contains("CANT"));
+    }
+}

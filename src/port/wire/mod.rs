@@ -23,6 +23,7 @@ use crate::answers;
 use crate::config::settings::{Setting, Settings};
 use crate::config::values::Echo;
 use crate::notice::{Notice, Word};
+use crate::protocol::old::DataType;
 use crate::protocol::options::rcte::Released;
 use crate::protocol::options::{Payload, format};
 use crate::protocol::{
@@ -290,6 +291,15 @@ impl Wire {
         }
     }
 
+    /// Tells the host, in its turn among the data. It holds for both directions.
+    pub(super) fn change_data_type(&mut self, data_type: DataType, common: &mut Common) {
+        let frame = Frame::Old(data_type.signal());
+        self.send_bytes(&self.telnet.wire_form(&frame));
+        self.telnet.set_old_data_type(data_type);
+        self.record(frame, None, common);
+        self.changes.push_back(Change::Encoding);
+    }
+
     /// For an echo or the emulator's reply, which go ahead of the user's data.
     pub(super) fn reply(&mut self, bytes: &[u8]) {
         if self.is_open && !bytes.is_empty() {
@@ -301,7 +311,10 @@ impl Wire {
     pub(super) fn send_at_once(&mut self, command: Command, common: &Common) {
         self.release(common);
         match command {
-            Command::DataMark => self.telnet.send_synch(),
+            Command::DataMark => {
+                self.queue.release_breaks(&mut self.telnet);
+                self.telnet.send_synch();
+            }
             _ => self.telnet.send_command(command),
         }
     }

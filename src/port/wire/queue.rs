@@ -102,6 +102,18 @@ impl SendQueue {
         }
     }
 
+    /// A Synch drops the text that waits, but it is there to hurry a BREAK (RFC 318).
+    pub(super) fn release_breaks(&mut self, telnet: &mut Telnet) {
+        self.items.retain(|item| {
+            let is_break = matches!(item, Outgoing::Command(Command::Break));
+            if is_break {
+                telnet.send_command(Command::Break);
+                self.size -= 1;
+            }
+            !is_break
+        });
+    }
+
     pub(super) fn release_all(&mut self, telnet: &mut Telnet, now: Instant) {
         self.pacer = Pacer::default();
         while self.size > 0 {

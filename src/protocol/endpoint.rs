@@ -310,6 +310,10 @@ impl Telnet {
         matches!(self.dialect, Dialect::Old { .. }).then_some(self.old_decoder.data_type)
     }
 
+    pub(crate) fn send_old_signal(&mut self, signal: OldSignal) {
+        self.send_frame(Frame::Old(signal));
+    }
+
     pub(crate) fn set_old_data_type(&mut self, data_type: DataType) {
         self.old_decoder.data_type = data_type;
     }

@@ -11,11 +11,13 @@ use tokio::net::TcpStream;
 use tokio::time::timeout;
 
 use super::conversation::{Conversation, Heard};
+use super::old_site;
 use super::program::Program;
 use super::rcte::{EchoControl, Mode};
 use super::second_echo::SecondEcho;
 use super::settings::ServeSettings;
 use crate::answers;
+use crate::config::values::Protocol;
 use crate::net::Link;
 use crate::protocol::options::rcte::is_break;
 use crate::protocol::{Command, QState, Side, TelnetOption};
@@ -74,10 +76,15 @@ pub async fn serve(
     stop: impl Future,
 ) -> (String, impl Future) {
     let now = Instant::now();
+    let conversation = match settings.protocol {
+        Protocol::New => Conversation::new(settings.rcte, now),
+        Protocol::Old => Conversation::old(),
+    };
+    let offers_rcte = settings.rcte && !conversation.is_old();
     let mut caller = Caller {
         link,
-        conversation: Conversation::new(settings.rcte, now),
-        control: EchoControl::new(settings.rcte, now),
+        conversation,
+        control: EchoControl::new(offers_rcte, now),
         words,
         program: None,
         second_echo: None,
@@ -165,6 +172,9 @@ impl Caller<'_> {
         if self.program.is_some() {
             moved |= self.read_program(context, now);
             let mode = self.mode();
+            if self.conversation.is_old() {
+                old_site::follow_mode(&mut self.conversation, mode);
+            }
             self.control
                 .advance(&mut self.conversation.telnet, mode, now);
             moved |= self.write_program(context);
@@ -207,6 +217,7 @@ impl Caller<'_> {
         }
 
         let program_time = match self.program {
+            Some(_) if self.conversation.is_old() => old_site::next_look(self.last_traffic, now),
             Some(_) => self.control.deadline(&self.conversation.telnet, now),
             None => Some(self.start_time()),
         };
@@ -346,7 +357,8 @@ impl Caller<'_> {
     }
 
     fn start_program(&mut self) -> std::io::Result<()> {
-        let echoes = !self.caller_echoes();
+        // An Old Telnet caller may ask for the echo at any time, and is told when the program turns it off.
+        let echoes = !self.caller_echoes() || self.conversation.is_old();
         self.program = Some(Program::start(
             self.words,
             &self.conversation.term(),
@@ -427,7 +439,11 @@ impl Caller<'_> {
                 if let Some(second_echo) = &mut self.second_echo {
                     output = second_echo.remove(output, now);
                 }
-                self.control.handle_output(output, now);
+                if self.conversation.is_old() {
+                    self.control.handle_output(&old_site::to_ascii(output), now);
+                } else {
+                    self.control.handle_output(output, now);
+                }
             }
             _ => self.has_ended = true,
         }

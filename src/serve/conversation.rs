@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
+use crate::answers::usual_key;
 use crate::protocol::Side::{Him, Us};
 use crate::protocol::options::{Payload, SEND, ttype};
 use crate::protocol::{
-    Command, Event, Frame, Outcome, Policy, QState, Side, Telnet, TelnetOption as O, Transmit,
+    Command, Dialect, Event, Frame, OldSignal, Outcome, Policy, QState, Side, Telnet,
+    TelnetOption as O, Transmit,
 };
 use crate::size::WindowSize;
 
@@ -21,6 +23,8 @@ pub enum Heard {
 pub struct Conversation {
     pub telnet: Telnet,
     pub size: Option<WindowSize>,
+    /// Whether Old Telnet's HIDE YOUR INPUT is in force.
+    pub is_input_hidden: bool,
     /// As the caller gave it.
     terminal: Option<String>,
     after_cr: bool,
@@ -39,9 +43,27 @@ impl Conversation {
         for (side, option) in OPENING {
             telnet.request(side, option, true, now);
         }
+        Self::over(telnet)
+    }
+
+    /// A serving site of RFC 318. It opens with nothing, and echoes only when asked.
+    #[cfg(unix)]
+    pub fn old() -> Self {
+        let mut telnet = Telnet::default();
+        telnet.set_dialect(Dialect::Old { serving: true });
+        telnet.policy_mut().set(Us, O::ECHO, true);
+        Self::over(telnet)
+    }
+
+    pub fn is_old(&self) -> bool {
+        self.telnet.dialect() == Dialect::Old { serving: true }
+    }
+
+    fn over(telnet: Telnet) -> Self {
         Self {
             telnet,
             size: None,
+            is_input_hidden: false,
             terminal: None,
             after_cr: false,
         }
@@ -68,8 +90,12 @@ impl Conversation {
         if input.first() == Some(&0) {
             self.after_cr = false;
         }
+        let before = *input;
         let data = self.telnet.receive(input, now);
         let mut heard = (!data.is_empty()).then(|| Heard::Keys(self.keys(data)));
+        if data.is_empty() && self.is_old() {
+            heard = break_character(&before[..before.len() - input.len()]).map(Heard::Command);
+        }
 
         while let Some(event) = self.telnet.poll_event() {
             match event {
@@ -83,6 +109,10 @@ impl Conversation {
                         Err(_) if option == O::TTYPE => _ = self.terminal.get_or_insert_default(),
                         _ => {}
                     }
+                }
+                // The core's reply to either ends the hiding.
+                Event::Received(Frame::Old(OldSignal::Echo | OldSignal::NoEcho), _) => {
+                    self.is_input_hidden = false
                 }
                 Event::Changed {
                     side: Him,
@@ -118,6 +148,30 @@ impl Conversation {
         while self.telnet.poll_event().is_some() {}
         self.telnet.poll_transmit()
     }
+}
+
+/// Under RFC 318, ETX and SUB still act when a Synch passes over them.
+fn break_character(passed_over: &[u8]) -> Option<Command> {
+    [Command::InterruptProcess, Command::Suspend]
+        .into_iter()
+        .find(|&command| usual_key(command).is_some_and(|key| passed_over.contains(&key)))
+}
+
+#[cfg(unix)]
+#[test]
+fn an_old_synch_passes_over_text_but_not_over_etx() {
+    let (mut conversation, now) = (Conversation::old(), Instant::now());
+    let mut heard = Vec::new();
+    for (mut input, is_urgent) in [(&b"clogged\x03"[..], true), (b"\x80next", false)] {
+        conversation.telnet.handle_urgent(is_urgent, now);
+        while !input.is_empty() {
+            heard.extend(conversation.hear(&mut input, now));
+        }
+    }
+
+    let commands = [Command::InterruptProcess, Command::DataMark].map(Heard::Command);
+    assert_eq!(heard[..2], commands);
+    assert_eq!(heard[2..], [Heard::Keys(b"next".into())]);
 }
 
 #[test]

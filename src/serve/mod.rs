@@ -7,6 +7,8 @@ mod capacity;
 mod conversation;
 pub mod executive;
 #[cfg(unix)]
+mod old_site;
+#[cfg(unix)]
 mod program;
 #[cfg(unix)]
 mod rcte;

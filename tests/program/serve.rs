@@ -48,6 +48,32 @@ fn telnets_functions_act_on_the_terminal_of_a_caller_that_answers_nothing() {
 }
 
 #[test]
+fn an_old_telnet_site_hides_a_secret_echoes_when_asked_and_obeys_break() {
+    let home = Home::new();
+    let script = "read a; printf \"<$a> caf\\303\\251 \"; stty -echo; read b; stty echo; echo ${#b}; \
+                  read c; trap 'echo caught; exit' INT; echo \"<$c>\"; while :; do read d; done";
+    let (_server, port) = home.serve("--set protocol=old", script);
+    let caller = Host::call(port);
+    caller.send(b"one\r\x82\n");
+    caller.gets("<one> caf? ");
+    caller.gets([133]);
+    caller.send("sesame\r\n");
+    caller.gets([131]);
+    caller.gets("6\r\n");
+    caller.send(b"\x84two\r\n");
+    caller.gets(b"\x84two\r\n<two>\r\n");
+    caller.send([129]);
+
+    let mut text = caller.gets_close();
+    assert!(!text.contains(&255));
+    text.retain(u8::is_ascii);
+    assert_eq!(
+        String::from_utf8_lossy(&text),
+        "<one> caf? 6\r\ntwo\r\n<two>\r\n^Ccaught\r\n"
+    );
+}
+
+#[test]
 fn callers_and_idle_time_are_limited() {
     let home = Home::new();
     let (_server, port) = home.serve("--set max_callers=1", "echo ready; cat");

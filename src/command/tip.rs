@@ -28,7 +28,7 @@ pub static FAMILIES: &[Family] = &[
         C::new("TRANSMIT LINE", None, Set(Choice::Transmit(SendWhen::Line)), "Edit a line here; send at Enter or a control key"),
         C::new("TRANSMIT ON LINEFEED", None, Set(Choice::Transmit(SendWhen::Linefeed)), "Edit a line here; send only at Enter"),
         C::new("TRANSMIT ON MESSAGE-END", None, Set(Choice::Transmit(SendWhen::Message)), "Hold keys until Ctrl-S"),
-        C::new("TRANSMIT EVERY", Text("n"), Read(modes::transmit_every), "Send after every n keys, below 256"),
+        C::new("TRANSMIT EVERY", Text("n"), Read(modes::transmit_every), "Send after every n keys, below 256, and at a line end"),
         C::new("TRANSMIT NOW", None, Run(modes::transmit_now), "Send what is held, with no line end"),
         C::new("INSERT LINEFEED", None, Set(Choice::Enter(Enter::CrLf)), "Enter sends CR LF"),
         C::new("CLEAR INSERT LINEFEED", None, Set(Choice::Enter(Enter::CrNul)), "Enter sends CR NUL"),

@@ -161,7 +161,7 @@ impl Caller<'_> {
             if self.hung_up.is_some() && self.control.waiting_keys() == 0 {
                 return Pace::Done("the caller hung up".into());
             }
-            if let Err(error) = self.start_program() {
+            if let Err(error) = self.start_program(now) {
                 let why = format!("the program did not start: {}", cause(&error));
                 return Pace::Done(self.farewell(&why));
             }
@@ -217,7 +217,6 @@ impl Caller<'_> {
         }
 
         let program_time = match self.program {
-            Some(_) if self.conversation.is_old() => old_site::next_look(self.last_traffic, now),
             Some(_) => self.control.deadline(&self.conversation.telnet, now),
             None => Some(self.start_time()),
         };
@@ -229,7 +228,17 @@ impl Caller<'_> {
         let is_unread = !self.has_room_for_keys() || self.hung_up.is_some();
         let look_time = is_unread.then(|| now + URGENT_LOOK);
 
-        let times = [program_time, idle_time, hang_up_time, exit_time, look_time];
+        let mode_time =
+            old_site::next_look(self.last_traffic, now).filter(|_| self.conversation.is_old());
+
+        let times = [
+            program_time,
+            mode_time,
+            idle_time,
+            hang_up_time,
+            exit_time,
+            look_time,
+        ];
         Pace::Wait(times.into_iter().flatten().min())
     }
 
@@ -356,7 +365,7 @@ impl Caller<'_> {
         our_echo.state == QState::No && !self.control.is_engaged()
     }
 
-    fn start_program(&mut self) -> std::io::Result<()> {
+    fn start_program(&mut self, now: Instant) -> std::io::Result<()> {
         // An Old Telnet caller may ask for the echo at any time, and is told when the program turns it off.
         let echoes = !self.caller_echoes() || self.conversation.is_old();
         self.program = Some(Program::start(
@@ -366,6 +375,11 @@ impl Caller<'_> {
             echoes,
         )?);
         self.second_echo = echoes.then(SecondEcho::default);
+        if self.caller_echoes()
+            && let Some(second_echo) = &mut self.second_echo
+        {
+            second_echo.expect(&self.control.for_program, now);
+        }
 
         if !echoes {
             // To turn the echo on later might show a password.

@@ -63,14 +63,16 @@ fn an_old_telnet_site_hides_a_secret_echoes_when_asked_and_obeys_break() {
     caller.send(b"\x84two\r\n");
     caller.gets(b"\x84two\r\n<two>\r\n");
     caller.send([129]);
+    assert_eq!(caller.gets_close(), b"^Ccaught\r\n");
+}
 
-    let mut text = caller.gets_close();
-    assert!(!text.contains(&255));
-    text.retain(u8::is_ascii);
-    assert_eq!(
-        String::from_utf8_lossy(&text),
-        "<one> caf? 6\r\ntwo\r\n<two>\r\n^Ccaught\r\n"
-    );
+#[test]
+fn an_old_telnet_site_opens_with_nothing_and_leaves_the_echo_to_the_caller() {
+    let home = Home::new();
+    let (_server, port) = home.serve("--set protocol=old", "read a; echo \"<$a>\"");
+    let caller = Host::call(port);
+    caller.send("one\r\n");
+    assert_eq!(caller.gets_close(), b"<one>\r\n");
 }
 
 #[test]

@@ -10,7 +10,7 @@ fn old(settings: &str) -> Rig {
 
 #[test]
 fn a_password_typed_on_a_mask_is_hidden_input() {
-    for transmit in ["line", "character"] {
+    for transmit in ["line", "char"] {
         let mut rig = old(&format!("transmit = '{transmit}'"));
         rig.host(b"Password Please\r\n");
         for byte in MASK {

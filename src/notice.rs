@@ -44,6 +44,8 @@ words! {
     ConnectionError = "CONNECTION ERROR", Error;
     Suspended = "CONNECTION SUSPENDED", Warning;
     Restored = "CONNECTION RESTORED", Good;
+    Move = "MOVE", Warning;
+    Moved = "MOVED", Warning;
     Lost = "LOST", Error;
     Cant = "CANT", Error;
     Bad = "BAD", Error;

@@ -11,7 +11,7 @@ use ratatui::buffer::Buffer;
 
 use crate::command::typed;
 use crate::config::Config;
-use crate::hub::{Effect, Hub};
+use crate::hub::{Effect, Hub, join, moves};
 use crate::input::Input;
 use crate::port::{Opened, Port, PortEvent, Route};
 use crate::screen::key::Key;
@@ -99,6 +99,8 @@ impl Rig {
 
     /// Hands the ports' events round, as the engine does. Returns whether that gave a port more to do.
     fn spread_news(&mut self) -> bool {
+        moves::advance::<()>(&mut self.hub);
+        join::advance::<()>(&mut self.hub);
         self.hub.collect_all();
         let mut news = Vec::new();
         while let Some((id, effect)) = self.hub.poll_effect() {
@@ -107,6 +109,9 @@ impl Rig {
                     command::run_for_host(&mut self.hub.nearest_mut(id).port, line);
                 }
                 news.push((id, event.clone()));
+            }
+            if let Effect::Move(to) = &effect {
+                self.hub.nearest_mut(id).port.move_call(*to.clone());
             }
             self.effects.push(effect);
         }

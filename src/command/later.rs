@@ -20,6 +20,11 @@ pub static FAMILIES: &[Family] = &[
         C::new("DATA TYPE EBCDIC", None, Run(|call| signals::data_type(call, DataType::Ebcdic)), "Old Telnet: send and read EBCDIC"),
         C::new("DATA TYPE TRANSPARENT", None, Run(|call| signals::data_type(call, DataType::Transparent)), "Old Telnet: make every byte data, until the connection closes"),
     ]},
+    Family { title: "Moving a call", commands: &[
+        C::new("JOIN", Text("port"), Run(super::moves::join), "Connect the far ends of this tab and another to each other, and step out"),
+        C::new("ACCEPT MOVE", None, Run(super::moves::accept), "Let the host move this call, as it has asked"),
+        C::new("REFUSE MOVE", None, Run(super::moves::refuse), "Keep this call where it is"),
+    ]},
     Family { title: "More of telnet(1)'s commands", commands: &[
         C::new("DISPLAY", Text("[key]"), Run(habits::display), "Show this tab's settings, or one of them"),
         C::new("TOGGLE CRLF", None, Run(habits::toggle_crlf), "Switch Enter between CR LF and, where keys go singly, CR NUL"),

@@ -12,6 +12,7 @@ mod later;
 #[cfg(test)]
 mod manual;
 mod modes;
+mod moves;
 mod ours;
 pub mod parse;
 mod ports;

@@ -34,6 +34,7 @@ settings! {
     Keepalive keepalive: Duration = Duration::ZERO, "Seconds between IAC NOPs on a quiet connection; 0 is off";
     Reconnect reconnect: bool = false, "Dial again when the host closes";
     Listen listen: ListenAt = ListenAt(None), "A port on which one tab takes calls from the start; loopback unless an address is named";
+    Reconnection reconnection: Reconnection = Reconnection::Never, "Whether a host may move the call to another of the host book: never, if you accept, or at once";
     Family family: Family = Family::Any, "Which addresses of a name to try";
     Bind bind: Option<IpAddr> = None, "The local address to call from";
     Tls tls: bool = false, "Connect with TLS";

@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use super::answer;
 use crate::config::keymap::Keymap;
 use crate::config::rules::Answer;
+use crate::hub::moves;
 use crate::net::{self, Delivery, Link};
 use crate::notice::{Notice, Word};
-use crate::port::{Dial, Listen, Opened, Port, PortEvent, ZmodemOffer};
+use crate::port::{Dial, Listen, Move, Opened, Port, PortEvent, ZmodemOffer};
 use crate::serve::executive::{self, Desk};
 use crate::system::error::cause;
 use crate::transfer::{self, Activity, Start, Transfer};
@@ -28,6 +29,19 @@ fn finished<T>(pending: &mut Pending<T>, context: &mut Context<'_>) -> Option<T>
     };
     *pending = None;
     Some(result)
+}
+
+/// The old connection is given up only if the address for the new one is free.
+pub fn move_call(to: Move, port: &mut Port) {
+    if !port.is_open() {
+        return;
+    }
+    if let Move::Await(listen) = &to
+        && let Err(notice) = net::bind(listen.address)
+    {
+        return moves::refuse(port, &format!("cannot {}", notice.text));
+    }
+    port.move_call(to);
 }
 
 #[derive(Default)]

@@ -15,7 +15,7 @@ use std::time::Instant;
 use jiff::tz::TimeZone;
 
 use crate::command;
-use crate::hub::{Effect, Hub, TabId};
+use crate::hub::{Effect, Hub, TabId, join, moves};
 use crate::net::Delivery;
 use crate::notice::Notice;
 use crate::port::{PortEvent, PortNumber, Request, Route, Trouble};
@@ -95,6 +95,7 @@ impl Engine {
     pub fn is_working(&self, id: TabId) -> bool {
         self.hub.nearest(id).port.keyboard().progress().is_some()
             || self.hub.has_effects()
+            || self.hub.is_joining()
             || self.drive.is_busy()
     }
 
@@ -122,6 +123,8 @@ impl Engine {
             pace = pace.or(self.advance_tab(id, share, context));
         }
 
+        pace = pace.or(moves::advance(&mut self.hub));
+        pace = pace.or(join::advance(&mut self.hub));
         pace = pace.or(self.advance_tape(context));
         pace = pace.or(Pace::again_if(self.hub.carry_diverted_text(BUDGET), None));
         pace = pace.or(self.advance_leftovers(context));
@@ -252,6 +255,11 @@ impl Engine {
                     self.hub.tab_mut(id).zip(self.attached.get_mut(&id))
                 {
                     attachment.circuit.start_transfer(start, &mut tab.port, now);
+                }
+            }
+            Effect::Move(to) => {
+                if let Some(tab) = self.hub.tab_mut(id) {
+                    circuit::move_call(*to, &mut tab.port);
                 }
             }
             Effect::Tape(order) => {

@@ -1,7 +1,9 @@
 //! What exists whether or not anybody looks: the tabs, the messages and the configuration. No I/O and no clock.
 
 pub mod hosts;
+pub mod join;
 mod messages;
+pub mod moves;
 mod tab;
 
 use std::collections::VecDeque;
@@ -14,7 +16,7 @@ use crate::config::Config;
 use crate::config::settings::Choice;
 use crate::config::values::Negotiate;
 use crate::notice::{Notice, Word};
-use crate::port::{Claim, Port, PortEvent, PortNumber, Room, Route};
+use crate::port::{Claim, Move, Port, PortEvent, PortNumber, Room, Route};
 use crate::transfer::{Start, tape};
 use hosts::{Pick, RecentHosts};
 pub use messages::{Message, Messages};
@@ -30,6 +32,8 @@ pub enum Effect {
     Record(Option<PathBuf>),
     Transfer(Start),
     Tape(tape::Order),
+    /// Obey the host's order to move the call.
+    Move(Box<Move>),
     /// The tab has gone, and so must its files.
     Release,
 }
@@ -45,6 +49,7 @@ pub struct Hub {
     route: Route,
     claim: Claim,
     messages: Messages,
+    joins: Vec<join::Join>,
     effects: VecDeque<(TabId, Effect)>,
     now: Instant,
     time_of_day: Time,
@@ -62,6 +67,7 @@ impl Hub {
             route,
             claim: Claim::default(),
             messages: Messages::default(),
+            joins: Vec::new(),
             effects: VecDeque::new(),
             now,
             time_of_day: Time::MIN,
@@ -281,6 +287,10 @@ impl Hub {
 
     pub fn poll_effect(&mut self) -> Option<(TabId, Effect)> {
         self.effects.pop_front()
+    }
+
+    pub fn is_joining(&self) -> bool {
+        !self.joins.is_empty()
     }
 
     pub fn has_effects(&self) -> bool {

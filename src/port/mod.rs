@@ -24,13 +24,14 @@ use std::time::{Duration, Instant};
 use crate::config::HostEntry;
 use crate::config::settings::{Choice, Overrides, Setting, Settings};
 use crate::notice::{Notice, Word};
+use crate::protocol::options::reconnection::ACCEPTANCE;
 use crate::protocol::{Side, Transmit};
 use crate::screen::encoding::Encoding;
 use crate::screen::key::Key;
 use crate::screen::{Model, Revision, Screen};
 use crate::size::WindowSize;
 use call::Call;
-pub use call::{Also, Connection, Dial, Listen, Opened, Takes};
+pub use call::{Also, Connection, Dial, Listen, Move, Opened, Takes};
 pub use claim::{Claim, Medium};
 use common::{Common, Layers};
 use dialogue::Dialogue;
@@ -44,6 +45,7 @@ use targets::Targets;
 use timer::Timer;
 pub use wire::Parting;
 pub use wire::modes::{EchoMode, Modes, TransmitMode};
+use wire::reconnection::Decision;
 use wire::{Change, Role, Wire};
 
 pub struct Port {
@@ -314,6 +316,33 @@ impl Port {
         Ok(())
     }
 
+    pub fn decide_reconnection(&mut self, decision: Decision) {
+        self.wire.decide_reconnection(decision, &self.common);
+        self.settle();
+    }
+
+    /// The settings that a call to `host` would have here.
+    pub fn settings_for(&self, host: &HostEntry) -> Settings {
+        host.settings.with(&self.layers.chosen).settings()
+    }
+
+    /// Accepts the host's order: says so, hangs up, and makes or awaits the new call.
+    pub fn move_call(&mut self, to: Move) {
+        let mut parting = self.part();
+        parting.unsent.push_back(Transmit {
+            bytes: ACCEPTANCE.into(),
+            urgent: false,
+        });
+        self.announce(Word::Moved.saying(format!("by {}", self.name())));
+        self.end_connection(parting, false);
+
+        if let Move::Call(host) = &to {
+            self.layers.configured = host.settings.clone();
+            self.apply_settings(None);
+        }
+        self.call.move_to(to, &mut self.common);
+    }
+
     pub fn open_executive(&mut self) -> Result<(), Notice> {
         self.call.open_executive(&mut self.common)
     }
@@ -378,12 +407,16 @@ impl Port {
     }
 
     pub fn handle_opened(&mut self, how: &Opened) {
+        if self.call.is_moving() {
+            self.with_keyboard(Keyboard::drop_type_ahead);
+        }
         self.output.start_afresh(&mut self.wire, &mut self.common);
         let mut notice = self.call.handle_opened(how, &mut self.common);
         let address = self.call.host().map(|host| &host.address);
         let role = Role::new(how, address, self.output.route() != Route::Direct);
         self.wire.open(role, self.common.now);
-        if let Some(objection) = self.dialogue.begin(*how == Opened::Dialled, &self.common) {
+        let logs_in = *how == Opened::Dialled && !self.call.is_referred();
+        if let Some(objection) = self.dialogue.begin(logs_in, &self.common) {
             notice.text = format!("{}; {objection}", notice.text);
         }
         self.announce(notice);

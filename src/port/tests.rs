@@ -5,6 +5,7 @@ mod devices;
 mod old_telnet;
 mod options;
 mod prediction;
+mod reconnection;
 mod terminal;
 mod typing;
 

@@ -18,7 +18,7 @@ macro_rules! explained {
 explained! {
     BINARY = 0, "BINARY", "All eight bits pass untouched, with no line-end rules (RFC 856)";
     ECHO = 1, "ECHO", "That side echoes what the other side types (RFC 857)";
-    RECONNECTION = 2, "RECONNECTION", "Refused: it belongs to the ARPANET's NCP, and would let a host redirect you";
+    RECONNECTION = 2, "RECONNECTION", "Moves the call to another host of the host book; refused unless `reconnection` allows it";
     SGA = 3, "SGA", "No go-ahead signals: full duplex, a character at a time (RFC 858)";
     MESSAGE_SIZE = 4, "MESSAGE-SIZE", "Refused: it sizes the messages of the ARPANET's NCP, and TCP has none";
     STATUS = 5, "STATUS", "That side reports its view of every option (RFC 859)";

@@ -13,6 +13,7 @@ mod filter;
 mod job_control;
 mod losses;
 mod real_servers;
+mod reconnection;
 mod serve;
 mod soak;
 mod support;

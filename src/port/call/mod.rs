@@ -1,20 +1,25 @@
 //! The call: dialling, listening and redialling. It knows nothing of what is said over the connection.
 
 mod dial;
+mod moving;
 
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use super::common::Common;
 use super::event::{PortEvent, Request};
+use super::wire::Parting;
 use crate::config::HostEntry;
 use crate::config::settings::Settings;
 use crate::notice::{Notice, Word};
 pub use dial::{Also, Dial, Listen, Opened, Takes};
+pub use moving::Move;
+use moving::{LISTENING_PATIENCE, Moving};
 
 /// A connection that ends sooner than this did not really work.
 const SHORT_LIVED: Duration = Duration::from_secs(10);
 const MAX_SHORT_LIVED: u32 = 4;
+const MAX_QUICK_MOVES: u32 = 8;
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 const LONGEST_RETRY: Duration = Duration::from_secs(30);
 
@@ -66,6 +71,11 @@ pub struct Call {
     wild: Option<Listen>,
     /// Where to listen if this call does not get through.
     fallback: Option<Listen>,
+    moving: Option<Moving>,
+    /// Whether `host` was named by another host, and not by the user.
+    is_referred: bool,
+    /// The moves in a row that each ended a short-lived connection.
+    quick_moves: u32,
     /// Whether it listens unasked, as [`Takes::OneIfPossible`] says.
     is_standing_by: bool,
 }
@@ -106,7 +116,36 @@ impl Call {
 
     /// Keys are then refused, since they were meant for a host that has gone, and may be the rest of a password.
     pub(super) fn has_lost_host(&self) -> bool {
-        self.last_end.is_some()
+        self.last_end.is_some() || self.is_moving()
+    }
+
+    pub(super) fn is_moving(&self) -> bool {
+        self.moving.is_some()
+    }
+
+    pub(super) fn is_referred(&self) -> bool {
+        self.is_referred
+    }
+
+    /// Whether hosts have been handing the call on as soon as they got it.
+    pub fn is_bounced(&self, now: Instant) -> bool {
+        self.quick_moves >= MAX_QUICK_MOVES && self.is_young(now)
+    }
+
+    fn is_young(&self, now: Instant) -> bool {
+        self.opened.is_some_and(|opened| now < opened + SHORT_LIVED)
+    }
+
+    /// The host that is at the other end because we called it.
+    pub fn callee(&self) -> Option<&HostEntry> {
+        self.host().filter(|_| matches!(self.peer, Peer::Host))
+    }
+
+    pub fn caller(&self) -> Option<SocketAddr> {
+        match &self.peer {
+            Peer::Caller(address) => address.parse().ok(),
+            _ => None,
+        }
     }
 
     /// `None` until there is somebody to name.
@@ -140,6 +179,7 @@ impl Call {
 
     pub(super) fn open(&mut self, host: HostEntry, also: Also, common: &mut Common) {
         self.host = Some(host);
+        self.is_referred = false;
         self.peer = Peer::Host;
         self.dial_afresh(also, common);
     }
@@ -151,6 +191,29 @@ impl Call {
         }
         self.dial_afresh(Also::Nothing, common);
         Ok(())
+    }
+
+    /// The old connection has been closed.
+    pub(super) fn move_to(&mut self, to: Move, common: &mut Common) {
+        let moving = Moving::new(&to, common.now);
+        let quick_moves = if self.is_young(common.now) {
+            self.quick_moves + 1
+        } else {
+            0
+        };
+
+        match to {
+            Move::Call(host) => {
+                self.open(host, Also::Nothing, common);
+                self.is_referred = true;
+            }
+            Move::Await(listen) => {
+                self.begin(Connection::Listening);
+                common.request(Request::Connect(None, Some(listen)));
+            }
+        }
+        self.moving = Some(moving);
+        self.quick_moves = quick_moves;
     }
 
     fn dial_afresh(&mut self, also: Also, common: &mut Common) {
@@ -179,6 +242,8 @@ impl Call {
         self.is_standing_by = false;
         self.redials = 0;
         self.short_lived = 0;
+        self.moving = None;
+        self.quick_moves = 0;
     }
 
     pub(super) fn open_executive(&mut self, common: &mut Common) -> Result<(), Notice> {
@@ -222,7 +287,7 @@ impl Call {
 
     pub(super) fn handle_listening(&mut self, address: SocketAddr, common: &mut Common) {
         self.state = Connection::Listening;
-        if let Some(wild) = &mut self.wild {
+        if let Some(wild) = self.wild.as_mut().filter(|_| self.moving.is_none()) {
             wild.address = address;
         }
 
@@ -253,6 +318,7 @@ impl Call {
         self.last_end = None;
         self.fallback = None;
         self.tls_verified = None;
+        self.moving = None;
 
         self.peer = match how {
             Opened::Dialled => {
@@ -284,7 +350,19 @@ impl Call {
             return Some(Word::Note.saying(format!("this end takes no call: {}", cause.text)));
         }
 
+        if let Some(moving) = &mut self.moving
+            && cause.word == Word::Refused
+            && moving.retry(common.now)
+        {
+            return None;
+        }
+
         self.last_end = Some(End::Failed);
+        if self.moving.take().is_some() {
+            self.state = Connection::Closed;
+            self.listen_again(common);
+            return Some(cause);
+        }
         if matches!(self.state, Connection::Suspended(_)) {
             return Some(self.suspend(&cause, common.now));
         }
@@ -306,9 +384,7 @@ impl Call {
         self.state = Connection::Dropped;
         self.last_end = Some(end);
 
-        let was_short = self
-            .opened
-            .is_some_and(|opened| common.now < opened + SHORT_LIVED);
+        let was_short = self.is_young(common.now);
         self.short_lived = if was_short { self.short_lived + 1 } else { 0 };
         self.redials = self.short_lived.saturating_sub(1);
 
@@ -365,15 +441,30 @@ impl Call {
         ))
     }
 
+    fn stop_awaiting(&mut self, common: &mut Common) {
+        common.request(Request::HangUp(Parting::default()));
+        let cause = Word::HostNotResponding.saying(format!(
+            "the move has failed: no call came in {} s",
+            LISTENING_PATIENCE.as_secs()
+        ));
+        if let Some(notice) = self.handle_failed(cause, common) {
+            common.emit(PortEvent::Notice(notice));
+        }
+    }
+
     pub(super) fn redial_due(&self) -> Option<Instant> {
         match self.state {
             Connection::Suspended(due) => due,
-            _ => None,
+            _ => self.moving.as_ref()?.due,
         }
     }
 
     pub(super) fn redial(&mut self, common: &mut Common) {
-        self.state = Connection::Suspended(None);
+        match &mut self.moving {
+            Some(_) if self.state == Connection::Listening => return self.stop_awaiting(common),
+            Some(moving) => moving.due = None,
+            None => self.state = Connection::Suspended(None),
+        }
         common.request(Request::Connect(self.details(&common.settings), None));
     }
 }

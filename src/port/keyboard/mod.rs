@@ -94,7 +94,7 @@ impl Keyboard {
         self.progress = progress;
     }
 
-    pub(super) fn is_mid_line(&self) -> bool {
+    pub fn is_mid_line(&self) -> bool {
         self.place != Place::LineStart
     }
 

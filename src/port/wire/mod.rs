@@ -6,6 +6,7 @@ mod mask;
 pub mod modes;
 mod options;
 mod queue;
+pub mod reconnection;
 mod role;
 mod serial;
 mod spelling;
@@ -25,9 +26,10 @@ use crate::config::values::Echo;
 use crate::notice::{Notice, Word};
 use crate::protocol::old::DataType;
 use crate::protocol::options::rcte::Released;
+use crate::protocol::options::reconnection::ACCEPTANCE;
 use crate::protocol::options::{Payload, format};
 use crate::protocol::{
-    Command, Dialect, Event, Frame, IAC, OldSignal, Outcome, QState, SB, Side, Telnet,
+    Command, Dialect, Event, Fault, Frame, IAC, OldSignal, Outcome, QState, SB, Side, Telnet,
     TelnetOption, Transmit, Verb,
 };
 use crate::size::WindowSize;
@@ -39,6 +41,7 @@ use options::Options;
 pub(super) use queue::Outgoing;
 pub use queue::Parting;
 use queue::SendQueue;
+use reconnection::{Decision, Stage};
 pub(super) use role::Role;
 pub(super) use spelling::Spelling;
 use timeline::Timeline;
@@ -73,6 +76,7 @@ pub struct Wire {
     queue: SendQueue,
     options: Options,
     wishes: Wishes,
+    reconnection: Stage,
     timeline: Timeline,
     gauges: Gauges,
     mask: Mask,
@@ -93,6 +97,7 @@ impl Wire {
             queue: SendQueue::default(),
             options: Options::default(),
             wishes: Wishes::default(),
+            reconnection: Stage::default(),
             timeline: Timeline::new(now),
             gauges: Gauges::default(),
             mask: Mask::default(),
@@ -131,6 +136,10 @@ impl Wire {
 
     pub fn timeline(&self) -> &Timeline {
         &self.timeline
+    }
+
+    pub fn reconnection(&self) -> Stage {
+        self.reconnection
     }
 
     pub fn gauges(&self) -> Gauges {
@@ -243,6 +252,10 @@ impl Wire {
     ) -> Result<(), Notice> {
         let terms = Terms::new(&self.role, common);
         self.wishes.ask(verb, option, &mut self.telnet, terms)
+    }
+
+    pub(super) fn decide_reconnection(&mut self, decision: Decision, common: &Common) {
+        self.reconnection.decide(decision, &mut self.telnet, common);
     }
 
     pub(super) fn ask_status(&mut self, common: &Common) -> Result<(), Notice> {
@@ -449,6 +462,12 @@ impl Wire {
                     enabled,
                 } => self.handle_option_change(side, option, enabled, common),
                 Event::RoundTrip(time) => self.gauges.round_trip = Some(time),
+                Event::Fault(Fault::UnknownCommand(byte))
+                    if [IAC, byte] == ACCEPTANCE && self.reconnection == Stage::Instructed =>
+                {
+                    self.reconnection = Stage::Confirmed;
+                    self.note("SE: the host accepts the move".into(), common);
+                }
                 Event::Fault(fault) => self.timeline.record_problem(fault.to_string(), common),
             }
         }
@@ -470,6 +489,11 @@ impl Wire {
             Frame::Command(command) => self.handle_command(command, common),
             Frame::Negotiation(Verb::Will | Verb::Wont, TelnetOption::TIMING_MARK) => {
                 self.discard_until = None
+            }
+            Frame::Negotiation(verb @ (Verb::Will | Verb::Wont), TelnetOption::RECONNECTION)
+                if self.reconnection.is_ours() =>
+            {
+                self.reconnection.handle_answer(verb.enables());
             }
             Frame::Negotiation(verb, option) if outcome == Outcome::Denied => {
                 self.report_denial(verb.side().other(), option, common);
@@ -527,7 +551,7 @@ impl Wire {
         side: Side,
         option: TelnetOption,
         enabled: bool,
-        common: &Common,
+        common: &mut Common,
     ) {
         if enabled {
             self.options
@@ -535,6 +559,9 @@ impl Wire {
         } else {
             if (side, option) == (Side::Him, TelnetOption::RCTE) {
                 self.hand_over_rcte_text(&common.settings);
+            }
+            if (side, option) == (Side::Us, TelnetOption::RECONNECTION) {
+                self.reconnection.handle_withdrawal(common);
             }
             self.changes.extend(self.options.handle_off(side, option));
         }
@@ -581,7 +608,13 @@ impl Wire {
         } else {
             Outcome::Unagreed
         };
+        let order = (option == TelnetOption::RECONNECTION).then(|| bytes.clone());
         self.record(Frame::Subnegotiation(option, bytes), Some(outcome), common);
+        if let Some(order) = order {
+            return self
+                .reconnection
+                .handle_order(&order, &mut self.telnet, common);
+        }
 
         match payload.filter(|_| outcome == Outcome::Accepted) {
             Some(Payload::StartCompression) => {

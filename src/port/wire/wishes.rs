@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Role, serial};
 use crate::config::settings::{Setting, Settings};
-use crate::config::values::{Echo, Negotiate, Protocol, SendWhen};
+use crate::config::values::{Echo, Negotiate, Protocol, Reconnection, SendWhen};
 use crate::notice::{Notice, Word};
 use crate::port::common::Common;
 use crate::protocol::Side::{self, Him, Us};
@@ -106,6 +106,7 @@ impl<'a> Terms<'a> {
                 );
                 Wish::accept_if(has_screen && edits_lines)
             }
+            (Us, O::RECONNECTION) => Wish::accept_if(settings.reconnection != Reconnection::Never),
             (Us, O::LFLOW) => Wish::accept_if(has_screen),
             (Us, _) if format::is_member(option) => Wish::accept_if(has_screen),
             (Us, O::TTYPE | O::NAWS | O::TSPEED | O::NEW_ENVIRON | O::TIMING_MARK) => Wish::Accept,

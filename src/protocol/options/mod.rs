@@ -13,6 +13,7 @@ pub mod mud;
 pub mod naws;
 pub mod ncp;
 pub mod rcte;
+pub mod reconnection;
 pub mod status;
 pub mod tspeed;
 pub mod ttype;
@@ -72,7 +73,7 @@ impl Payload {
             O::MCCP2 if bytes.is_empty() => Self::StartCompression,
             O::GMCP => Self::Text(mud::gmcp(bytes)?),
             O::MSSP => Self::Text(mud::mssp(bytes)?),
-            O::RECONNECTION => Self::Text(ncp::reconnection(bytes)?),
+            O::RECONNECTION => Self::Text(reconnection::Order::parse(bytes)?.to_string()),
             O::MESSAGE_SIZE => Self::Text(ncp::message_size(bytes)?),
             _ if format::is_member(option) => {
                 Self::Format(format::Suggestion::parse(option, bytes)?)

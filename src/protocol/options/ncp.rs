@@ -1,17 +1,6 @@
-//! Reconnection (RFC 671) and approximate message size: options of the ARPANET's NCP, decoded and always refused.
+//! Approximate message size: an option of the ARPANET's NCP, decoded and always refused.
 
 use super::Malformed;
-
-pub fn reconnection(bytes: &[u8]) -> Result<String, Malformed> {
-    let &[role @ (1 | 2), host, a, b, c, d] = bytes else {
-        return Err(Malformed("PASSIVE or ACTIVE, a host and a socket"));
-    };
-    let role = if role == 1 { "PASSIVE" } else { "ACTIVE" };
-    Ok(format!(
-        "{role} host {host} socket {:o}",
-        u32::from_be_bytes([a, b, c, d])
-    ))
-}
 
 pub fn message_size(bytes: &[u8]) -> Result<String, Malformed> {
     let &[party @ (0 | 1), high, low] = bytes else {
@@ -25,12 +14,7 @@ pub fn message_size(bytes: &[u8]) -> Result<String, Malformed> {
 }
 
 #[test]
-fn both_are_decoded() {
-    assert_eq!(
-        reconnection(&[2, 69, 0, 0, 0, 11]).unwrap(),
-        "ACTIVE host 69 socket 13"
-    );
+fn a_size_is_decoded() {
     assert_eq!(message_size(&[1, 1, 0]).unwrap(), "DS 256 characters");
-    assert!(reconnection(&[]).is_err());
     assert!(message_size(&[1]).is_err());
 }

@@ -4,10 +4,11 @@ use super::parse::next_word;
 use super::secrets::holds_an_answer;
 use super::{Call, Reply, help, view};
 use crate::config::settings::{Choice, Setting};
-use crate::config::values::{Echo, Intercept, ListenAt, Rate, SendWhen, Value};
+use crate::config::values::{DeviceCode, Echo, Intercept, ListenAt, Rate, SendWhen, Value};
 use crate::notice::{Notice, Word};
 use crate::port::{EchoMode, TransmitMode};
 use crate::protocol::{Side, TelnetOption};
+use crate::view::Surface;
 
 /// The rates of DEVICE RATE's four-bit fields (TIP User's Guide, section 5-A). The last is an external clock.
 const RATES: [&str; 16] = [
@@ -16,6 +17,10 @@ const RATES: [&str; 16] = [
 ];
 
 pub fn choose(call: &mut Call<'_>, choice: Choice) -> Result<Reply, Notice> {
+    if let Choice::DeviceCode(code) = choice {
+        require_effect(code, call.surface())?;
+    }
+
     let port = call.port();
     if matches!(choice, Choice::Echo(Echo::Remote))
         && port.wire().is_on(Side::Us, TelnetOption::ECHO)
@@ -189,24 +194,36 @@ pub fn device_rate(text: &str) -> Result<Choice, Notice> {
         .strip_suffix("bps")
         .or(text.strip_suffix("baud"))
         .or((text == "off").then_some("off"));
-    let spelling = in_bits
-        .map(|rate| rate.trim().to_owned())
-        .or_else(|| rate_of_code(&text));
+    let rate = match in_bits {
+        Some(rate) => Rate::parse(rate.trim()).ok(),
+        None => rate_of_code(&text),
+    };
 
     let wrong = || {
         Word::Num.saying(format!(
             "'{text}' is not a rate: give one such as 9600 bps, or a code such as 633"
         ))
     };
-    spelling
-        .and_then(|rate| Rate::parse(&rate).ok())
-        .map(Choice::Rate)
-        .ok_or_else(wrong)
+    rate.map(Choice::Rate).ok_or_else(wrong)
 }
 
-/// Of the code's ten bits, the low four are the input rate and the high four the output rate.
-fn rate_of_code(text: &str) -> Option<String> {
+/// The code's ten bits, from the highest: four of output rate, two of character size less five, and four of input rate.
+fn rate_of_code(text: &str) -> Option<Rate> {
     let code = text.parse::<usize>().ok().filter(|code| code >> 10 == 0)?;
     let (send, display) = (RATES[code & 15], RATES[code >> 6]);
-    (!send.is_empty() && !display.is_empty()).then(|| format!("{send}/{display}"))
+    Some(Rate {
+        data_bits: Some(5 + ((code >> 4) & 3) as u8),
+        ..Rate::parse(&format!("{send}/{display}")).ok()?
+    })
+}
+
+/// Parity and padding are for a real printing terminal, and the 2741's spellings for a keyboard.
+fn require_effect(code: DeviceCode, surface: Option<Surface>) -> Result<(), Notice> {
+    let needed = match (code, surface) {
+        (DeviceCode::Ascii, _) | (_, Some(Surface::Plain)) => return Ok(()),
+        (DeviceCode::Ibm2741, Some(Surface::FullScreen)) => return Ok(()),
+        (DeviceCode::Ibm2741, _) => "on keys typed at a terminal",
+        _ => "with --plain, on a terminal",
+    };
+    Err(Word::Cant.saying(format!("device code {} acts only {needed}", code.show())))
 }

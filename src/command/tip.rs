@@ -72,7 +72,7 @@ pub static FAMILIES: &[Family] = &[
     Family { title: "Ports and devices", commands: &[
         C::new("DIVERT OUTPUT", None, Run(ports::divert), "After a port number: show this tab's text there, until the next command").with(&[NeedsPortNumber]),
         C::new("GIVE BACK", None, Run(ports::give_back), "After a port number: release that port").with(&[NeedsPortNumber]),
-        C::new("DEVICE RATE", Text("code or n bps"), Read(modes::device_rate), "Pace display and sending, and set a serial line; 633 is 2400 bps"),
+        C::new("DEVICE RATE", Text("code or n bps"), Read(modes::device_rate), "Pace display and sending, and set a serial line; 633 is 2400 bps with 8 data bits"),
         C::new("DEVICE CODE ASCII", None, Set(Choice::DeviceCode(DeviceCode::Ascii)), "A plain terminal"),
         C::new("DEVICE CODE 37", None, Set(Choice::DeviceCode(DeviceCode::Model37)), "Even parity on --plain output, for a Teletype 37"),
         C::new("DEVICE CODE EXTRA-PADDING", None, Set(Choice::DeviceCode(DeviceCode::ExtraPadding)), "NULs after CR on --plain output"),

@@ -333,6 +333,8 @@ impl Value for Intercept {
 pub struct Rate {
     pub send: Option<u32>,
     pub display: Option<u32>,
+    /// The character size of DEVICE RATE's code. Only a serial line has a use for it.
+    pub data_bits: Option<u8>,
 }
 
 impl Value for Rate {
@@ -346,6 +348,7 @@ impl Value for Rate {
         Ok(Self {
             send: one(send)?,
             display: one(display)?,
+            data_bits: None,
         })
     }
     fn show(&self) -> String {

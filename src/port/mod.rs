@@ -448,7 +448,11 @@ impl Port {
     }
 
     /// A message that is also a step of the timeline.
-    fn announce(&mut self, notice: Notice) {
+    fn announce(&mut self, mut notice: Notice) {
+        if self.number == PortNumber::TAPE {
+            // The guide's section 8 names the tape's two sides. One TCP connection is both.
+            notice.text.insert_str(0, "MTR and MTT: ");
+        }
         self.wire.note(notice.to_string(), &mut self.common);
         self.emit(PortEvent::Notice(notice));
     }

@@ -2,6 +2,7 @@
 
 mod connection;
 mod devices;
+mod guide;
 mod old_telnet;
 mod options;
 mod prediction;

@@ -332,6 +332,11 @@ impl Call {
         };
         match &self.peer {
             Peer::Caller(address) => word.saying(format!("call from {address}")),
+            // The guide's section 4-E. TCP cannot take up a connection again, so the host's session is not the old one.
+            _ if was_suspended => word.saying(format!(
+                "{}; the host broke the connection, so this is a new one",
+                self.peer_name()
+            )),
             _ => word.saying(self.peer_name()),
         }
     }

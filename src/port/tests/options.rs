@@ -150,7 +150,7 @@ fn com_port_sets_the_line_and_times_a_break() {
         sub(44, &[1, 0, 0, 0x25, 0x80])
     );
     assert_eq!(
-        rig.command("device rate 633"),
+        rig.command("device rate 2400 bps"),
         sub(44, &[1, 0, 0, 0x09, 0x60])
     );
     assert_eq!(

@@ -46,8 +46,17 @@ pub fn tell(setting: Setting, settings: &Settings, telnet: &mut Telnet) {
     let rate = settings.rate.display;
     let message = match setting {
         Setting::Baud => Message::Baud(settings.baud.map(|baud| baud.0).or(rate).unwrap_or(0)),
-        Setting::Rate => Message::Baud(rate.unwrap_or(0)),
-        Setting::DataBits => Message::DataBits(settings.data_bits.map_or(0, |bits| bits.0 as u8)),
+        Setting::Rate => {
+            send(&Message::Baud(rate.unwrap_or(0)), telnet);
+            let Some(bits) = settings.rate.data_bits else {
+                return;
+            };
+            Message::DataBits(bits)
+        }
+        Setting::DataBits => {
+            let chosen = settings.data_bits.map(|bits| bits.0 as u8);
+            Message::DataBits(chosen.or(settings.rate.data_bits).unwrap_or(0))
+        }
         Setting::Parity => Message::Parity(settings.parity.map_or(0, |code| code.0)),
         Setting::StopBits => Message::StopBits(settings.stop_bits.map_or(0, |code| code.0)),
         Setting::FlowControl => {

@@ -1,0 +1,91 @@
+//! The worked examples of the TIP User's Guide, by section.
+
+use super::sub;
+use crate::port::Opened;
+use crate::testing::Rig;
+use crate::view::Surface;
+
+const DO_COM_PORT: &[u8] = b"\xff\xfd\x2c";
+
+#[test]
+fn section_4e_a_restored_connection_is_said_to_be_a_new_one() {
+    let mut rig = Rig::open("reconnect = true");
+    rig.port().handle_closed(None);
+    assert!(rig.said().starts_with("CONNECTION SUSPENDED"));
+
+    rig.wait(1000);
+    rig.port().handle_opened(&Opened::Dialled);
+    let said = rig.said();
+    assert!(said.starts_with("CONNECTION RESTORED"), "{said}");
+    assert!(said.contains("the host broke the connection"), "{said}");
+}
+
+#[test]
+fn section_5a_each_rate_code_sets_the_speeds_and_the_character_size() {
+    for (code, send, display, bits) in [
+        (178, 110, 110, 8),
+        (308, 150, 150, 8),
+        (373, 300, 300, 8),
+        (438, 600, 600, 8),
+        (503, 1200, 1200, 8),
+        (568, 1800, 1800, 8),
+        (633, 2400, 2400, 8),
+        (754, 110, 9600, 8),
+        (243, 134, 134, 8),
+        // The guide has no example of a smaller character.
+        (617, 2400, 2400, 7),
+        (65, 75, 75, 5),
+    ] {
+        let mut rig = Rig::open("");
+        rig.host(DO_COM_PORT);
+        let baud = [&[1], &u32::to_be_bytes(display)[..]].concat();
+        assert_eq!(
+            rig.types(&format!("@D R {code}\r")),
+            [sub(44, &baud), sub(44, &[2, bits])].concat(),
+            "{code}"
+        );
+        assert_eq!(rig.port().settings().rate.send, Some(send));
+    }
+}
+
+#[test]
+fn section_5a_a_character_size_waits_for_a_host_that_has_a_serial_line() {
+    let mut rig = Rig::open("");
+    assert_eq!(rig.types("@D R 617\r"), b"");
+
+    let (sent, seven_bits) = (rig.host(DO_COM_PORT), sub(44, &[2, 7]));
+    assert!(sent.windows(seven_bits.len()).any(|it| it == seven_bits));
+}
+
+#[test]
+fn section_5a_a_device_code_is_taken_only_where_it_acts() {
+    for (surface, taken) in [
+        (Surface::FullScreen, "A2"),
+        (Surface::Plain, "A3EO2"),
+        (Surface::Pipe, "A"),
+    ] {
+        for code in "A3EO2".chars() {
+            let mut rig = Rig::open("");
+            rig.view.surface = surface;
+            rig.command(&format!("D C {code}"));
+            let answer = if taken.contains(code) { "SET" } else { "CANT" };
+            assert!(rig.said().starts_with(answer), "{surface:?} {code}");
+        }
+    }
+}
+
+#[test]
+fn section_8_the_tapes_connection_is_told_from_the_terminals() {
+    let mut rig = Rig::new("");
+    rig.types("@77 OPEN example.net\r");
+    rig.said();
+
+    let tape = rig.hub.tape_tab();
+    let port = &mut rig.hub.nearest_mut(tape).port;
+    port.handle_opened(&Opened::Dialled);
+    port.handle_closed(None);
+    assert_eq!(
+        rig.said(),
+        "OPEN MTR and MTT: example.net\nCLOSED MTR and MTT: by example.net"
+    );
+}

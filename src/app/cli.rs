@@ -58,9 +58,9 @@ pub struct Client {
     /// Connect to the built-in host, with the inspector open; needs no network
     #[arg(long, conflicts_with = "host")]
     pub demo: bool,
-    /// The TIP of 1977: @ counts anywhere, and only a command word's first letter matters
+    /// The TIP of 1977: @ counts anywhere, only a command word's first letter matters, and keys go singly
     #[arg(long)]
-    pub classic: bool,
+    classic: bool,
     /// One stream of text and no full screen, for screen readers and the terminal's own scrollback
     #[arg(long)]
     pub plain: bool,
@@ -256,6 +256,7 @@ impl Client {
             .into_iter()
             .find_map(|name| std::env::var(name).ok());
         let settings = [
+            (Setting::Classic, when(self.classic, "true")),
             (
                 Setting::Family,
                 when(given(flags.ipv4, "-4"), "ipv4").or(when(given(flags.ipv6, "-6"), "ipv6")),

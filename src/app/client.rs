@@ -129,7 +129,6 @@ fn set_up(options: &Client, config: Config, surface: Surface) -> (Hub, View) {
         },
     );
     view.joins_esc = tty::is_multiplexed();
-    view.is_classic = options.classic;
     view.is_telnet = options.is_telnet;
     view.inspector.is_open = options.demo;
     Seat::new(&mut hub, &mut view).arrange();

@@ -44,7 +44,7 @@ fn the_guides_summary_works_in_full_and_by_initials() {
             let line = format!("1 {typed} {argument}");
             let mut rig = Rig::new(BOOK);
             rig.connect("tardis");
-            rig.view.is_classic = is_classic;
+            rig.command(&format!("set classic {is_classic}"));
             let parsed = parse(&line, grammar(rig.sight(), Opener::Intercept('@'))).unwrap();
             assert!(
                 parsed.command.spellings().any(|spelling| spelling == words),

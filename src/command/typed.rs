@@ -18,7 +18,7 @@ pub fn grammar(sight: Sight<'_>, opener: Opener) -> Grammar {
     );
     match opener {
         Opener::Escape => Grammar::Full,
-        Opener::Intercept(_) if sight.view.is_classic => Grammar::Classic,
+        Opener::Intercept(_) if sight.port().settings().classic => Grammar::Classic,
         Opener::Intercept(_) if has_host => Grammar::TipOnly,
         Opener::Intercept(_) => Grammar::TipFirst,
     }
@@ -44,7 +44,7 @@ pub fn run_line(seat: &mut Seat<'_>, line: &str, opener: Opener) -> bool {
     if let (Some(notice), Opener::Intercept(c)) = (bad, opener) {
         let key = Key::typing(c);
         let mut advice = format!("{key}{key} sends {key}; SET intercept none turns it off");
-        if seat.port().is_open() && !seat.view.is_classic {
+        if seat.port().is_open() && !seat.port().settings().classic {
             seat.view.refused_line = Some((seat.view.front(), format!("{c}{line}")));
             advice.insert_str(0, "Tab sends it to the host; ");
         }

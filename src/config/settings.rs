@@ -29,6 +29,7 @@ settings! {
     BinaryInput binary_input: Option<bool> = None, "Ask for, or refuse, BINARY on what we send; auto agrees when asked";
     BinaryOutput binary_output: Option<bool> = None, "Ask for, or refuse, BINARY on what the host sends; auto agrees when asked";
     Intercept intercept: Intercept = Intercept(Some('@')), "The character that starts a TIP command";
+    Classic classic: bool = false, "The TIP of 1977, as with --classic: @ counts anywhere, Rubout aborts a command, and keys go singly";
     Predict predict: Predict = Predict::Auto, "Show keys before a slow host echoes them; auto does above 60 ms";
     ConnectTimeout connect_timeout: Duration = Duration::from_secs(15), "Seconds to wait for a host to answer; 0 is no limit";
     Keepalive keepalive: Duration = Duration::ZERO, "Seconds between IAC NOPs on a quiet connection; 0 is off";

@@ -16,6 +16,10 @@ pub fn handle_key(seat: &mut Seat<'_>, mut line: CommandLine, key: Key) {
         Opener::Intercept(c) => key.character() == Some(c),
     };
     let backs_out = line.editor.is_empty() && Edit::for_key(key) == Some(Edit::Backspace);
+    // The guide's section 3. Ctrl-H still erases.
+    let is_rubbed_out = key.code == KeyCode::Backspace
+        && line.opener != Opener::Escape
+        && seat.port().settings().classic;
     let is_escape = seat.hub.config.keymap.escape == Some(key);
     let cycle = line.cycle.take();
 
@@ -27,7 +31,7 @@ pub fn handle_key(seat: &mut Seat<'_>, mut line: CommandLine, key: Key) {
         } else {
             type_key(seat, key)
         };
-    } else if is_cancel(key) || backs_out {
+    } else if is_cancel(key) || backs_out || is_rubbed_out {
         return seat.view.command_history.rewind();
     } else if is_escape && line.opener != Opener::Escape {
         return seat.prompt("");

@@ -111,7 +111,7 @@ fn handle_free_key(seat: &mut Seat<'_>, key: Key) {
         .0
         .filter(|&c| key.character() == Some(c));
     let intercept =
-        intercept.filter(|_| seat.view.is_classic || seat.port().is_at_intercept_point());
+        intercept.filter(|_| seat.port().settings().classic || seat.port().is_at_intercept_point());
 
     if escape == Some(key) {
         seat.prompt("");

@@ -7,6 +7,7 @@ use super::dialogue::Dialogue;
 use super::output::Output;
 use super::wire::modes::{EchoMode, Modes};
 use super::wire::{Outgoing, Spelling, Wire};
+use crate::config::values::Enter;
 use crate::protocol::Command;
 use crate::protocol::options::rcte::Released;
 use crate::screen::Screen;
@@ -68,9 +69,14 @@ impl Targets<'_> {
             .options()
             .linemode()
             .is_some_and(|linemode| linemode.echoes_literally());
+        // The guide's section 4-D: with no linefeed inserted, the TIP has none to echo.
+        let settings = &self.common.settings;
+        let is_return_bare = settings.classic && matches!(settings.enter, Enter::CrNul | Enter::Cr);
+
         let mut shown = String::with_capacity(text.len());
         for c in text.chars() {
             match c {
+                '\r' if is_return_bare => shown.push(c),
                 '\r' | '\n' => shown.push_str("\r\n"),
                 '\x08' | '\x7f' => shown.push_str("\x08 \x08"),
                 '\0'..='\x1f' if c != '\t' && !is_literal => {

@@ -50,7 +50,6 @@ pub struct Errands {
 
 pub struct View {
     pub surface: Surface,
-    pub is_classic: bool,
     /// Whether the program was run under the name `telnet`.
     pub is_telnet: bool,
     pub is_zoomed: bool,
@@ -79,7 +78,6 @@ impl View {
     pub fn new(hub: &Hub, surface: Surface, terminal: WindowSize) -> Self {
         Self {
             surface,
-            is_classic: false,
             is_telnet: false,
             is_zoomed: false,
             is_locked: false,

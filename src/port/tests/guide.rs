@@ -89,3 +89,33 @@ fn section_8_the_tapes_connection_is_told_from_the_terminals() {
         "OPEN MTR and MTT: example.net\nCLOSED MTR and MTT: by example.net"
     );
 }
+
+#[test]
+fn section_3_rubout_aborts_a_classic_command() {
+    let book = "[hosts.one]\naddress = 'example.net'\nnumber = 1";
+    for (classic, is_called) in [(true, false), (false, true)] {
+        let mut rig = Rig::new(&format!("[defaults]\nclassic = {classic}\n{book}"));
+        rig.types("@O 15\x7f\r");
+        assert_eq!(rig.said().starts_with("TRYING"), is_called);
+    }
+}
+
+#[test]
+fn section_4d_the_classic_tip_starts_by_sending_each_key() {
+    assert_eq!(Rig::open("").types("a"), b"");
+
+    let mut rig = Rig::open("classic = true");
+    assert_eq!(rig.types("a@@"), b"a@");
+    assert_eq!(rig.host(b"\xff\xfd\x22"), b"\xff\xfc\x22");
+    assert_eq!(rig.types("@T O L\rb"), b"");
+    assert_eq!(rig.types("\r@T E 0\rc"), b"b\r\nc");
+}
+
+#[test]
+fn section_4d_return_is_echoed_as_it_is_sent() {
+    for (classic, shown) in [(true, "xbc\nd"), (false, "abc\nx\nd")] {
+        let mut rig = Rig::open(&format!("classic = {classic}"));
+        assert_eq!(rig.types("@C I L\rabc\r@I L\rx\rd\r"), b"abc\r\0x\r\nd\r\n");
+        assert_eq!(rig.received(), shown);
+    }
+}

@@ -76,7 +76,7 @@ fn the_intercept_counts_only_where_it_cannot_be_text() {
     let mut rig = Rig::remote("");
     assert_eq!(rig.types("@quit\r"), b"");
     assert!(rig.said().contains("@@ sends @"));
-    rig.view.is_classic = true;
+    rig.command("set classic true");
     assert_eq!(rig.types("a@sxx bxx\r"), b"a\xff\xf3");
 }
 

@@ -91,7 +91,7 @@ impl Modes {
         };
         let transmit = match settings.transmit {
             _ if is_controlled => TransmitMode::Rcte,
-            SendWhen::Auto if host_wants_lines => TransmitMode::Line,
+            SendWhen::Auto if host_wants_lines && !settings.classic => TransmitMode::Line,
             SendWhen::Auto | SendWhen::Character => TransmitMode::Character,
             SendWhen::Line | SendWhen::Linefeed => TransmitMode::Line,
             SendWhen::Message => TransmitMode::Message,

@@ -100,10 +100,10 @@ impl<'a> Terms<'a> {
             }
             (Us, O::LINEMODE) => {
                 // Otherwise the host would take each key, Backspace too, for part of an edited line.
-                let edits_lines = matches!(
-                    settings.transmit,
-                    SendWhen::Auto | SendWhen::Line | SendWhen::Linefeed
-                );
+                let edits_lines = match settings.transmit {
+                    SendWhen::Auto => !settings.classic,
+                    chosen => matches!(chosen, SendWhen::Line | SendWhen::Linefeed),
+                };
                 Wish::accept_if(has_screen && edits_lines)
             }
             (Us, O::RECONNECTION) => Wish::accept_if(settings.reconnection != Reconnection::Never),

@@ -304,7 +304,7 @@ fn a_numbered_flag_may_stand_anywhere() {
         client.apply(&mut config).map(|()| {
             (
                 client.hosts().collect::<Vec<_>>(),
-                config.flags.settings().binary_output,
+                config.flags.settings().binary_output.wants_option(),
             )
         })
     };

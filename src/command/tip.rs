@@ -6,7 +6,7 @@ use super::table::Flag::*;
 use super::table::{Definition as C, Family};
 use super::{calls, files, modes, ports, signals};
 use crate::config::settings::Choice;
-use crate::config::values::{DeviceCode, Echo, Enter, Intercept, Protocol, SendWhen};
+use crate::config::values::{Binary, DeviceCode, Echo, Enter, Intercept, Protocol, SendWhen};
 use crate::protocol::Command::*;
 
 #[rustfmt::skip]
@@ -47,10 +47,10 @@ pub static FAMILIES: &[Family] = &[
         C::new("SEND COMMAND", None, Run(signals::tip_command), "Old Telnet: the far TIP runs the line that you type next"),
     ]},
     Family { title: "Protocol", commands: &[
-        C::new("BINARY INPUT START", None, Set(Choice::BinaryInput(Some(true))), "Ask to send eight-bit data untranslated"),
-        C::new("BINARY INPUT END", None, Set(Choice::BinaryInput(Some(false))), "Stop sending in BINARY, and refuse to"),
-        C::new("BINARY OUTPUT START", None, Set(Choice::BinaryOutput(Some(true))), "Ask the host to send eight-bit data untranslated"),
-        C::new("BINARY OUTPUT END", None, Set(Choice::BinaryOutput(Some(false))), "Stop receiving in BINARY, and refuse to"),
+        C::new("BINARY INPUT START", None, Set(Choice::BinaryInput(Binary::Raw)), "Send all eight bits of each key as typed, @ included"),
+        C::new("BINARY INPUT END", None, Set(Choice::BinaryInput(Binary::REFUSED)), "Stop sending in BINARY, and refuse to"),
+        C::new("BINARY OUTPUT START", None, Set(Choice::BinaryOutput(Binary::Raw)), "Ask the host to send eight-bit data untranslated"),
+        C::new("BINARY OUTPUT END", None, Set(Choice::BinaryOutput(Binary::REFUSED)), "Stop receiving in BINARY, and refuse to"),
         C::new("OLD TELNET", None, Set(Choice::Protocol(Protocol::Old)), "Speak 1972's Telnet of one-byte signals (RFC 318)"),
         C::new("NEW TELNET", None, Set(Choice::Protocol(Protocol::New)), "Speak today's Telnet (RFC 854)"),
     ]},

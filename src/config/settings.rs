@@ -26,8 +26,8 @@ settings! {
     Negotiate negotiate: Negotiate = Negotiate::Auto, "Whether to open with requests; auto does on Telnet's own port; off is plain TCP";
     Protocol protocol: Protocol = Protocol::New, "RFC 854, or the one-byte signals of RFC 318";
     ShowOptions show_options: bool = false, "Show each Telnet command that is sent or received as a message";
-    BinaryInput binary_input: Option<bool> = None, "Ask for, or refuse, BINARY on what we send; auto agrees when asked";
-    BinaryOutput binary_output: Option<bool> = None, "Ask for, or refuse, BINARY on what the host sends; auto agrees when asked";
+    BinaryInput binary_input: Binary = Binary::AUTO, "Ask for, or refuse, BINARY on what we send; auto agrees when asked; raw is BINARY INPUT START";
+    BinaryOutput binary_output: Binary = Binary::AUTO, "Ask for, or refuse, BINARY on what the host sends; auto agrees when asked; raw is BINARY OUTPUT START";
     Intercept intercept: Intercept = Intercept(Some('@')), "The character that starts a TIP command";
     Classic classic: bool = false, "The TIP of 1977, as with --classic: @ counts anywhere, Rubout aborts a command, and keys go singly";
     Predict predict: Predict = Predict::Auto, "Show keys before a slow host echoes them; auto does above 60 ms";

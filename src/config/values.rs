@@ -361,6 +361,45 @@ impl Value for Rate {
     }
 }
 
+/// What is wanted of BINARY in one direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    /// The option alone: asked for, refused, or with `None` agreed to.
+    Option(Option<bool>),
+    /// The TIP's binary mode (User's Guide, section 5-C). It asks for the option, and then no byte has a meaning here.
+    Raw,
+}
+
+impl Binary {
+    pub const AUTO: Self = Self::Option(None);
+    pub const REFUSED: Self = Self::Option(Some(false));
+
+    pub fn wants_option(self) -> Option<bool> {
+        match self {
+            Self::Option(wanted) => wanted,
+            Self::Raw => Some(true),
+        }
+    }
+}
+
+impl Value for Binary {
+    const CHOICES: &[&str] = &["auto", "true", "false", "raw"];
+    fn parse(text: &str) -> Result<Self, String> {
+        if is_any(text, &["raw"]) {
+            return Ok(Self::Raw);
+        }
+        Value::parse(text)
+            .map(Self::Option)
+            .map_err(|_| wrong(text, Self::CHOICES))
+    }
+    fn show(&self) -> String {
+        match self {
+            Self::Option(wanted) => wanted.show(),
+            Self::Raw => "raw".into(),
+        }
+    }
+}
+
 /// Values that RFC 2217 numbers from 1.
 macro_rules! serial_codes {
     ($($name:ident = $list:expr;)*) => {$(

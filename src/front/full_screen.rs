@@ -122,7 +122,9 @@ impl Front for FullScreen {
                     self.painter.forget();
                     self.frames = Frames::default();
                 }
-                Input::Event(Event::Key(_)) => self.frames.note_key(received_bytes(sight)),
+                Input::Event(Event::Key(_)) | Input::Latin1(_) => {
+                    self.frames.note_key(received_bytes(sight))
+                }
                 _ => {}
             }
 

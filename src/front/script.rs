@@ -126,7 +126,7 @@ impl Script {
         }
 
         let port = &engine.hub.nearest(front).port;
-        let is_binary = port.settings().binary_input == Some(true);
+        let is_binary = port.settings().binary_input.wants_option() == Some(true);
         let escape = engine
             .hub
             .config

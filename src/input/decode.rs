@@ -94,7 +94,12 @@ impl Decoder {
             } else if begins_meta_report(rest) && !is_all {
                 break;
             } else if let Some((event, length)) = next(rest, is_all) {
-                inputs.push(Input::Event(event));
+                inputs.push(match event {
+                    Event::Key(key) if str::from_utf8(&rest[..length]).is_err() => {
+                        Input::Latin1(Key::new(key.code, key.modifiers))
+                    }
+                    _ => Input::Event(event),
+                });
                 taken += length;
             } else {
                 break;
@@ -292,6 +297,7 @@ mod tests {
         decoder.give_up(&mut events);
         let event = |input| match input {
             Input::Event(event) => event,
+            Input::Latin1(key) => press(key.code, key.modifiers),
             Input::Paste(part) => Event::Paste(part.text),
         };
         events.into_iter().map(event).collect()

@@ -26,6 +26,8 @@ use crate::view::{Seat, Sight};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Input {
     Event(Event),
+    /// A key whose byte was not UTF-8, read as Latin-1.
+    Latin1(Key),
     Paste(PastePart),
 }
 
@@ -38,6 +40,7 @@ pub fn handle(seat: &mut Seat<'_>, input: Input) {
         Input::Event(Event::Mouse(event)) => mouse::handle(seat, event),
         Input::Event(Event::Resize(columns, rows)) => seat.resize(WindowSize { columns, rows }),
         Input::Event(_) => {}
+        Input::Latin1(key) => handle_latin1(seat, key),
         Input::Paste(part) => handle_paste(seat, part),
     }
 }
@@ -87,6 +90,14 @@ pub fn handle_key(seat: &mut Seat<'_>, key: Key) {
     }
 }
 
+fn handle_latin1(seat: &mut Seat<'_>, key: Key) {
+    if seat.view.overlay.is_some() || !seat.port().modes().is_raw {
+        return handle_key(seat, key);
+    }
+    seat.view.scroll.follow(seat.view.front());
+    type_in(seat, &Typed::Latin1(key));
+}
+
 fn is_cancel(key: Key) -> bool {
     matches!(key.character(), Some('\x1b' | '\x03'))
 }
@@ -109,7 +120,7 @@ fn handle_free_key(seat: &mut Seat<'_>, key: Key) {
         .settings()
         .intercept
         .0
-        .filter(|&c| key.character() == Some(c));
+        .filter(|&c| key.character() == Some(c) && !seat.port().modes().is_raw);
     let intercept =
         intercept.filter(|_| seat.port().settings().classic || seat.port().is_at_intercept_point());
 

@@ -466,6 +466,15 @@ impl Port {
         self.with_keyboard(|keyboard, to| keyboard.type_key(key, to));
     }
 
+    /// A key that came as one byte past 127, and was read as Latin-1.
+    pub fn type_latin1(&mut self, key: Key) {
+        if self.modes().is_raw {
+            self.with_keyboard(|keyboard, to| keyboard.type_latin1(key, to));
+        } else {
+            self.type_key(key);
+        }
+    }
+
     pub fn paste(&mut self, part: &PastePart) {
         if self.call.has_lost_host() || self.output.is_lent() {
             return self.common.ring();

@@ -46,6 +46,8 @@ pub struct Telnet {
     dialect: Dialect,
     decoder: codec::Decoder,
     old_decoder: old::Decoder,
+    /// Whether Old Telnet's signals are taken for data, as in the TIP's binary output mode.
+    ignores_old_signals: bool,
     policy: Policy,
     table: Table,
     synch: Synch,
@@ -80,6 +82,7 @@ impl Telnet {
                 let binary = self.is_enabled(Side::Him, TelnetOption::BINARY);
                 self.decoder.next(input, binary)
             }
+            Dialect::Old { .. } if self.ignores_old_signals => return mem::take(input),
             Dialect::Old { .. } => self.old_decoder.next(input),
             Dialect::Raw => return mem::take(input),
         };
@@ -316,6 +319,10 @@ impl Telnet {
 
     pub(crate) fn set_old_data_type(&mut self, data_type: DataType) {
         self.old_decoder.data_type = data_type;
+    }
+
+    pub(crate) fn ignore_old_signals(&mut self, ignore: bool) {
+        self.ignores_old_signals = ignore;
     }
 
     pub(crate) fn table(&self) -> &Table {

@@ -165,9 +165,25 @@ impl Keyboard {
             to.common.ring();
         } else if !to.wire.is_open() {
             self.type_ahead(key, &text, to.common);
-        } else if !self.is_flow_control(key, to) {
+        } else if to.modes().is_raw || !self.is_flow_control(key, to) {
             self.type_at_host(key, &text, to);
         }
+    }
+
+    /// A key whose byte was not UTF-8. In binary input it goes as that byte, behind all that was typed before it.
+    pub(super) fn type_latin1(&mut self, key: Key, to: &mut Targets<'_>) {
+        if self.is_busy() || !to.wire.queue().has_room() {
+            return to.common.ring();
+        }
+        self.begin_input(to);
+        self.draft.transmit_now(to);
+
+        let bytes: Vec<u8> = text_of(key, to).chars().map(|c| c as u8).collect();
+        to.wire.send_bytes(&bytes);
+        if let Some(c) = key.printable() {
+            to.echo(&c.to_string());
+        }
+        self.end_input(false);
     }
 
     /// During a paste a key waits behind it, and Esc or Ctrl-C cancels it. Ctrl-C then goes to the host too.
@@ -187,7 +203,7 @@ impl Keyboard {
     }
 
     fn spell(&mut self, key: Key, to: &mut Targets<'_>) -> Option<Key> {
-        if to.common.settings.device_code != DeviceCode::Ibm2741 {
+        if to.common.settings.device_code != DeviceCode::Ibm2741 || to.modes().is_raw {
             return Some(key);
         }
         match self.speller.spell(key) {
@@ -286,7 +302,7 @@ impl Keyboard {
     }
 
     fn send_key(&mut self, key: Key, text: &str, to: &mut Targets<'_>) {
-        if let Some(extended) = extended(key, to.wire) {
+        if let Some(extended) = extended(key, to.wire).filter(|_| !to.modes().is_raw) {
             return to.wire.enqueue(Outgoing::Extended(extended));
         }
 
@@ -541,6 +557,7 @@ impl Keyboard {
 /// In the terminal's new-line mode Enter is CR and LF, unless the user has chosen what it is.
 fn lacks_line_feed(to: &Targets<'_>) -> bool {
     to.screen().wants_line_feed()
+        && !to.modes().is_raw
         && matches!(to.common.settings.enter, Enter::Auto | Enter::Telnet)
         && !to.spelling().encode("\r").ends_with(b"\n")
 }
@@ -548,7 +565,7 @@ fn lacks_line_feed(to: &Targets<'_>) -> bool {
 fn text_of(key: Key, to: &Targets<'_>) -> String {
     let text = key.encode(to.screen());
     let sends_bs = key.code == KeyCode::Backspace && to.common.settings.backspace == Backspace::Bs;
-    if sends_bs {
+    if sends_bs && !to.modes().is_raw {
         text.replace('\x7f', "\x08")
     } else {
         text

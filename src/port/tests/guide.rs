@@ -1,10 +1,11 @@
 //! The worked examples of the TIP User's Guide, by section.
 
 use super::sub;
-use crate::port::Opened;
+use crate::port::{EchoMode, Opened};
 use crate::testing::Rig;
 use crate::view::Surface;
 
+const DO_BINARY: &[u8] = b"\xff\xfd\0";
 const DO_COM_PORT: &[u8] = b"\xff\xfd\x2c";
 
 #[test]
@@ -118,4 +119,67 @@ fn section_4d_return_is_echoed_as_it_is_sent() {
         assert_eq!(rig.types("@C I L\rabc\r@I L\rx\rd\r"), b"abc\r\0x\r\nd\r\n");
         assert_eq!(rig.received(), shown);
     }
+}
+
+/// With BINARY INPUT START given after `commands`, and agreed.
+fn in_binary_input(settings: &str, commands: &str) -> Rig {
+    let mut rig = Rig::open(settings);
+    assert_eq!(rig.types(&format!("{commands}@B I S\r")), b"\xff\xfb\0");
+    rig.host(DO_BINARY);
+    rig
+}
+
+#[test]
+fn section_5c_binary_input_leaves_no_key_a_meaning() {
+    let settings = "backspace = 'bs'\nencoding = 'cp437'\ndevice_code = '2741'";
+    let mut rig = in_binary_input(settings, "@C I L\r");
+    let typed = "@C\ra\x7f\x15\x13\"cé";
+    assert_eq!(rig.types(typed), typed.as_bytes());
+
+    assert_eq!(rig.command("b i e"), b"\xff\xfc\0");
+    assert_eq!(rig.types("\r@S B\r"), b"\r\0\xff\xf3");
+    assert_eq!(in_binary_input("", "@I L\r").types("\r"), b"\r\n");
+}
+
+#[test]
+fn section_5c_the_option_alone_or_a_refusal_leaves_commands_as_they_were() {
+    let mut rig = Rig::open("binary_input = true");
+    rig.host(DO_BINARY);
+    assert_eq!(rig.types("@C I L\ra\r"), b"a\r\0");
+
+    let mut rig = Rig::open("");
+    rig.types("@B I S\r");
+    rig.host(b"\xff\xfe\0");
+    assert_eq!(rig.types("@S B\r"), b"\xff\xf3");
+}
+
+#[cfg(unix)]
+#[test]
+fn section_5c_bytes_that_are_not_utf8_go_as_they_are() {
+    use crate::input::{self, decode::Decoder};
+
+    for (mut rig, expected) in [
+        (in_binary_input("", ""), &b"\x80\xe9x\xff\xff\x1b\xe9y"[..]),
+        (Rig::remote(""), "\u{80}éxÿ\x1béy".as_bytes()),
+    ] {
+        let mut inputs = Vec::new();
+        Decoder::default().feed(b"\x80\xe9x\xff\x1b\xe9y", &mut inputs);
+        for input in inputs {
+            input::handle(&mut rig.seat(), input);
+        }
+        assert_eq!(rig.sent(), expected);
+    }
+}
+
+#[test]
+fn section_5c_both_directions_act_under_old_telnet() {
+    let mut rig = Rig::open("protocol = 'old'");
+    assert_eq!(rig.types("@B O S\r@B I S\r"), b"");
+    rig.host("größe".as_bytes());
+    assert_eq!(rig.received(), "größe");
+    assert_eq!(rig.types("@é\r"), "@é\r".as_bytes());
+
+    rig.command("b o e");
+    rig.host(b"\x84");
+    assert_eq!(rig.port().modes().echo, EchoMode::Remote);
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Wire;
 use crate::config::settings::Settings;
-use crate::config::values::{Echo, SendWhen};
+use crate::config::values::{Binary, Echo, SendWhen};
 use crate::protocol::{Dialect, QState, Side, TelnetOption};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +48,8 @@ pub struct Modes {
     /// With no connection, the one that will be asked for.
     pub echo: EchoMode,
     pub transmit: TransmitMode,
+    /// Whether BINARY INPUT START is in force. Only New Telnet has a host to ask first.
+    pub is_raw: bool,
     /// Whether the two ends pass the turn by GA.
     pub takes_turns: bool,
     /// The echo mode that the user chose, if another is in force.
@@ -89,9 +91,14 @@ impl Modes {
         } else {
             EchoMode::Local
         };
+        let has_binary =
+            wire.is_on(Side::Us, TelnetOption::BINARY) || wire.telnet().dialect() != Dialect::New;
+        let is_raw = settings.binary_input == Binary::Raw && wire.is_open() && has_binary;
         let transmit = match settings.transmit {
             _ if is_controlled => TransmitMode::Rcte,
-            SendWhen::Auto if host_wants_lines && !settings.classic => TransmitMode::Line,
+            SendWhen::Auto if host_wants_lines && !settings.classic && !is_raw => {
+                TransmitMode::Line
+            }
             SendWhen::Auto | SendWhen::Character => TransmitMode::Character,
             SendWhen::Line | SendWhen::Linefeed => TransmitMode::Line,
             SendWhen::Message => TransmitMode::Message,
@@ -106,6 +113,7 @@ impl Modes {
         Self {
             echo,
             transmit,
+            is_raw,
             takes_turns: echo == EchoMode::Half && sends_go_ahead,
             unmet_echo: wanted_echo.filter(|&wanted| wanted != echo && echo != EchoMode::Hidden),
             unmet_transmit: Some(settings.transmit)

@@ -17,6 +17,7 @@ pub struct Spelling {
     pub is_old_ascii: bool,
     sends_only_ascii: bool,
     drops_eighth_bit: bool,
+    is_raw: bool,
     enter: &'static str,
 }
 
@@ -31,9 +32,11 @@ impl Spelling {
                 .unwrap_or_default(),
         };
 
+        let is_raw = wire.modes(settings).is_raw;
         let is_binary = wire.is_on(Side::Us, TelnetOption::BINARY);
         let is_edited_here = wire.options().linemode().map(|linemode| linemode.edits());
         let enter = match (settings.enter, is_edited_here) {
+            (Enter::Auto | Enter::Telnet | Enter::CrNul, _) if is_raw => "\r",
             // Under EDIT the host's terminal driver is off, and in BINARY its server does not translate either.
             (Enter::Auto | Enter::Telnet, Some(true)) if is_binary => "\n",
             (Enter::Auto | Enter::Telnet, _) if is_binary => "\r",
@@ -57,6 +60,7 @@ impl Spelling {
             is_old_ascii,
             sends_only_ascii: is_old_ascii || is_agreed_ascii || drops_eighth_bit,
             drops_eighth_bit,
+            is_raw,
             enter,
         }
     }
@@ -71,12 +75,16 @@ impl Spelling {
     }
 
     pub fn can_encode(self, text: &str) -> bool {
-        (text.is_ascii() || !self.sends_only_ascii) && self.encoding.encode(text).is_some()
+        let is_allowed = text.is_ascii() || !self.sends_only_ascii;
+        self.is_raw || (is_allowed && self.encoding.encode(text).is_some())
     }
 
     /// CR stands for Enter. A character that has no code becomes a question mark.
     pub fn encode(self, text: &str) -> Vec<u8> {
         let mut text = text.replace('\r', self.enter);
+        if self.is_raw {
+            return text.into_bytes();
+        }
         if !self.can_encode(&text) {
             let or_question_mark = |c: char| {
                 if self.can_encode(c.encode_utf8(&mut [0; 4])) {

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Role, serial};
 use crate::config::settings::{Setting, Settings};
-use crate::config::values::{Echo, Negotiate, Protocol, Reconnection, SendWhen};
+use crate::config::values::{Binary, Echo, Negotiate, Protocol, Reconnection, SendWhen};
 use crate::notice::{Notice, Word};
 use crate::port::common::Common;
 use crate::protocol::Side::{self, Him, Us};
@@ -90,8 +90,8 @@ impl<'a> Terms<'a> {
             (_, O::SGA) => Wish::accept_if(settings.echo != Echo::Half),
             (Him, O::RCTE) if has_screen && settings.echo == Echo::Controlled => Wish::Ask,
             (Him, O::RCTE) => Wish::accept_if(has_screen && settings.echo == Echo::Auto),
-            (Us, O::BINARY) => Wish::of_choice(settings.binary_input),
-            (Him, O::BINARY) => Wish::of_choice(settings.binary_output),
+            (Us, O::BINARY) => Wish::of_choice(settings.binary_input.wants_option()),
+            (Him, O::BINARY) => Wish::of_choice(settings.binary_output.wants_option()),
             (Us, O::COM_PORT) if serial::is_configured(settings) => Wish::Ask,
             (Us, O::NEW_ENVIRON)
                 if self.role.user(settings).is_some() && self.opens_with_requests() =>
@@ -101,7 +101,7 @@ impl<'a> Terms<'a> {
             (Us, O::LINEMODE) => {
                 // Otherwise the host would take each key, Backspace too, for part of an edited line.
                 let edits_lines = match settings.transmit {
-                    SendWhen::Auto => !settings.classic,
+                    SendWhen::Auto => !settings.classic && settings.binary_input != Binary::Raw,
                     chosen => matches!(chosen, SendWhen::Line | SendWhen::Linefeed),
                 };
                 Wish::accept_if(has_screen && edits_lines)
@@ -164,6 +164,8 @@ impl Wishes {
             telnet.set_dialect(terms.dialect());
             *self = Self::default();
         }
+
+        telnet.ignore_old_signals(terms.settings.binary_output == Binary::Raw);
 
         let named = O::named().flat_map(|(option, _)| Side::BOTH.map(|side| (side, option)));
         for (side, option) in OPENING.into_iter().chain(named) {

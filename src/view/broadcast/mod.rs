@@ -28,6 +28,7 @@ const OVERHEAD: usize = 256;
 #[derive(Clone, Debug)]
 pub enum Typed {
     Key(Key),
+    Latin1(Key),
     Paste(PastePart),
 }
 
@@ -35,6 +36,7 @@ impl Typed {
     pub fn give_to(&self, port: &mut Port) {
         match self {
             Self::Key(key) => port.type_key(*key),
+            Self::Latin1(key) => port.type_latin1(*key),
             Self::Paste(part) => port.paste(part),
         }
     }
@@ -42,7 +44,7 @@ impl Typed {
     /// A key that types no character counts as a control.
     fn text(&self) -> String {
         match self {
-            Self::Key(key) => key.character().unwrap_or('\x1b').into(),
+            Self::Key(key) | Self::Latin1(key) => key.character().unwrap_or('\x1b').into(),
             Self::Paste(part) => part.text.clone(),
         }
     }
@@ -136,7 +138,7 @@ impl Broadcast {
         self.last_progress = Some(hub.now());
 
         match typed {
-            Typed::Key(_) => self.take(hub, front, typed.clone()),
+            Typed::Key(_) | Typed::Latin1(_) => self.take(hub, front, typed.clone()),
             Typed::Paste(part) => {
                 for line in part.lines() {
                     self.take(hub, front, Typed::Paste(line));

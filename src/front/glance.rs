@@ -10,8 +10,8 @@ use crate::view::Sight;
 pub struct Glance {
     state: Connection,
     modes: Modes,
-    /// The keys that are held, the line, and the cursor's place in it.
-    pending: Option<(String, String, usize)>,
+    /// The keys that were echoed, those that are held, the line, and the cursor's place in it.
+    pending: Option<([String; 3], usize)>,
     predicted: String,
     progress: Option<String>,
     paste_percent: Option<usize>,
@@ -31,9 +31,12 @@ impl Glance {
         Self {
             state: port.call().state(),
             modes: port.modes(),
-            pending: port
-                .pending()
-                .map(|it| (it.held.into(), it.line.into(), it.before_cursor.len())),
+            pending: port.pending().map(|it| {
+                (
+                    [it.echoed, it.held, it.line].map(String::from),
+                    it.before_cursor.len(),
+                )
+            }),
             predicted: port.predicted(),
             progress: port.keyboard().progress().map(String::from),
             paste_percent: port.keyboard().paste().percent(),

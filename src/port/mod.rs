@@ -165,10 +165,10 @@ impl Port {
         self.wire.is_all_sent() && !self.keyboard.paste().is_under_way()
     }
 
-    /// Typed text that the host has not been sent. `None` while input is hidden.
+    /// Typed text that is being echoed, or that the host has not been sent. `None` while input is hidden.
     pub fn pending(&self) -> Option<Pending<'_>> {
         self.keyboard
-            .pending()
+            .pending(self.output.echo_line())
             .filter(|_| self.modes().echo != EchoMode::Hidden)
     }
 

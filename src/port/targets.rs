@@ -57,12 +57,16 @@ impl Targets<'_> {
         self.wire.mask_mut().clear();
     }
 
-    /// Shows typed text in RECEIVED, if echo is local.
+    /// Shows typed text in RECEIVED and in the ECHO pane, if echo is local.
     pub fn echo(&mut self, text: &str) {
         let is_function_key = text.starts_with('\x1b') && text.len() > 1;
-        if self.modes().echo != EchoMode::Local || is_function_key {
+        if text.is_empty() || is_function_key {
             return;
         }
+        if self.modes().echo != EchoMode::Local {
+            return self.output.echo_line_mut().clear();
+        }
+        self.output.echo_line_mut().add(text);
 
         let is_literal = self
             .wire
@@ -103,6 +107,12 @@ impl Targets<'_> {
     }
 
     pub fn release_rcte(&mut self, released: Released) {
+        let echo_line = self.output.echo_line_mut();
+        echo_line.add(&released.print);
+        if let Some(key) = released.unprinted_break {
+            echo_line.add_unechoed(key);
+        }
+
         let print = released.print.replace('\r', "\r\n");
         // Under RCTE the host decides where echo falls among its output, so it keeps its place in the queue.
         if self.output.has_text_to_show() {

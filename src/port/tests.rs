@@ -7,6 +7,7 @@ mod old_telnet;
 mod options;
 mod prediction;
 mod reconnection;
+mod rubin;
 mod terminal;
 mod typing;
 

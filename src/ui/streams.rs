@@ -83,7 +83,7 @@ pub fn message_cover(hub: &Hub) -> Option<Duration> {
 /// Returns the cursor's place in the ECHO pane.
 pub fn draw(sight: Sight<'_>, layout: &Layout, buffer: &mut Buffer) -> Option<Cursor> {
     let (mut messages, mut echo) = (layout.messages, layout.echo);
-    let text = echo_text(sight);
+    let mut text = echo_text(sight);
     // With no rows of their own, the streams borrow the last, while they have something to say.
     let last_row = Rect {
         y: layout.body.bottom().saturating_sub(1),
@@ -97,6 +97,12 @@ pub fn draw(sight: Sight<'_>, layout: &Layout, buffer: &mut Buffer) -> Option<Cu
     } else if messages.is_empty() && message_cover(sight.hub).is_some() {
         messages = last_row;
     }
+
+    // What has been echoed is in RECEIVED too, so it is no reason to borrow a row.
+    if let Some(pending) = sight.port().pending().filter(|_| text.prompt.is_empty()) {
+        text.before_cursor.insert_str(0, &visible(pending.echoed));
+    }
+
     for area in [messages, echo] {
         clear(buffer, area, sight.theme().text);
     }

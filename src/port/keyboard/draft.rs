@@ -4,6 +4,7 @@ use std::mem;
 
 use crate::config::values::SendWhen;
 use crate::editor::{Edit, History, LineEditor, MAX_LINE};
+use crate::port::output::EchoLine;
 use crate::port::targets::Targets;
 use crate::port::wire::modes::TransmitMode;
 use crate::protocol::options::linemode::Function;
@@ -17,6 +18,8 @@ const TAB_WIDTH: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Pending<'a> {
+    /// The start of the line, which has been echoed here and is no longer held.
+    pub echoed: &'a str,
     pub held: &'a str,
     pub line: &'a str,
     pub before_cursor: &'a str,
@@ -38,8 +41,9 @@ pub struct Draft {
 
 impl Draft {
     /// `None` while it is concealed.
-    pub fn pending(&self) -> Option<Pending<'_>> {
+    pub fn pending<'a>(&'a self, echo_line: &'a EchoLine) -> Option<Pending<'a>> {
         let pending = Pending {
+            echoed: echo_line.before(&self.held),
             held: &self.held,
             line: self.line.text(),
             before_cursor: self.line.before_cursor(),

@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 use super::common::Common;
 use super::dialogue::{Dialogue, prompt};
 use super::event::{PortEvent, Request, Trouble};
+use super::output::EchoLine;
 use super::targets::Targets;
 use super::wire::modes::{EchoMode, TransmitMode};
 use super::wire::{Outgoing, Wire};
@@ -98,8 +99,8 @@ impl Keyboard {
         self.place != Place::LineStart
     }
 
-    pub(super) fn pending(&self) -> Option<Pending<'_>> {
-        self.draft.pending()
+    pub(super) fn pending<'a>(&'a self, echo_line: &'a EchoLine) -> Option<Pending<'a>> {
+        self.draft.pending(echo_line)
     }
 
     pub(super) fn is_typing_secret(
@@ -517,6 +518,7 @@ impl Keyboard {
 
         self.place = Place::LineStart;
         self.draft.clear();
+        to.output.echo_line_mut().clear();
         self.paste = Paste::default();
         self.speller = Speller::default();
         to.wire.drop_unsent();

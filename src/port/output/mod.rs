@@ -1,5 +1,6 @@
 //! The output: the ECHO and RECEIVED streams on their way to the screen. Echo goes first, and nothing delays it.
 
+mod echo_line;
 mod room;
 mod waiting;
 mod zmodem;
@@ -19,6 +20,7 @@ use crate::screen::Screen;
 use crate::screen::encoding::{Decoder, Encoding};
 use crate::screen::stray::{CANCEL, StringWatch};
 use crate::size::WindowSize;
+pub(super) use echo_line::EchoLine;
 pub use room::Room;
 use waiting::Waiting;
 use zmodem::Lookout;
@@ -55,6 +57,7 @@ pub struct Output {
     /// What waits for the owner, or for the transfer.
     unclaimed: Vec<u8>,
     waiting: Waiting,
+    echo_line: EchoLine,
     pacer: Pacer,
     /// Whether a format has paused the text at the end of a page.
     awaits_key: bool,
@@ -75,6 +78,7 @@ impl Output {
             is_lent: false,
             unclaimed: Vec::new(),
             waiting: Waiting::default(),
+            echo_line: EchoLine::default(),
             pacer: Pacer::default(),
             awaits_key: false,
             decoder: Decoder::new(Encoding::default()),
@@ -112,6 +116,14 @@ impl Output {
 
     pub(super) fn screen_mut(&mut self) -> &mut Screen {
         &mut self.screen
+    }
+
+    pub(super) fn echo_line(&self) -> &EchoLine {
+        &self.echo_line
+    }
+
+    pub(super) fn echo_line_mut(&mut self) -> &mut EchoLine {
+        &mut self.echo_line
     }
 
     pub(super) fn unclaimed_mut(&mut self) -> &mut Vec<u8> {

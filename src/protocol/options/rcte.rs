@@ -168,6 +168,8 @@ impl fmt::Display for Reset {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Released {
     pub print: String,
+    /// The break that follows `print`, if the host is to echo it.
+    pub unprinted_break: Option<char>,
     pub send: String,
 }
 
@@ -265,6 +267,7 @@ impl User {
             }
             if is_break {
                 self.running = false;
+                released.unprinted_break = unit.filter(|_| !self.printing.breaks);
                 let through_the_break = self.unsent.len().saturating_sub(self.unprinted.len());
                 released
                     .send

@@ -85,3 +85,16 @@ fn the_intercept_is_doubled_changed_and_obeyed() {
     rig.types("\r!c\r");
     assert!(rig.said().contains("CLOSED"));
 }
+
+/// Section 5, PROCESSTELNETCMD.
+#[test]
+fn a_withdrawn_echo_is_cant_only_if_it_was_asked_for() {
+    for (settings, is_cant) in [("echo = 'remote'", true), ("", false)] {
+        let mut rig = Rig::remote(settings);
+        assert_eq!(rig.host(b"\xff\xfc\x01"), b"\xff\xfe\x01");
+        assert_eq!(rig.said().contains("CANT"), is_cant);
+
+        rig.host(b"\xff\xfc\x01");
+        assert_eq!(rig.said(), "");
+    }
+}

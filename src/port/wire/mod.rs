@@ -498,6 +498,10 @@ impl Wire {
             Frame::Negotiation(verb, option) if outcome == Outcome::Denied => {
                 self.report_denial(verb.side().other(), option, common);
             }
+            // Rubin, section 5: an echo that was asked for is missed whenever it ends.
+            Frame::Negotiation(Verb::Wont, TelnetOption::ECHO) if outcome == Outcome::Accepted => {
+                self.report_denial(Side::Him, TelnetOption::ECHO, common);
+            }
             Frame::Old(OldSignal::NoEcho) => {
                 let was_asked_for = common.settings.echo == Echo::Remote;
                 if was_asked_for && !self.is_on(Side::Him, TelnetOption::SGA) {

@@ -261,7 +261,7 @@ impl Wishes {
             return None;
         }
         Some(match (side, option) {
-            (Him, O::ECHO) => "the host refuses to echo, so echo stays local".into(),
+            (Him, O::ECHO) => "the host refuses to echo, so echo is local".into(),
             _ => format!("the host refuses {} {option}", Verb::about(side, true)),
         })
     }

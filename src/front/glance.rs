@@ -2,7 +2,7 @@
 //!
 //! The full screen is drawn again after an event, a message or a command, or when this differs from the last time.
 
-use crate::port::wire::Gauges;
+use crate::port::wire::{Gauges, Turn};
 use crate::port::{Connection, Modes};
 use crate::view::Sight;
 
@@ -16,7 +16,7 @@ pub struct Glance {
     progress: Option<String>,
     paste_percent: Option<usize>,
     is_stopped: bool,
-    is_our_turn: bool,
+    turn: Turn,
     is_logged: bool,
     is_recorded: bool,
     is_scrolled_back: bool,
@@ -41,7 +41,7 @@ impl Glance {
             progress: port.keyboard().progress().map(String::from),
             paste_percent: port.keyboard().paste().percent(),
             is_stopped: port.is_output_stopped(),
-            is_our_turn: gauges.is_our_turn,
+            turn: port.wire().queue().turn(),
             is_logged: tab.is_logged,
             is_recorded: tab.is_recorded,
             is_scrolled_back: sight.view.scroll.is_held(tab.id()),

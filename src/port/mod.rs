@@ -496,9 +496,10 @@ impl Port {
         self.with_keyboard(Keyboard::cancel_paste);
     }
 
-    /// TRANSMIT NOW: sends what is held, with no line end.
+    /// TRANSMIT NOW: sends what is held, with no line end, even in the host's turn.
     pub fn transmit_now(&mut self) {
         self.with_keyboard(Keyboard::transmit_now);
+        self.wire.override_turn();
     }
 
     /// FLUSH. Returns whether there was anything to drop.

@@ -37,15 +37,26 @@ impl Targets<'_> {
         if text.is_empty() {
             return;
         }
-        self.wire.send_bytes(&self.spelling().encode(text));
+        if self.modes().takes_turns {
+            self.send_in_turns(text);
+        } else {
+            self.wire.send_bytes(&self.spelling().encode(text));
+        }
+
         if text.contains(['\r', '\n']) {
             self.leave_mask();
             self.dialogue
                 .note_enter(self.output.screen(), self.common.now);
         }
+    }
 
-        if self.modes().takes_turns && text.ends_with('\r') {
-            self.wire.enqueue(Outgoing::Command(Command::GoAhead));
+    /// In half duplex, each line passes the turn to the host.
+    fn send_in_turns(&mut self, text: &str) {
+        for line in text.split_inclusive('\r') {
+            self.wire.send_bytes(&self.spelling().encode(line));
+            if line.ends_with('\r') {
+                self.wire.enqueue(Outgoing::Command(Command::GoAhead));
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! A port against a scripted host, by subject.
 
 mod connection;
+mod davidson;
 mod devices;
 mod guide;
 mod old_telnet;

@@ -22,7 +22,7 @@ pub(super) enum WireTimer {
     Negotiation,
     Status,
     SerialBreak,
-    /// Data to send that a rate holds back.
+    /// Data to send that a rate, or the host's turn, holds back.
     Rate,
     Keepalive,
 }

@@ -10,6 +10,7 @@ use super::{cut, hints, put};
 use crate::config::values::Value;
 use crate::notice::counted;
 use crate::port::Connection;
+use crate::port::wire::Turn;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::line::width;
 use crate::view::Sight;
@@ -110,10 +111,10 @@ fn add_activity(parts: &mut Parts, sight: Sight<'_>) {
         parts.add(Rank::State, "STOPPED", theme.warning);
     }
     if port.modes().takes_turns {
-        let turn = if port.wire().gauges().is_our_turn {
-            "GA: your turn"
-        } else {
-            "their turn"
+        let turn = match port.wire().queue().turn() {
+            Turn::Ours => "GA: your turn",
+            Turn::Awaited(_) => "their turn: waiting",
+            Turn::Unclaimed | Turn::Theirs | Turn::Overridden => "their turn",
         };
         parts.add(Rank::Activity, turn, theme.key);
     }

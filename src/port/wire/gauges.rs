@@ -23,8 +23,6 @@ pub struct Gauges {
     pub sent: Traffic,
     /// From a request to its answer.
     pub round_trip: Option<Duration>,
-    /// In half duplex: whether the other end has sent GA since we last did.
-    pub is_our_turn: bool,
     /// Whether the other end has sent any Telnet command. A bare serial bridge never does.
     pub has_spoken_telnet: bool,
 }

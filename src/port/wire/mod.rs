@@ -11,6 +11,7 @@ mod role;
 mod serial;
 mod spelling;
 pub mod timeline;
+mod turn;
 pub mod wishes;
 
 use std::collections::VecDeque;
@@ -45,6 +46,7 @@ use reconnection::{Decision, Stage};
 pub(super) use role::Role;
 pub(super) use spelling::Spelling;
 use timeline::Timeline;
+pub use turn::Turn;
 use wishes::{Terms, Wish, Wishes};
 
 /// Replies that may wait for a host that does not read. Past it, we stop reading too.
@@ -298,7 +300,6 @@ impl Wire {
     }
 
     pub(super) fn enqueue(&mut self, item: Outgoing) {
-        self.gauges.is_our_turn &= !matches!(item, Outgoing::Command(Command::GoAhead));
         if self.is_open {
             self.queue.push(item);
         }
@@ -332,6 +333,10 @@ impl Wire {
         }
     }
 
+    pub(super) fn override_turn(&mut self) {
+        self.queue.override_turn();
+    }
+
     /// Returns the number of bytes.
     pub(super) fn drop_unsent(&mut self) -> usize {
         let unsent = self.queue.len();
@@ -358,6 +363,12 @@ impl Wire {
 
     /// Hands the core the next of the user's data, if it has nothing else to send.
     fn release(&mut self, common: &Common) {
+        // In a pipe nobody is there to override the wait.
+        let takes_turns = self.role.has_screen && self.modes(&common.settings).takes_turns;
+        if takes_turns && self.queue.awaits_turn(common.now) {
+            return;
+        }
+
         if self.telnet.backlog() == 0 && !self.options.serial().suspended {
             self.queue
                 .release(&mut self.telnet, common.settings.rate.send, common.now);
@@ -516,7 +527,7 @@ impl Wire {
     fn handle_command(&mut self, command: Command, common: &mut Common) {
         match command {
             Command::DataMark => self.discard_until = None,
-            Command::GoAhead => self.gauges.is_our_turn = true,
+            Command::GoAhead => self.queue.handle_go_ahead(),
             Command::AbortOutput => {
                 // RFC 726, paragraph 6c3c.
                 if let Some(rcte) = self.options.rcte_mut() {

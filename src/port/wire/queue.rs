@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
+use super::Turn;
 use crate::pacer::Pacer;
 use crate::protocol::options::extend_ascii;
 use crate::protocol::{Command, Telnet, TelnetOption, Transmit};
@@ -35,6 +36,7 @@ pub struct SendQueue {
     items: VecDeque<Outgoing>,
     size: usize,
     pacer: Pacer,
+    turn: Turn,
 }
 
 impl SendQueue {
@@ -44,6 +46,26 @@ impl SendQueue {
 
     pub fn has_room(&self) -> bool {
         self.size < MAX_QUEUED
+    }
+
+    pub fn turn(&self) -> Turn {
+        self.turn
+    }
+
+    pub(super) fn handle_go_ahead(&mut self) {
+        self.turn = Turn::Ours;
+    }
+
+    /// Lets all that is queued go, whoever has the turn.
+    pub(super) fn override_turn(&mut self) {
+        if self.size > 0 {
+            self.turn.override_wait();
+        }
+    }
+
+    /// Whether data is next, and must wait for the host's GA.
+    pub(super) fn awaits_turn(&mut self, now: Instant) -> bool {
+        matches!(self.items.front(), Some(Outgoing::Data(_))) && self.turn.holds(now)
     }
 
     pub(super) fn push(&mut self, item: Outgoing) {
@@ -77,6 +99,7 @@ impl SendQueue {
     pub(super) fn clear(&mut self) {
         self.items.clear();
         self.size = 0;
+        self.turn.end_wait();
     }
 
     /// Hands the core as much as `rate` allows.
@@ -92,6 +115,9 @@ impl SendQueue {
             .pop_front_if(|item| !matches!(item, Outgoing::Data(_)))
         {
             self.size -= 1;
+            if matches!(item, Outgoing::Command(Command::GoAhead)) {
+                self.turn.pass();
+            }
             match item {
                 Outgoing::Command(command) => telnet.send_command(command),
                 Outgoing::Extended(key) => {
@@ -99,6 +125,10 @@ impl SendQueue {
                 }
                 Outgoing::Data(_) => {}
             }
+        }
+
+        if self.size == 0 {
+            self.turn.end_wait();
         }
     }
 
@@ -122,6 +152,7 @@ impl SendQueue {
     }
 
     pub(super) fn due(&self, now: Instant) -> Option<Instant> {
-        self.pacer.busy_until(now).filter(|_| self.size > 0)
+        let due = self.turn.due(now).or(self.pacer.busy_until(now));
+        due.filter(|_| self.size > 0)
     }
 }

@@ -24,7 +24,7 @@ explained! {
     STATUS = 5, "STATUS", "That side reports its view of every option (RFC 859)";
     TIMING_MARK = 6, "TIMING-MARK", "A marker that is answered each time and is never on (RFC 860)";
     RCTE = 7, "RCTE", "The host directs echo and transmission done at the terminal (RFC 726)";
-    NAOL = 8, "NAOL", "Output line width: longer lines are folded";
+    NAOL = 8, "NAOL", "Output line width: longer lines are folded; at an infinite width, the window's edge cuts them";
     NAOP = 9, "NAOP", "Output page size: output waits for a key after each page";
     NAOCRD = 10, "NAOCRD", "What a carriage return does: delay, discard or wait (RFC 652)";
     NAOHTS = 11, "NAOHTS", "Horizontal tab stops (RFC 653)";

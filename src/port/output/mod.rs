@@ -18,6 +18,7 @@ use crate::protocol::options::format::Pause;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::Screen;
 use crate::screen::encoding::{Decoder, Encoding};
+use crate::screen::line::width;
 use crate::screen::stray::{CANCEL, StringWatch};
 use crate::size::WindowSize;
 pub(super) use echo_line::EchoLine;
@@ -318,8 +319,14 @@ impl Output {
             rows,
             &mut text,
         );
+        let is_cut = wire.options().formatter().forbids_folding() && self.route == Route::Screen;
+        let shown = if is_cut {
+            within_margin(&text, &self.screen)
+        } else {
+            &text
+        };
         let mut unlimited = usize::MAX;
-        self.feed(&text, &mut unlimited, wire, common);
+        self.feed(shown, &mut unlimited, wire, common);
         *budget = budget.saturating_sub(FORMAT_COST + (usize::MAX - unlimited));
         self.announce(text, implicit_cr(wire, &common.settings), common);
 
@@ -446,6 +453,23 @@ impl Output {
             }
         }
     }
+}
+
+/// What fits in the cursor's row, of the text that one character has become. Davidson, section 3.4.1:
+/// the left half of a chart is better than both halves mixed.
+fn within_margin<'a>(text: &'a str, screen: &Screen) -> &'a str {
+    let mut room = usize::from(screen.size().columns).saturating_sub(screen.cursor().column);
+    for (offset, c) in text.char_indices() {
+        if c.is_control() && c != '\t' {
+            break;
+        }
+        let cells = width(c.encode_utf8(&mut [0; 4])).max(1);
+        match room.checked_sub(cells) {
+            Some(left) => room = left,
+            None => return &text[..offset],
+        }
+    }
+    text
 }
 
 /// Whether a bare LF also returns the carriage.

@@ -6,7 +6,7 @@ use crossterm::event::Event;
 
 use super::{WILL_ECHO, sub};
 use crate::config::settings::Overrides;
-use crate::port::{Opened, Port, Route, Source};
+use crate::port::{Opened, Port, PortEvent, Route, Source};
 use crate::testing::Rig;
 
 const GA: &[u8] = b"\xff\xf9";
@@ -102,4 +102,19 @@ fn the_copy_command_prints_in_order_at_any_speed() {
         }
         assert_eq!(rig.received(), "COPY (FROM FILE) ABC (TO FILE) XYZ");
     }
+}
+
+/// Section 3.4.1: the left half of a chart.
+#[test]
+fn a_line_of_infinite_width_is_cut_on_the_screen_and_whole_in_the_log() {
+    let mut rig = Rig::open("");
+    rig.host(&[&b"\xff\xfd\x08"[..], &sub(8, &[1, 254])].concat());
+    let left = "L".repeat(80);
+    rig.host(format!("{left}\tright\r\nnext\r\n").as_bytes());
+    assert_eq!(rig.received(), format!("{left}\nnext"));
+    assert!(rig.has_had(|event| matches!(event, PortEvent::Text(it) if it.text.contains("right"))));
+
+    rig.host(&sub(8, &[1, 255, 255]));
+    rig.host(format!("{left}right").as_bytes());
+    assert!(rig.received().ends_with("L\nright"));
 }

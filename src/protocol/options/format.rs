@@ -123,6 +123,11 @@ impl Formatter {
             .any(|option| self.values.contains_key(option))
     }
 
+    /// Whether the sender has suggested an infinite line width, so that no line is to be folded.
+    pub fn forbids_folding(&self) -> bool {
+        self.value(O::NAOL) == Some(WAIT)
+    }
+
     /// Returns the acknowledgement of a change: that we will handle the matter.
     pub fn accept(&mut self, suggestion: Suggestion) -> Option<[u8; 2]> {
         let Suggestion {

@@ -31,6 +31,8 @@ const SLOW_GREETING: Duration = Duration::from_secs(2);
 /// After either side has ended, output is awaited until the program has been quiet this long, and at most this long.
 const QUIET: Duration = Duration::from_millis(250);
 const LAST_WORDS: Duration = Duration::from_secs(1);
+/// No portable call tells that a program waits for input, so one that is quiet this long is taken to.
+const END_OF_TURN: Duration = Duration::from_millis(100);
 /// A caller that has only stopped sending may be waiting for an answer.
 const HALF_CLOSED: Duration = Duration::from_secs(5);
 /// A caller that has gone answers a NOP with a reset. While its keys cannot be read, that is the only way to know.
@@ -179,6 +181,9 @@ impl Caller<'_> {
                 .advance(&mut self.conversation.telnet, mode, now);
             moved |= self.write_program(context);
         }
+        if !moved && self.go_ahead_time().is_some_and(|time| now >= time) {
+            self.conversation.pass_turn();
+        }
         if self.has_ended {
             self.control.release_output(&mut self.conversation.telnet);
         }
@@ -238,8 +243,14 @@ impl Caller<'_> {
             hang_up_time,
             exit_time,
             look_time,
+            self.go_ahead_time(),
         ];
         Pace::Wait(times.into_iter().flatten().min())
+    }
+
+    fn go_ahead_time(&self) -> Option<Instant> {
+        let is_running = self.program.is_some() && self.exited.is_none() && !self.has_ended;
+        (is_running && self.conversation.owes_go_ahead()).then(|| self.last_traffic + END_OF_TURN)
     }
 
     fn is_time_to_start(&self, now: Instant) -> bool {
@@ -453,6 +464,7 @@ impl Caller<'_> {
                 if let Some(second_echo) = &mut self.second_echo {
                     output = second_echo.remove(output, now);
                 }
+                self.conversation.note_output();
                 if self.conversation.is_old() {
                     self.control.handle_output(&old_site::to_ascii(output), now);
                 } else {

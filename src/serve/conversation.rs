@@ -28,6 +28,8 @@ pub struct Conversation {
     /// As the caller gave it.
     terminal: Option<String>,
     after_cr: bool,
+    /// Whether we have written, or the caller has passed us the turn, since our last GA.
+    has_turn: bool,
 }
 
 impl Conversation {
@@ -66,6 +68,7 @@ impl Conversation {
             is_input_hidden: false,
             terminal: None,
             after_cr: false,
+            has_turn: true,
         }
     }
 
@@ -124,7 +127,30 @@ impl Conversation {
                 _ => {}
             }
         }
+
+        self.has_turn |= match &heard {
+            Some(Heard::Keys(keys)) => keys.contains(&b'\r'),
+            Some(Heard::Command(command)) => *command != Command::Nop,
+            None => false,
+        };
         heard
+    }
+
+    pub fn note_output(&mut self) {
+        self.has_turn = true;
+    }
+
+    /// A caller that has refused SGA waits for a GA before it sends (RFC 854).
+    pub fn owes_go_ahead(&self) -> bool {
+        self.has_turn && !self.is_old() && self.telnet.side(Us, O::SGA).state == QState::No
+    }
+
+    /// We now wait for the caller.
+    pub fn pass_turn(&mut self) {
+        if self.owes_go_ahead() {
+            self.has_turn = false;
+            self.telnet.send_command(Command::GoAhead);
+        }
     }
 
     /// CR LF, CR NUL, CR and LF are each one Enter. BINARY is left as it is.

@@ -76,6 +76,21 @@ fn an_old_telnet_site_opens_with_nothing_and_leaves_the_echo_to_the_caller() {
 }
 
 #[test]
+fn a_caller_that_refuses_sga_is_given_the_turn() {
+    let home = Home::new();
+    let (_server, port) = home.serve("", "printf 'name? '; read a; read b; printf $a$b; read c");
+    let caller = Host::call(port);
+    caller.send(b"\xff\xfe\x01\xff\xfe\x03\xff\xfc\x18\xff\xfc\x1f");
+    caller.gets(b"name? \xff\xf9");
+
+    // The program answers the first line with nothing.
+    caller.send(b"x\r\n\xff\xf9");
+    caller.gets(b"\xff\xf9");
+    caller.send(b"y\r\n\xff\xf9");
+    caller.gets(b"xy\xff\xf9");
+}
+
+#[test]
 fn callers_and_idle_time_are_limited() {
     let home = Home::new();
     let (_server, port) = home.serve("--set max_callers=1", "echo ready; cat");

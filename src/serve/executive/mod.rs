@@ -105,6 +105,7 @@ impl Executive {
     }
 
     fn print(&mut self, text: &str) {
+        self.conversation.note_output();
         self.conversation.telnet.send_text(text.as_bytes());
     }
 
@@ -121,6 +122,7 @@ impl Executive {
     /// Hears one more run of keys or frame, waiting for it if need be.
     async fn listen(&mut self) -> Result<(), HungUp> {
         if self.unheard.is_empty() {
+            self.conversation.pass_turn();
             self.flush();
             tokio::select! {
                 received = self.link.receive() => self.unheard = received.ok_or(HungUp)?,
@@ -219,5 +221,35 @@ impl Executive {
                 self.conversation.telnet.send_text(&echo);
             }
         }
+    }
+}
+
+#[tokio::test]
+async fn only_a_caller_that_refuses_sga_gets_go_ahead_after_the_prompt() {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+    for (answer, gets_go_ahead) in [(b"\xff\xfe\x03", true), (b"\xff\xfd\x03", false)] {
+        let (mut caller, pipe) = tokio::io::duplex(1 << 16);
+        let desk = Desk {
+            port: PortNumber(1),
+            switchboard: Switchboard::default(),
+            hosts: Vec::new(),
+            trace: String::new(),
+            keys: Vec::new(),
+            prediction_paused: Rc::default(),
+        };
+        let call = async move {
+            let opening = [&answer[..], b"\xff\xfc\x18\xff\xfc\x1f"].concat();
+            caller.write_all(&opening).await.unwrap();
+
+            // The prompt and its GA are one write.
+            let mut got = Vec::new();
+            while memchr::memmem::find(&got, b"\x1b[1;32m").is_none() {
+                assert!(caller.read_buf(&mut got).await.unwrap() > 0);
+            }
+            got
+        };
+        let ((), got) = tokio::join!(run(pipe, desk), call);
+        assert_eq!(got.ends_with(b" \xff\xf9"), gets_go_ahead);
     }
 }

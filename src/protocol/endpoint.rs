@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::mem;
+use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use super::codec::{self, Token};
@@ -185,6 +186,10 @@ impl Telnet {
     /// The next bytes to write.
     pub fn poll_transmit(&mut self) -> Option<Transmit> {
         self.output.pop()
+    }
+
+    pub(crate) fn poll_transmit_within(&mut self, limit: NonZeroUsize) -> Option<Transmit> {
+        self.output.pop_within(limit)
     }
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due.

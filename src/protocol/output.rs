@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::mem;
+use std::num::NonZeroUsize;
 
 /// Bytes to write to the connection.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,6 +46,22 @@ impl Output {
     pub fn len(&self) -> usize {
         // An allowance for each run, so that a flood of two-byte Synchs counts for the memory that it takes.
         self.tail.len() + self.urgent.iter().map(|run| run.len() + 256).sum::<usize>()
+    }
+
+    /// The same as `pop`, but what is past `limit` stays. Only the last piece of an urgent run is urgent.
+    pub fn pop_within(&mut self, limit: NonZeroUsize) -> Option<Transmit> {
+        let next = self.urgent.front_mut().unwrap_or(&mut self.tail);
+        if next.len() <= limit.get() {
+            return self.pop();
+        }
+
+        let bytes = next.drain(..limit.get()).collect();
+        // The cut may be inside a frame, whose rest must come next.
+        self.settle();
+        Some(Transmit {
+            bytes,
+            urgent: false,
+        })
     }
 
     pub fn pop(&mut self) -> Option<Transmit> {

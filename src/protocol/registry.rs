@@ -20,7 +20,7 @@ explained! {
     ECHO = 1, "ECHO", "That side echoes what the other side types (RFC 857)";
     RECONNECTION = 2, "RECONNECTION", "Moves the call to another host of the host book; refused unless `reconnection` allows it";
     SGA = 3, "SGA", "No go-ahead signals: full duplex, a character at a time (RFC 858)";
-    MESSAGE_SIZE = 4, "MESSAGE-SIZE", "Refused: it sizes the messages of the ARPANET's NCP, and TCP has none";
+    MESSAGE_SIZE = 4, "MESSAGE-SIZE", "Approximate message size: no write is longer than the other end asks (NIC 15393)";
     STATUS = 5, "STATUS", "That side reports its view of every option (RFC 859)";
     TIMING_MARK = 6, "TIMING-MARK", "A marker that is answered each time and is never on (RFC 860)";
     RCTE = 7, "RCTE", "The host directs echo and transmission done at the terminal (RFC 726)";

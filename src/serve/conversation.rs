@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crate::answers::usual_key;
 use crate::protocol::Side::{Him, Us};
-use crate::protocol::options::{Payload, SEND, ttype};
+use crate::protocol::options::{Payload, SEND, message_size, ttype};
 use crate::protocol::{
     Command, Dialect, Event, Frame, OldSignal, Outcome, Policy, QState, Side, Telnet,
     TelnetOption as O, Transmit,
@@ -27,6 +27,7 @@ pub struct Conversation {
     pub is_input_hidden: bool,
     /// As the caller gave it.
     terminal: Option<String>,
+    message_size: message_size::Agreed,
     after_cr: bool,
     /// Whether we have written, or the caller has passed us the turn, since our last GA.
     has_turn: bool,
@@ -39,6 +40,7 @@ impl Conversation {
         for (side, option) in OPENING.into_iter().chain(others) {
             policy.set(side, option, true);
         }
+        policy.set(Us, O::MESSAGE_SIZE, true);
         policy.set(Us, O::RCTE, accepts_rcte);
 
         let mut telnet = Telnet::new(policy);
@@ -67,6 +69,7 @@ impl Conversation {
             size: None,
             is_input_hidden: false,
             terminal: None,
+            message_size: message_size::Agreed::default(),
             after_cr: false,
             has_turn: true,
         }
@@ -109,6 +112,9 @@ impl Conversation {
                     match Payload::parse(option, &bytes) {
                         Ok(Payload::WindowSize(size)) => self.size = Some(size),
                         Ok(Payload::TerminalType(name)) => _ = self.terminal.get_or_insert(name),
+                        Ok(Payload::MessageSize(proposal)) => {
+                            self.message_size.accept(proposal, &mut self.telnet)
+                        }
                         Err(_) if option == O::TTYPE => _ = self.terminal.get_or_insert_default(),
                         _ => {}
                     }
@@ -117,6 +123,11 @@ impl Conversation {
                 Event::Received(Frame::Old(OldSignal::Echo | OldSignal::NoEcho), _) => {
                     self.is_input_hidden = false
                 }
+                Event::Changed {
+                    side,
+                    option: O::MESSAGE_SIZE,
+                    ..
+                } => self.message_size.forget(side),
                 Event::Changed {
                     side: Him,
                     option: O::TTYPE,
@@ -172,7 +183,7 @@ impl Conversation {
 
     pub fn poll_transmit(&mut self) -> Option<Transmit> {
         while self.telnet.poll_event().is_some() {}
-        self.telnet.poll_transmit()
+        self.message_size.next_write(&mut self.telnet)
     }
 }
 
@@ -214,4 +225,21 @@ fn every_line_end_is_one_enter_however_the_stream_is_cut() {
         }
         assert_eq!(keys, b"a\rb\rc\rd\re\r\r", "in pieces of {piece}");
     }
+}
+
+#[test]
+fn a_caller_may_limit_the_size_of_writes() {
+    let mut conversation = Conversation::new(false, Instant::now());
+    let mut input = &b"\xff\xfd\x04\xff\xfa\x04\0\0\x05\xff\xf0"[..];
+    while !input.is_empty() {
+        conversation.hear(&mut input, Instant::now());
+    }
+
+    let writes: Vec<_> = std::iter::from_fn(|| Some(conversation.poll_transmit()?.bytes)).collect();
+    assert!(writes.iter().all(|write| write.len() <= 5));
+    assert!(
+        writes
+            .concat()
+            .ends_with(b"\xff\xfb\x04\xff\xfa\x04\x01\0\x05\xff\xf0")
+    );
 }

@@ -6,7 +6,8 @@ use crossterm::event::Event;
 
 use super::{WILL_ECHO, sub};
 use crate::config::settings::Overrides;
-use crate::port::{Opened, Port, PortEvent, Route, Source};
+use crate::port::{Opened, Port, PortEvent, Route, Signal, Source};
+use crate::protocol::Command;
 use crate::testing::Rig;
 
 const GA: &[u8] = b"\xff\xf9";
@@ -117,4 +118,41 @@ fn a_line_of_infinite_width_is_cut_on_the_screen_and_whole_in_the_log() {
     rig.host(&sub(8, &[1, 255, 255]));
     rig.host(format!("{left}right").as_bytes());
     assert!(rig.received().ends_with("L\nright"));
+}
+
+/// Section 3.4.3.
+#[test]
+fn each_write_keeps_within_the_agreed_message_size() {
+    let mut rig = Rig::open("");
+    assert_eq!(rig.host(b"\xff\xfd\x04"), b"\xff\xfb\x04");
+    assert_eq!(rig.host(&sub(4, &[0, 0, 3])), sub(4, &[1, 0, 3]));
+    assert_eq!(rig.host(&sub(4, &[0, 0, 3])), b"");
+
+    rig.port().send_bytes(b"ab\xffcd");
+    let interrupt = Signal::Function(Command::InterruptProcess);
+    rig.port().signal(interrupt).unwrap();
+    for (bytes, urgent) in [
+        (&b"ab\xff"[..], false),
+        (b"\xffcd", false),
+        (b"\xff\xf4\xff", false),
+        (b"\xf2", true),
+    ] {
+        let write = rig.port().poll_transmit().unwrap();
+        assert_eq!((&write.bytes[..], write.urgent), (bytes, urgent));
+    }
+
+    rig.host(b"\xff\xfe\x04");
+    rig.port().send_bytes(b"abcdef");
+    assert_eq!(rig.port().poll_transmit().unwrap().bytes, b"abcdef");
+}
+
+#[test]
+fn the_hosts_own_message_size_and_a_size_of_nothing_limit_no_write() {
+    let mut rig = Rig::open("");
+    rig.host(b"\xff\xfb\x04\xff\xfd\x04");
+    assert_eq!(rig.host(&sub(4, &[1, 0, 2])), sub(4, &[0, 0, 2]));
+    assert_eq!(rig.host(&sub(4, &[0, 0, 0])), sub(4, &[1, 0, 0]));
+
+    rig.port().send_bytes(b"abcdef");
+    assert_eq!(rig.port().poll_transmit().unwrap().bytes, b"abcdef");
 }

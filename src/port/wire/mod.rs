@@ -377,7 +377,7 @@ impl Wire {
 
     pub(super) fn poll_transmit(&mut self, common: &mut Common) -> Option<Transmit> {
         self.release(common);
-        let transmit = self.telnet.poll_transmit()?;
+        let transmit = self.options.message_size().next_write(&mut self.telnet)?;
         self.gauges.sent.count(transmit.bytes.len());
         self.last_sent = common.now;
         Some(transmit)

@@ -13,7 +13,7 @@ use crate::protocol::options::format::Formatter;
 use crate::protocol::options::lflow::Flow;
 use crate::protocol::options::linemode::Linemode;
 use crate::protocol::options::{
-    Payload, SEND, charset, comport, format, lflow, naws, rcte, status, tspeed, ttype,
+    Payload, SEND, charset, comport, format, lflow, message_size, naws, rcte, status, tspeed, ttype,
 };
 use crate::protocol::{QState, Side, Telnet, TelnetOption as O};
 use crate::screen::encoding::Encoding;
@@ -33,6 +33,7 @@ pub struct Options {
     linemode: Option<Linemode>,
     rcte: Option<rcte::User>,
     formatter: Formatter,
+    message_size: message_size::Agreed,
     extended: ExtendedList,
     charset: Option<Encoding>,
     has_agreed_to_ascii: bool,
@@ -80,6 +81,10 @@ impl Options {
 
     pub(in crate::port) fn flow_mut(&mut self) -> &mut Flow {
         &mut self.flow
+    }
+
+    pub(super) fn message_size(&self) -> &message_size::Agreed {
+        &self.message_size
     }
 
     pub(super) fn charset(&self) -> Option<Encoding> {
@@ -137,6 +142,7 @@ impl Options {
 
     pub(super) fn handle_off(&mut self, side: Side, option: O) -> Option<Change> {
         match (side, option) {
+            (_, O::MESSAGE_SIZE) => self.message_size.forget(side),
             (Side::Us, O::LINEMODE) => self.linemode = None,
             (Side::Us, O::LFLOW) => self.flow.obey(lflow::Order::Off),
             (Side::Us, O::COM_PORT) => self.serial = SerialLine::default(),
@@ -220,11 +226,11 @@ impl Options {
         }
     }
 
-    /// The payloads that get no reply.
+    /// The payloads that leave no reply to be sent.
     fn take_in(
         &mut self,
         payload: Payload,
-        telnet: &Telnet,
+        telnet: &mut Telnet,
         common: &mut Common,
     ) -> Option<Change> {
         match payload {
@@ -232,6 +238,7 @@ impl Options {
             Payload::Rcte(reset) => {
                 return Some(Change::Released(self.rcte.as_mut()?.handle_reset(reset)));
             }
+            Payload::MessageSize(proposal) => self.message_size.accept(proposal, telnet),
             Payload::Flow(order) => self.flow.obey(order),
             Payload::ComPort(report) => {
                 self.serial.note(&report);
@@ -313,6 +320,7 @@ pub(super) fn performer(payload: &Payload) -> Option<Side> {
         Payload::Send | Payload::Format(_) | Payload::Flow(_) | Payload::Linemode(_) => {
             Some(Side::Us)
         }
+        Payload::MessageSize(proposal) => Some(proposal.sender),
         Payload::Environ(message) => Some(if message.is_request {
             Side::Us
         } else {

@@ -110,6 +110,7 @@ impl<'a> Terms<'a> {
             (Us, O::LFLOW) => Wish::accept_if(has_screen),
             (Us, _) if format::is_member(option) => Wish::accept_if(has_screen),
             (Us, O::TTYPE | O::NAWS | O::TSPEED | O::NEW_ENVIRON | O::TIMING_MARK) => Wish::Accept,
+            (_, O::MESSAGE_SIZE) => Wish::Accept,
             (Him, O::MCCP2 | O::GMCP | O::MSSP) => Wish::Accept,
             (_, O::STATUS | O::EOR | O::CHARSET | O::COM_PORT | O::EXTEND_ASCII | O::EXOPL) => {
                 Wish::Accept

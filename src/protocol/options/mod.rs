@@ -9,9 +9,9 @@ pub mod format;
 pub mod lflow;
 pub mod linemode;
 pub mod mccp;
+pub mod message_size;
 pub mod mud;
 pub mod naws;
-pub mod ncp;
 pub mod rcte;
 pub mod reconnection;
 pub mod status;
@@ -41,6 +41,7 @@ pub enum Payload {
     TerminalType(String),
     WindowSize(WindowSize),
     Status(status::Report),
+    MessageSize(message_size::Proposal),
     Rcte(rcte::Reset),
     Format(format::Suggestion),
     Extended(extend_ascii::Character),
@@ -74,7 +75,7 @@ impl Payload {
             O::GMCP => Self::Text(mud::gmcp(bytes)?),
             O::MSSP => Self::Text(mud::mssp(bytes)?),
             O::RECONNECTION => Self::Text(reconnection::Order::parse(bytes)?.to_string()),
-            O::MESSAGE_SIZE => Self::Text(ncp::message_size(bytes)?),
+            O::MESSAGE_SIZE => Self::MessageSize(message_size::Proposal::parse(bytes)?),
             _ if format::is_member(option) => {
                 Self::Format(format::Suggestion::parse(option, bytes)?)
             }
@@ -106,6 +107,7 @@ impl fmt::Display for Payload {
             Self::Text(text) | Self::TerminalType(text) => f.write_str(text),
             Self::WindowSize(size) => size.fmt(f),
             Self::Status(report) => report.fmt(f),
+            Self::MessageSize(proposal) => proposal.fmt(f),
             Self::Rcte(reset) => reset.fmt(f),
             Self::Format(suggestion) => suggestion.fmt(f),
             Self::Extended(character) => character.fmt(f),

@@ -7,6 +7,7 @@ mod guide;
 mod old_telnet;
 mod options;
 mod prediction;
+mod rcte;
 mod reconnection;
 mod rubin;
 mod terminal;

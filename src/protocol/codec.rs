@@ -3,7 +3,8 @@
 use std::mem;
 
 use super::codes::{IAC, SB, SE};
-use super::{Command, Fault, Frame, TelnetOption, Verb};
+use super::options::rcte;
+use super::{Command, Fault, Frame, ResetForm, TelnetOption, Verb};
 
 /// The largest payloads in use are GMCP's room and item lists, of some tens of KiB.
 pub(crate) const MAX_SUBNEGOTIATION: usize = 256 << 10;
@@ -24,6 +25,8 @@ enum State {
     SubOption,
     Sub(TelnetOption),
     SubIac(TelnetOption),
+    /// In a subcommand of RFC 560.
+    Counted,
 }
 
 #[derive(Debug, Default)]
@@ -33,10 +36,13 @@ pub(crate) struct Decoder {
     overlong: bool,
     /// Whether the last data byte was CR. Commands may stand between it and its NUL.
     after_cr: bool,
+    pub reset_form: ResetForm,
+    /// Bytes that were read in the wrong form, and must be given again before any others.
+    pub misread: Vec<u8>,
 }
 
 impl Decoder {
-    /// Takes the next token off the front of `input`; `None` means that all of it is used up.
+    /// Takes the next token off the front of `input`; `None` means that all of it is used up, or some was misread.
     pub fn next<'a>(&mut self, input: &mut &'a [u8], binary: bool) -> Option<Token<'a>> {
         while let Some(&byte) = input.first() {
             let token = match self.state {
@@ -53,6 +59,10 @@ impl Decoder {
                     let end = memchr::memchr(IAC, input).unwrap_or(input.len());
                     self.collect(option, input.split_off(..end)?)
                 }
+                State::SubIac(_) if !matches!(byte, IAC | SE) && self.is_form_in_doubt() => {
+                    self.take_as_counted();
+                    return None;
+                }
                 State::SubIac(option) if !matches!(byte, IAC | SE) => self.cut_short(option),
                 _ => {
                     *input = &input[1..];
@@ -64,6 +74,49 @@ impl Decoder {
             }
         }
         None
+    }
+
+    fn is_form_in_doubt(&self) -> bool {
+        let is_in_reset = matches!(
+            self.state,
+            State::Sub(TelnetOption::RCTE) | State::SubIac(TelnetOption::RCTE)
+        );
+        is_in_reset && self.reset_form == ResetForm::Unknown && !self.overlong
+    }
+
+    /// The open subnegotiation's bytes as they came.
+    fn raw_payload(&self) -> Vec<u8> {
+        let mut raw = Vec::new();
+        encode_data(&self.payload, &mut raw);
+        if matches!(self.state, State::SubIac(_)) {
+            raw.push(IAC);
+        }
+        raw
+    }
+
+    /// Whether a subcommand of RCTE is open that RFC 560 would call whole.
+    pub fn may_have_whole_reset(&self) -> bool {
+        self.is_form_in_doubt() && rcte::has_announced_length(&self.raw_payload())
+    }
+
+    pub fn take_as_counted(&mut self) {
+        self.misread = self.raw_payload();
+        self.payload = Vec::new();
+        self.reset_form = ResetForm::Counted;
+        self.state = State::Counted;
+    }
+
+    fn count(&mut self, byte: u8) -> Option<Token<'static>> {
+        self.payload.push(byte);
+        if !rcte::has_announced_length(&self.payload) {
+            self.state = State::Counted;
+            return None;
+        }
+        let payload = mem::take(&mut self.payload);
+        Some(Token::Frame(Frame::Subnegotiation(
+            TelnetOption::RCTE,
+            payload,
+        )))
     }
 
     fn data<'a>(&mut self, input: &mut &'a [u8], binary: bool) -> Option<Token<'a>> {
@@ -104,14 +157,21 @@ impl Decoder {
             (State::SubOption, _) => {
                 self.payload = Vec::new();
                 self.overlong = false;
-                self.state = State::Sub(TelnetOption(byte));
+                self.state = match (TelnetOption(byte), self.reset_form) {
+                    (TelnetOption::RCTE, ResetForm::Counted) => State::Counted,
+                    (option, _) => State::Sub(option),
+                };
             }
+            (State::Counted, _) => return self.count(byte),
             (State::Sub(option), _) => self.state = State::SubIac(option),
             (State::SubIac(option), IAC) => {
                 self.state = State::Sub(option);
                 return self.collect(option, &[IAC]);
             }
             (State::SubIac(option), _) => {
+                if option == TelnetOption::RCTE {
+                    self.reset_form = ResetForm::Delimited;
+                }
                 let payload = mem::take(&mut self.payload);
                 return (!self.overlong)
                     .then_some(Token::Frame(Frame::Subnegotiation(option, payload)));
@@ -119,6 +179,10 @@ impl Decoder {
             (_, IAC) => {
                 self.after_cr = false;
                 return Some(Token::Data(&[IAC]));
+            }
+            // The end of RFC 726's form, which was only late.
+            (_, SE) if self.reset_form == ResetForm::Counted => {
+                self.reset_form = ResetForm::Delimited
             }
             (_, SB) => self.state = State::SubOption,
             _ => match (Verb::from_byte(byte), Command::from_byte(byte)) {

@@ -9,6 +9,7 @@ use super::codec::{self, Token};
 use super::negotiation::Table;
 use super::old::{self, DataType};
 use super::output::Output;
+use super::reset_form::{self, ResetForm};
 use super::synch::Synch;
 use super::{
     Command, Event, Frame, OldSignal, OptionSide, Outcome, Policy, QState, Side, TelnetOption,
@@ -55,6 +56,8 @@ pub struct Telnet {
     events: VecDeque<Event>,
     output: Output,
     text_ended_in_cr: bool,
+    /// Until when the first subcommand of RCTE may yet end with IAC SE.
+    reset_end_due: Option<Instant>,
 }
 
 impl Telnet {
@@ -81,7 +84,12 @@ impl Telnet {
         let token = match self.dialect {
             Dialect::New => {
                 let binary = self.is_enabled(Side::Him, TelnetOption::BINARY);
-                self.decoder.next(input, binary)
+                let token = self.decoder.next(input, binary);
+                self.reset_end_due = self
+                    .decoder
+                    .may_have_whole_reset()
+                    .then(|| self.reset_end_due.unwrap_or(now + reset_form::PATIENCE));
+                token
             }
             Dialect::Old { .. } if self.ignores_old_signals => return mem::take(input),
             Dialect::Old { .. } => self.old_decoder.next(input),
@@ -105,6 +113,11 @@ impl Telnet {
     /// Gives up on the requests that are overdue at `now`.
     pub fn handle_timeout(&mut self, now: Instant) {
         self.table.handle_timeout(now, &mut self.events);
+
+        let has_waited = self.reset_end_due.take_if(|due| *due <= now).is_some();
+        if has_waited && self.decoder.may_have_whole_reset() {
+            self.decoder.take_as_counted();
+        }
     }
 
     /// Asks that `side` start or stop performing `option`.
@@ -194,7 +207,11 @@ impl Telnet {
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due.
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.table.poll_timeout()
+        self.table
+            .poll_timeout()
+            .into_iter()
+            .chain(self.reset_end_due)
+            .min()
     }
 
     /// About how many bytes wait for [`poll_transmit`](Self::poll_transmit).
@@ -293,6 +310,22 @@ impl Telnet {
         let negotiation = self.output.take_unsettled();
         self.send_data(data);
         self.output.tail.extend(negotiation);
+    }
+
+    /// Takes RFC 560's form of RCTE too. The caller must then give back what `take_misread` returns.
+    pub(crate) fn learn_reset_form(&mut self) {
+        if self.decoder.reset_form == ResetForm::Delimited {
+            self.decoder.reset_form = ResetForm::Unknown;
+        }
+    }
+
+    pub(crate) fn reset_form(&self) -> ResetForm {
+        self.decoder.reset_form
+    }
+
+    /// Bytes to receive again, ahead of any others. Ask after each `receive` and `handle_timeout`.
+    pub(crate) fn take_misread(&mut self) -> Vec<u8> {
+        mem::take(&mut self.decoder.misread)
     }
 
     pub(crate) fn dialect(&self) -> Dialect {

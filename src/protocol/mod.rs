@@ -45,6 +45,7 @@ pub(crate) mod options;
 mod output;
 mod qmethod;
 mod registry;
+mod reset_form;
 mod synch;
 #[cfg(test)]
 mod tests;
@@ -60,3 +61,4 @@ pub use old::OldSignal;
 pub use output::Transmit;
 pub(crate) use qmethod::{QState, Queue};
 pub use registry::TelnetOption;
+pub(crate) use reset_form::ResetForm;

@@ -19,7 +19,6 @@ use super::settings::ServeSettings;
 use crate::answers;
 use crate::config::values::Protocol;
 use crate::net::Link;
-use crate::protocol::options::rcte::is_break;
 use crate::protocol::{Command, QState, Side, TelnetOption};
 use crate::system::error::cause;
 use crate::turns::{Pace, take_turns};
@@ -326,12 +325,16 @@ impl Caller<'_> {
         while !input.is_empty() {
             match self.conversation.hear(&mut input, now) {
                 Some(Heard::Keys(keys)) => self.take_keys(&keys, mode, now),
-                Some(Heard::Command(command)) if is_break(command) => {
+                Some(Heard::Command(Command::Nop | Command::DataMark | Command::GoAhead)) => {
+                    self.control
+                        .handle_idle_command(&mut self.conversation.telnet, mode, now);
+                }
+                Some(Heard::Command(command)) => {
                     self.control
                         .handle_command(&mut self.conversation.telnet, mode, now);
                     self.obey(command, context);
                 }
-                _ => self
+                None => self
                     .control
                     .handle_negotiation(&mut self.conversation.telnet, mode, now),
             }

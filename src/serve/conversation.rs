@@ -7,7 +7,7 @@ use crate::protocol::Side::{Him, Us};
 use crate::protocol::options::{Payload, SEND, message_size, ttype};
 use crate::protocol::{
     Command, Dialect, Event, Frame, OldSignal, Outcome, Policy, QState, Side, Telnet,
-    TelnetOption as O, Transmit,
+    TelnetOption as O, Transmit, Verb,
 };
 use crate::size::WindowSize;
 
@@ -107,6 +107,15 @@ impl Conversation {
             match event {
                 Event::Received(Frame::Command(command), _) => {
                     heard = Some(Heard::Command(command))
+                }
+                // Under RCTE a request is a break, as NOP is. Those that start RCTE are not.
+                Event::Received(
+                    Frame::Negotiation(verb, option),
+                    Outcome::Accepted | Outcome::Refused,
+                ) if self.telnet.is_enabled(Us, O::RCTE) => {
+                    let is_start =
+                        matches!((verb, option), (Verb::Do, O::RCTE) | (Verb::Dont, O::ECHO));
+                    heard = (!is_start).then_some(Heard::Command(Command::Nop));
                 }
                 Event::Received(Frame::Subnegotiation(option, bytes), Outcome::Accepted) => {
                     match Payload::parse(option, &bytes) {

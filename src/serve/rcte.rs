@@ -143,6 +143,19 @@ impl EchoControl {
         self.fall_back(telnet, mode, now);
     }
 
+    /// A command that does nothing to the program, such as a keepalive, only needs its reset, unless another is owed.
+    pub fn handle_idle_command(&mut self, telnet: &mut Telnet, mode: Mode, now: Instant) {
+        self.handle_negotiation(telnet, mode, now);
+        if self.state != QState::Yes {
+            return;
+        }
+
+        let is_in_step = self.reset.take().is_some() && self.type_ahead.is_empty();
+        if !is_in_step {
+            self.fall_back(telnet, mode, now);
+        }
+    }
+
     /// Ends RCTE, and goes back to remote echo.
     fn fall_back(&mut self, telnet: &mut Telnet, mode: Mode, now: Instant) {
         if self.state == QState::Yes {

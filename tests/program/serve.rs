@@ -160,6 +160,23 @@ fn under_rcte_an_interrupt_takes_nothing_from_the_programs_output() {
 }
 
 #[test]
+fn under_rcte_a_command_or_a_request_gets_its_reset() {
+    let home = Home::new();
+    let (_server, port) = home.serve("", "cat");
+    let caller = Host::call(port);
+    caller.send(b"\xff\xfd\x01\xff\xfd\x03\xff\xfc\x18\xff\xfc\x1f");
+    caller.gets(b"\xff\xfb\x07");
+
+    let reset = b"\xff\xfa\x07\x0b\0\x18\xff\xf0";
+    caller.send(b"\xff\xfd\x07");
+    caller.gets(reset);
+    caller.send(b"\xff\xf1");
+    caller.gets(reset);
+    caller.send(b"\xff\xfd\x05");
+    caller.gets([&b"\xff\xfc\x05"[..], reset].concat());
+}
+
+#[test]
 fn a_caller_that_only_stops_sending_gets_its_answer() {
     let home = Home::new();
     let (_server, port) = home.serve("", "read a; sleep 1; echo \"<$a>\"");

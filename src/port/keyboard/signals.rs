@@ -6,7 +6,6 @@ use crate::port::targets::Targets;
 use crate::port::wire::Outgoing;
 use crate::protocol::old::DataType;
 use crate::protocol::options::linemode::Special;
-use crate::protocol::options::rcte;
 use crate::protocol::{Command, Dialect, Frame, TelnetOption, Verb, old};
 
 /// Something other than text that the user sends or asks of the host.
@@ -38,10 +37,34 @@ pub(in crate::port) fn send_signal(
             keyboard.draft.suppress_line_end();
             Ok(())
         }
-        Signal::SerialBreak => to.wire.start_serial_break(to.common.now),
-        Signal::Negotiation(verb, option) => to.wire.ask(verb, option, to.common),
-        Signal::StatusRequest => to.wire.ask_status(to.common),
+        Signal::SerialBreak => as_rcte_break(to, |to| to.wire.start_serial_break(to.common.now)),
+        Signal::Negotiation(verb, option) => {
+            as_rcte_break(to, |to| to.wire.ask(verb, option, to.common))
+        }
+        Signal::StatusRequest => as_rcte_break(to, |to| to.wire.ask_status(to.common)),
     }
+}
+
+/// Under RCTE a request follows the text typed before it, and is a break if it sends anything.
+fn as_rcte_break(
+    to: &mut Targets<'_>,
+    request: impl FnOnce(&mut Targets<'_>) -> Result<(), Notice>,
+) -> Result<(), Notice> {
+    if let Some(rcte) = to.wire.options_mut().rcte_mut() {
+        let unsent = rcte.take_unsent();
+        to.send_text(&unsent);
+        to.wire.release(to.common);
+    }
+
+    let backlog = to.wire.telnet().backlog();
+    request(to)?;
+
+    let has_sent = to.wire.telnet().backlog() > backlog;
+    if has_sent && let Some(rcte) = to.wire.options_mut().rcte_mut() {
+        let released = rcte.handle_command();
+        to.release_rcte(released);
+    }
+    Ok(())
 }
 
 /// The others overtake text that is not sent yet.
@@ -77,7 +100,7 @@ fn send_function(
     if let Some(rcte) = to.wire.options_mut().rcte_mut() {
         if is_abort {
             rcte.resynchronise();
-        } else if rcte::is_break(command) {
+        } else {
             let released = rcte.handle_command();
             to.release_rcte(released);
         }

@@ -86,12 +86,21 @@ impl Inbox {
         }
     }
 
-    pub fn consume(&mut self, bytes: usize) {
-        let buffer = if self.is_reading_inflated() {
+    fn buffer_mut(&mut self) -> &mut Buffer {
+        if self.is_reading_inflated() {
             &mut self.inflated
         } else {
             &mut self.wire
-        };
-        buffer.taken += bytes;
+        }
+    }
+
+    pub fn consume(&mut self, bytes: usize) {
+        self.buffer_mut().taken += bytes;
+    }
+
+    /// Makes `bytes` the next to be parsed.
+    pub fn put_back(&mut self, bytes: Vec<u8>) {
+        let buffer = self.buffer_mut();
+        buffer.bytes.splice(buffer.taken..buffer.taken, bytes);
     }
 }

@@ -362,7 +362,7 @@ impl Wire {
     }
 
     /// Hands the core the next of the user's data, if it has nothing else to send.
-    fn release(&mut self, common: &Common) {
+    pub(super) fn release(&mut self, common: &Common) {
         // In a pipe nobody is there to override the wait.
         let takes_turns = self.role.has_screen && self.modes(&common.settings).takes_turns;
         if takes_turns && self.queue.awaits_turn(common.now) {
@@ -451,6 +451,7 @@ impl Wire {
             8 + taken / 8
         };
         inbox.consume(taken);
+        inbox.put_back(self.telnet.take_misread());
         self.inbox = inbox;
         Ok(cost)
     }
@@ -489,7 +490,7 @@ impl Wire {
         self.gauges.has_spoken_telnet |= outcome.is_some();
         if let Some((option, value)) =
             self.timeline
-                .record_frame(frame, outcome, self.telnet.dialect(), common)
+                .record_frame(frame, outcome, &self.telnet, common)
         {
             self.options.set_value(option, value);
         }
@@ -669,7 +670,10 @@ impl Wire {
 
     pub(super) fn expire(&mut self, timer: WireTimer, common: &mut Common) {
         match timer {
-            WireTimer::Negotiation => self.telnet.handle_timeout(common.now),
+            WireTimer::Negotiation => {
+                self.telnet.handle_timeout(common.now);
+                self.inbox.put_back(self.telnet.take_misread());
+            }
             WireTimer::Status => self.options.give_up_status(&self.telnet, common),
             WireTimer::SerialBreak => {
                 self.serial_break_ends = None;

@@ -15,7 +15,7 @@ use crate::protocol::options::linemode::Linemode;
 use crate::protocol::options::{
     Payload, SEND, charset, comport, format, lflow, message_size, naws, rcte, status, tspeed, ttype,
 };
-use crate::protocol::{QState, Side, Telnet, TelnetOption as O};
+use crate::protocol::{QState, ResetForm, Side, Telnet, TelnetOption as O};
 use crate::screen::encoding::Encoding;
 use crate::size::WindowSize;
 
@@ -135,7 +135,10 @@ impl Options {
             (Side::Him, O::STATUS) if self.status_due.is_some() => {
                 telnet.send_subnegotiation(option, &[SEND]);
             }
-            (Side::Him, O::RCTE) => self.rcte = Some(rcte::User::default()),
+            (Side::Him, O::RCTE) => {
+                self.rcte = Some(rcte::User::default());
+                telnet.learn_reset_form();
+            }
             _ => {}
         }
     }
@@ -236,7 +239,11 @@ impl Options {
         match payload {
             Payload::Extended(character) => return Some(Change::Text(character.to_string())),
             Payload::Rcte(reset) => {
-                return Some(Change::Released(self.rcte.as_mut()?.handle_reset(reset)));
+                let user = self.rcte.as_mut()?;
+                if telnet.reset_form() == ResetForm::Counted {
+                    user.assume_first_breaks();
+                }
+                return Some(Change::Released(user.handle_reset(reset)));
             }
             Payload::MessageSize(proposal) => self.message_size.accept(proposal, telnet),
             Payload::Flow(order) => self.flow.obey(order),

@@ -9,7 +9,7 @@ use crate::port::PortNumber;
 use crate::port::common::Common;
 use crate::port::event::PortEvent;
 use crate::protocol::options::Payload;
-use crate::protocol::{Dialect, Frame, Outcome, TelnetOption};
+use crate::protocol::{Dialect, Frame, IAC, Outcome, ResetForm, SB, Telnet, TelnetOption};
 use crate::screen::text::printable;
 
 const MAX_STEPS: usize = 2000;
@@ -46,6 +46,8 @@ pub struct Step {
     /// Whether the frame's payload is cut short or left out.
     abridged: bool,
     dialect: Dialect,
+    /// The framing, if this is a subcommand of RCTE.
+    reset_form: Option<ResetForm>,
 }
 
 impl Step {
@@ -76,10 +78,13 @@ impl Step {
     }
 
     pub fn hex(&self) -> String {
-        let wire = self
-            .frame()
-            .map(|frame| self.dialect.wire_form(frame))
-            .unwrap_or_default();
+        let wire = match (self.frame(), self.reset_form) {
+            (Some(Frame::Subnegotiation(option, bytes)), Some(ResetForm::Counted)) => {
+                [&[IAC, SB, option.0], &bytes[..]].concat()
+            }
+            (Some(frame), _) => self.dialect.wire_form(frame),
+            (None, _) => Vec::new(),
+        };
         let mut hex = String::with_capacity(3 * wire.len());
         for (index, byte) in wire.iter().enumerate() {
             let gap = if self.abridged && index + 2 == wire.len() {
@@ -124,7 +129,10 @@ impl Step {
 
         match Payload::parse(option, bytes) {
             Ok(payload) => {
-                self.detail = payload.to_string();
+                self.detail = match self.reset_form {
+                    Some(form) => format!("{payload} ({form})"),
+                    None => payload.to_string(),
+                };
                 (payload.is_value() && !self.is_wrong).then_some(option)
             }
             Err(malformed) => {
@@ -187,6 +195,7 @@ impl Timeline {
             is_wrong: false,
             abridged: false,
             dialect: Dialect::New,
+            reset_form: None,
         }
     }
 
@@ -195,9 +204,10 @@ impl Timeline {
         &mut self,
         frame: Frame,
         outcome: Option<Outcome>,
-        dialect: Dialect,
+        telnet: &Telnet,
         common: &mut Common,
     ) -> Option<(TelnetOption, String)> {
+        let is_reset = matches!(frame, Frame::Subnegotiation(TelnetOption::RCTE, _));
         let kind = match outcome {
             Some(outcome) => Kind::Received(frame, outcome),
             None => Kind::Sent(frame),
@@ -205,7 +215,8 @@ impl Timeline {
         let is_wrong = matches!(outcome, Some(Outcome::Unagreed | Outcome::Contradiction));
         let mut step = Step {
             is_wrong,
-            dialect,
+            dialect: telnet.dialect(),
+            reset_form: is_reset.then(|| telnet.reset_form()),
             ..self.step(kind, String::new(), common.now)
         };
         let option = step.read_payload();

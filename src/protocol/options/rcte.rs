@@ -1,10 +1,9 @@
-//! Remote controlled transmission and echoing (RFC 726).
+//! Remote controlled transmission and echoing (RFC 560 and 726). Paragraph numbers are those of RFC 726.
 
 use std::collections::VecDeque;
 use std::fmt;
 
 use super::Malformed;
-use crate::protocol::Command;
 
 const ACT: u8 = 1;
 const SKIP_BREAK: u8 = 2;
@@ -16,9 +15,15 @@ const MAX_TYPE_AHEAD: usize = 8192;
 /// Unsent text goes out at this length even with no break (paragraph 6d4a).
 const MAX_UNSENT: usize = 1024;
 
-/// Paragraph 3e3j makes every command a break. These three are left out, since they are sent without the user.
-pub fn is_break(command: Command) -> bool {
-    !matches!(command, Command::Nop | Command::DataMark | Command::GoAhead)
+/// Whether `bytes` hold a command byte and the classes that it announces. An even one announces none.
+pub fn has_announced_length(bytes: &[u8]) -> bool {
+    bytes.first().is_some_and(|command| {
+        let sets = match command & ACT {
+            0 => 0,
+            _ => (command & (SET_BREAKS | SET_TRANSMITS)).count_ones() as usize,
+        };
+        bytes.len() > 2 * sets
+    })
 }
 
 /// A set of the nine character classes; class 1 is the low bit.
@@ -28,6 +33,8 @@ pub struct Classes(u16);
 impl Classes {
     /// Classes 4 and 5: format effectors and the other controls.
     pub const CONTROLS: Self = Self(0b1_1000);
+    /// Classes 4, 5 and 9, which are the breaks at the start in RFC 560 (its paragraph 2e2e2b).
+    const CONTROLS_AND_SPACE: Self = Self(0b1_0001_1000);
 
     pub fn contains(self, c: char) -> bool {
         let class = match c {
@@ -177,13 +184,16 @@ pub struct Released {
 #[derive(Debug, Default)]
 pub struct User {
     printing: Printing,
-    breaks: Classes,
+    /// `None` until the host names some.
+    breaks: Option<Classes>,
     transmits: Classes,
     /// False from a break until its reset, and before the first.
     running: bool,
     /// `None` is a Telnet command, which is always a break (paragraph 3e3j).
     unprinted: VecDeque<Option<char>>,
     unsent: VecDeque<Option<char>>,
+    /// How many of the unsent keys the next reset sends: up to the last that was a break when typed.
+    deferred: usize,
 }
 
 impl User {
@@ -195,12 +205,34 @@ impl User {
         self.running && !self.printing.text
     }
 
+    /// For a host of RFC 560, which may rely on that paper's classes and name none.
+    pub fn assume_first_breaks(&mut self) {
+        self.breaks.get_or_insert(Classes::CONTROLS_AND_SPACE);
+    }
+
+    fn is_break(&self, c: char) -> bool {
+        self.breaks.is_some_and(|breaks| breaks.contains(c))
+    }
+
+    /// Whether all that was typed goes out with this key.
+    fn ends_unit(&self, c: char) -> bool {
+        // The reset that is awaited may change the classes, so only a control key, such as Ctrl-C, goes ahead of it.
+        let is_sure_break = self.is_break(c) && (self.running || Classes::CONTROLS.contains(c));
+        // With no classes at all, the host would never hear from us.
+        let has_no_classes = self.breaks.unwrap_or_default().0 | self.transmits.0 == 0;
+
+        is_sure_break
+            || self.transmits.contains(c)
+            || (has_no_classes && Classes::CONTROLS.contains(c))
+    }
+
     pub fn handle_key(&mut self, c: char, released: &mut Released) {
         self.unprinted.push_back(Some(c));
         self.unsent.push_back(Some(c));
-        if self.breaks.contains(c) || self.transmits.contains(c) || self.unsent.len() >= MAX_UNSENT
-        {
+        if self.ends_unit(c) || self.unsent.len() >= MAX_UNSENT {
             released.send += &self.take_unsent();
+        } else if self.is_break(c) {
+            self.deferred = self.unsent.len();
         }
         self.print(released);
     }
@@ -221,11 +253,14 @@ impl User {
     pub fn handle_reset(&mut self, reset: Reset) -> Released {
         let mut released = Released::default();
         self.printing = reset.printing.unwrap_or(self.printing);
-        self.breaks = reset.breaks.unwrap_or(self.breaks);
+        self.breaks = reset.breaks.or(self.breaks);
+        released.send = self.unsent.drain(..self.deferred).flatten().collect();
+        self.deferred = 0;
+
         if let Some(transmits) = reset.transmits {
             // Paragraph 6d7c: what was gathered under the old classes goes as a group.
             self.transmits = transmits;
-            released.send = self.take_unsent();
+            released.send += &self.take_unsent();
         }
         self.running = true;
         self.print(&mut released);
@@ -235,7 +270,7 @@ impl User {
     /// Paragraphs 6c3c and 6c4: all input is dropped, and the next word is the host's.
     pub fn resynchronise(&mut self) {
         self.unprinted = Default::default();
-        self.unsent = Default::default();
+        self.take_unsent();
         self.running = false;
     }
 
@@ -243,10 +278,11 @@ impl User {
     pub fn discard_unsent(&mut self) -> bool {
         self.unprinted
             .truncate(self.unprinted.len().saturating_sub(self.unsent.len()));
-        self.unsent.drain(..).count() > 0
+        !self.take_unsent().is_empty()
     }
 
     pub fn take_unsent(&mut self) -> String {
+        self.deferred = 0;
         self.unsent.drain(..).flatten().collect()
     }
 
@@ -254,7 +290,7 @@ impl User {
         while self.running
             && let Some(unit) = self.unprinted.pop_front()
         {
-            let is_break = unit.is_none_or(|c| self.breaks.contains(c));
+            let is_break = unit.is_none_or(|c| self.is_break(c));
             if if is_break {
                 self.printing.breaks
             } else {
@@ -281,71 +317,20 @@ impl User {
 mod tests {
     use super::*;
 
-    /// Section 6, step by step: what the server sends or the user types, then what is printed and sent.
     #[test]
-    fn the_sample_interaction() {
-        enum Step {
-            Server(&'static str, &'static [u8]),
-            Types(&'static str),
+    fn a_reset_encodes_as_it_was_parsed() {
+        for bytes in [
+            &[0][..],
+            &[3],
+            &[7],
+            &[11, 1, 24],
+            &[15, 1, 255],
+            &[25, 0, 8, 0, 32],
+        ] {
+            assert_eq!(Reset::parse(bytes).unwrap().encode(), bytes);
+            assert!(has_announced_length(bytes));
+            assert!(!has_announced_length(&bytes[..bytes.len() - 1]));
         }
-        use Step::*;
-        let dialogue = [
-            (
-                Server("TENEX 1.31.18, TENEX EXEC 1.50.2\r\n@", &[11, 1, 24]),
-                "",
-                "",
-            ),
-            (Types("LOGIN ARPA\r"), "LOGIN", "LOGIN ARPA\r"),
-            (Server(" ", &[0]), "ARPA", ""),
-            (Server("\r\n(PASSWORD): ", &[7]), "", ""),
-            (Types("WASHINGTON 1000\r"), "", "WASHINGTON 1000\r"),
-            (Server(" ", &[3]), "1000", ""),
-            (
-                Server("\r\nJOB 17 ON TTY41 7-JUN-73 14:13\r\n@", &[0]),
-                "",
-                "",
-            ),
-            (Types("DED\x1b\r"), "DED", "DED\x1b\r"),
-            (Server(".SAV;1", &[0]), "", ""),
-            (
-                Server("\r\n\nDED 3/14/73 DRO,KRK\r\n:", &[15, 1, 255]),
-                "",
-                "",
-            ),
-            (
-                Types("IThis is a test line.\rThis is another test line.\x1aQ"),
-                "",
-                "IThis is a test line.\rThis is another test line.\x1aQ",
-            ),
-            (Server("I\r\n*", &[11, 0, 24]), "This is a test line.", ""),
-            (Server("\r\n*", &[0]), "This is another test line.", ""),
-            (Server("^Z\r\n:", &[15, 1, 255]), "", ""),
-            (Server("Q\r\n@", &[11, 1, 24]), "", ""),
-        ];
-        let (mut user, mut paper) = (User::default(), String::new());
-        for (step, print, send) in dialogue {
-            let mut released = Released::default();
-            match step {
-                Types(keys) => {
-                    for c in keys.chars() {
-                        user.handle_key(c, &mut released);
-                    }
-                }
-                Server(text, reset) => {
-                    assert_eq!(Reset::parse(reset).unwrap().encode(), reset);
-                    paper += text;
-                    released = user.handle_reset(Reset::parse(reset).unwrap());
-                }
-            }
-            assert_eq!((&*released.print, &*released.send), (print, send));
-            paper += print;
-        }
-        assert!(paper.contains("@LOGIN ARPA\r\n(PASSWORD):  1000\r\nJOB 17"));
-        assert!(
-            paper.ends_with(
-                ":I\r\n*This is a test line.\r\n*This is another test line.^Z\r\n:Q\r\n@"
-            )
-        );
     }
 
     #[test]

@@ -16,7 +16,7 @@ use crate::answers::{self, ERASE_CHARACTER, ERASE_LINE, INTERRUPT};
 use crate::port::{Dial, PortNumber};
 use crate::protocol::Side::Us;
 use crate::protocol::TelnetOption;
-use crate::protocol::options::rcte::{Classes, Reset, is_break};
+use crate::protocol::options::rcte::{Classes, Reset};
 use crate::screen::line::width;
 use crate::screen::text::printable;
 use slow_link::SlowLink;
@@ -145,7 +145,7 @@ impl Executive {
                 let is_obeyed = |key: &u8| [INTERRUPT, ERASE_CHARACTER, ERASE_LINE].contains(key);
                 match answers::usual_key(command).filter(is_obeyed) {
                     Some(key) => self.keys.push_back(key),
-                    None => self.owes_reset |= is_break(command),
+                    None => self.owes_reset = true,
                 }
             }
             None => {}

@@ -7,9 +7,6 @@ use crate::notice::{Notice, Word};
 use crate::port::{EchoMode, Signal, TransmitMode};
 use crate::protocol::{TelnetOption, Verb};
 
-/// RFC 727.
-const LOGOUT: TelnetOption = TelnetOption(18);
-
 pub fn display(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let key = call.argument();
     if key.is_empty() {
@@ -52,7 +49,8 @@ pub fn send_escape(call: &mut Call<'_>) -> Result<Reply, Notice> {
 }
 
 pub fn logout(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    call.port().signal(Signal::Negotiation(Verb::Do, LOGOUT))?;
+    call.port()
+        .signal(Signal::Negotiation(Verb::Do, TelnetOption::LOGOUT))?;
     Ok(Reply::Nothing)
 }
 

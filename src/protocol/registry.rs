@@ -49,6 +49,11 @@ explained! {
     EXOPL = 255, "EXOPL", "Opens a second list of 256 options, all of them refused (RFC 861)";
 }
 
+impl TelnetOption {
+    /// RFC 727. The host does all of it.
+    pub(crate) const LOGOUT: Self = Self(18);
+}
+
 /// The rest of IANA's list, and the numbers that MUDs use by custom.
 const NAMED_ONLY: &[(u8, &str)] = &[
     (18, "LOGOUT"),

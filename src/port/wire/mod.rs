@@ -1,5 +1,6 @@
 //! The wire: the Telnet core, the queues in front of it in both directions, and the record of the negotiation.
 
+mod by_hand;
 mod gauges;
 mod inbox;
 mod mask;

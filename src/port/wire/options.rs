@@ -135,6 +135,9 @@ impl Options {
             (Side::Him, O::STATUS) if self.status_due.is_some() => {
                 telnet.send_subnegotiation(option, &[SEND]);
             }
+            (Side::Him, O::TTYPE | O::TSPEED | O::NEW_ENVIRON) => {
+                telnet.send_subnegotiation(option, &[SEND]);
+            }
             (Side::Him, O::RCTE) => {
                 self.rcte = Some(rcte::User::default());
                 telnet.learn_reset_form();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use super::{Role, serial};
+use super::{Role, by_hand, serial};
 use crate::config::settings::{Setting, Settings};
 use crate::config::values::{Binary, Echo, Negotiate, Protocol, Reconnection, SendWhen};
 use crate::notice::{Notice, Word};
@@ -80,7 +80,7 @@ impl<'a> Terms<'a> {
     }
 
     /// The table of policy.
-    fn wish(self, side: Side, option: O) -> Wish {
+    pub fn wish(self, side: Side, option: O) -> Wish {
         let (settings, has_screen) = (self.settings, self.role.has_screen);
         match (side, option) {
             (Him, O::ECHO | O::SGA) if settings.echo == Echo::Remote => Wish::Ask,
@@ -204,6 +204,7 @@ impl Wishes {
         let affected: &[(Side, O)] = match setting {
             Setting::Echo => &[(Him, O::ECHO), (Him, O::RCTE)],
             Setting::Negotiate if dialect == Dialect::New => &OPENING,
+            Setting::Transmit => &[(Us, O::LINEMODE)],
             Setting::BinaryInput => &[(Us, O::BINARY)],
             Setting::BinaryOutput => &[(Him, O::BINARY)],
             _ => &[],
@@ -223,17 +224,8 @@ impl Wishes {
         terms: Terms<'_>,
     ) -> Result<(), Notice> {
         let (side, enable) = (verb.side(), verb.enables());
-        match telnet.dialect() {
-            Dialect::Raw => return Err(Word::Cant.saying("negotiate is off, so this is plain TCP")),
-            Dialect::Old { .. } if option != O::ECHO => {
-                return Err(Word::Cant.saying("Old Telnet has no options"));
-            }
-            _ => {}
-        }
-        if enable && option == O::ECHO && telnet.is_enabled(side.other(), option) {
-            return Err(Word::Cant.saying(
-                "both ends would echo for each other; turn the other end's ECHO off first",
-            ));
+        if let Some(reason) = by_hand::objection(verb, option, telnet, terms) {
+            return Err(Word::Cant.saying(reason));
         }
 
         // A timing mark is an exchange, and no state to keep.

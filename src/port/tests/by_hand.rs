@@ -14,7 +14,10 @@ fn every_option_on_either_side_is_performed_or_refused() {
         for option in 0..=255 {
             let mut rig = Rig::open("");
             let sent = rig.command(&format!("{word} {option}"));
-            let is_performed = either.contains(&option) || one_sided.contains(&option);
+            let is_nameless = TelnetOption::named().all(|(named, _)| named.0 != option);
+            let is_performed = either.contains(&option)
+                || one_sided.contains(&option)
+                || (word == "do" && is_nameless);
 
             assert_eq!(
                 sent.starts_with(&[255, verb, option]),

@@ -47,6 +47,8 @@ fn is_performed(verb: Verb, option: O, terms: Terms<'_>) -> bool {
         // The host's value shows in the inspector.
         (Him, O::TTYPE | O::NAWS | O::TSPEED | O::NEW_ENVIRON) => true,
         (Him, O::TIMING_MARK | O::LOGOUT) => true,
+        // Nothing is known that we could do, and a server's author wants to see the answer.
+        (Him, _) if O::named().all(|(named, _)| named != option) => true,
         (side, _) => terms.wish(side, option) != Wish::Refuse,
     }
 }

@@ -47,6 +47,8 @@ pub struct Tally {
 pub struct Tab {
     id: TabId,
     pub port: Port,
+    /// What the user calls it, in place of its host's name.
+    pub given_name: Option<String>,
     pub manual: ManualCall,
     pub captured_by: Option<PortNumber>,
     diverted_to: Option<PortNumber>,
@@ -60,6 +62,7 @@ impl Tab {
         Self {
             id,
             port,
+            given_name: None,
             manual: ManualCall::default(),
             captured_by: None,
             diverted_to: None,
@@ -71,6 +74,10 @@ impl Tab {
 
     pub fn id(&self) -> TabId {
         self.id
+    }
+
+    pub fn name(&self) -> &str {
+        self.given_name.as_deref().unwrap_or(self.port.name())
     }
 
     pub fn tally(&self) -> Tally {

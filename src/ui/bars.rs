@@ -48,7 +48,7 @@ fn news_mark(sight: Sight<'_>, tabs: &[Tab]) -> &'static str {
 
 fn label(sight: Sight<'_>, index: usize) -> Line<'static> {
     let (tab, theme) = (&sight.hub.tabs()[index], sight.theme());
-    let (port, mut name) = (&tab.port, cut(tab.port.name(), MAX_LABEL));
+    let (port, mut name) = (&tab.port, cut(tab.name(), MAX_LABEL));
     if !port.screen().title().is_empty() {
         name = format!("{name} · {}", cut(port.screen().title(), MAX_LABEL));
     }

@@ -209,6 +209,15 @@ impl<'a> Entry<'a> {
             })
     }
 
+    /// The strings of an array, or a lone string. `None` if anything else is there.
+    pub fn strings(&self) -> Option<Vec<String>> {
+        let string = |value: &Spanned<DeValue<'_>>| value.get_ref().as_str().map(String::from);
+        match self.value.get_ref().as_array() {
+            Some(items) => items.iter().map(string).collect(),
+            None => Some(vec![string(&self.value)?]),
+        }
+    }
+
     /// A string as it is, and any other value as inline TOML.
     pub fn text(&self) -> Result<String, ConfigError> {
         match Value::deserialize(ValueDeserializer::from(self.value.clone())) {

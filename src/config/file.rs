@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use super::address::{self, Address, AddressError};
-use super::document::{Catalog, ConfigError, Document, Entry};
+use super::document::{Catalog, ConfigError, Document};
 use super::host_book::{HostBook, HostEntry};
+use super::host_folder::HostFolder;
+use super::host_table::{self, quote, read_setting, setting_lines};
 use super::keymap::{self, CheckCommand, Keymap};
+use super::paths;
 use super::settings::{Overrides, Setting};
 use super::theme::{self, Theme};
 use super::values::Value;
-use super::{nearest, paths};
 use crate::colour::Depth;
 
 #[derive(Clone, Debug, Default)]
@@ -24,7 +26,9 @@ pub struct Config {
     pub defaults: Overrides,
     /// From the command line. They win over the host book.
     pub flags: Overrides,
+    /// Those of config.toml, and then those of `host_folder`.
     pub hosts: HostBook,
+    host_folder: HostFolder,
 }
 
 impl Config {
@@ -54,7 +58,17 @@ impl Config {
             keymap,
             check,
         )?;
+
+        if let Some(folder) = &config.folder {
+            config.host_folder = HostFolder::new(folder.join("hosts"), config.hosts.len());
+        }
+        config.refresh_hosts()?;
         Ok(config)
+    }
+
+    /// Reads `hosts/` again if a file in it has changed. After a fault, the book is as it was.
+    pub fn refresh_hosts(&mut self) -> Result<(), ConfigError> {
+        self.host_folder.refresh(&mut self.hosts)
     }
 
     #[cfg(any(test, fuzzing))]
@@ -104,11 +118,7 @@ impl Config {
                         read_setting(&setting, &mut self.defaults)?;
                     }
                 }
-                "hosts" => {
-                    for host in entry.entries()? {
-                        self.read_host(&host)?;
-                    }
-                }
+                "hosts" => host_table::read_into(&mut self.hosts, entry)?,
                 key if Setting::from_key(key).is_ok() => {
                     return Err(
                         entry.wrong_value("a setting goes under [defaults] or [hosts.NAME]")
@@ -121,73 +131,6 @@ impl Config {
                 }
             }
         }
-        Ok(())
-    }
-
-    fn read_host(&mut self, host: &Entry<'_>) -> Result<(), ConfigError> {
-        let lacks_address = host
-            .entries()?
-            .iter()
-            .all(|entry| !entry.key.eq_ignore_ascii_case("address"));
-        let mut address = None;
-        let mut number = None;
-        let mut settings = Overrides::default();
-        for entry in host.entries()? {
-            match entry.key.to_lowercase().as_str() {
-                "address" => {
-                    address = Some(
-                        Address::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?,
-                    )
-                }
-                "number" => {
-                    let Some(Ok(parsed)) = address::parse_host_number(&entry.text()?) else {
-                        return Err(entry.wrong_value("expected a whole number"));
-                    };
-                    if let Some(other) = self.hosts.numbered(parsed) {
-                        let fault = format!("{} has this number already", other.name);
-                        return Err(entry.wrong_value(fault));
-                    }
-                    number = Some(parsed);
-                }
-                "port" => {
-                    return Err(
-                        entry.wrong_value("it goes in the address, as in address = \"host:2323\"")
-                    );
-                }
-                key if entry.is_table() && Setting::from_key(key).is_err() => {
-                    let name = dotted_name(host, &entry)?;
-                    return Err(entry.fault(format!(
-                        "a name with a dot needs quotes: [hosts.\"{name}\"]"
-                    )));
-                }
-                key => {
-                    let names = Setting::ALL
-                        .iter()
-                        .map(|setting| setting.key())
-                        .chain(["address", "number"]);
-                    let is_misspelt_field = Setting::from_key(key).is_err()
-                        && matches!(nearest(key, names), Some("address" | "number"));
-                    if is_misspelt_field {
-                        return Err(entry.unknown(&["address", "number"]));
-                    }
-                    // In a table with no address, a key that is no setting most likely stands for it.
-                    if lacks_address && Setting::from_key(key).is_err() {
-                        return Err(entry.fault(format!(
-                            "there is no setting '{key}'; did you mean address?"
-                        )));
-                    }
-                    read_setting(&entry, &mut settings)?;
-                }
-            }
-        }
-
-        let address = address.ok_or_else(|| host.wrong_value("this host has no address"))?;
-        self.hosts.push(HostEntry {
-            name: host.key.clone(),
-            address,
-            number,
-            settings,
-        });
         Ok(())
     }
 
@@ -253,12 +196,7 @@ impl Config {
                 } else {
                     address.host.clone()
                 };
-                HostEntry {
-                    name,
-                    address,
-                    number: None,
-                    settings: Overrides::default(),
-                }
+                HostEntry::new(name, address)
             }
         };
 
@@ -281,21 +219,8 @@ impl Config {
         text += &setting_lines(&self.base_settings(), Setting::ALL.iter().copied());
 
         for host in &self.hosts {
-            let is_bare = host
-                .name
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-            let name = if is_bare {
-                host.name.clone()
-            } else {
-                quote(&host.name)
-            };
-            text += &format!("\n[hosts.{name}]\n");
-            text += &format!("address = {}\n", quote(&host.address.to_string()));
-            if let Some(number) = host.number {
-                text += &format!("number = {number}\n");
-            }
-            text += &setting_lines(&host.settings, host.settings.keys());
+            text += "\n";
+            text += &host.to_toml();
         }
 
         text += "\n[keys]\n";
@@ -304,61 +229,4 @@ impl Config {
         }
         text
     }
-}
-
-fn quote(text: &str) -> String {
-    toml::Value::from(text).to_string()
-}
-
-/// A line of TOML for each of `keys`.
-fn setting_lines(overrides: &Overrides, keys: impl Iterator<Item = Setting>) -> String {
-    let settings = overrides.settings();
-    let mut lines = String::new();
-    for key in keys {
-        let text = settings.show(key);
-        let is_toml = text.parse::<toml::Value>().is_ok();
-        let value = if is_toml { text } else { quote(&text) };
-        lines += &format!("{} = {value}\n", key.key());
-    }
-    lines
-}
-
-/// TOML reads `[hosts.a.b.c]` as nested tables. This puts the name `a.b.c` together again.
-fn dotted_name(host: &Entry<'_>, nested: &Entry<'_>) -> Result<String, ConfigError> {
-    let mut name = format!("{}.{}", host.key, nested.key);
-    let mut table = nested.entries()?;
-
-    while let Some(inner) = table.first()
-        && let Ok(entries) = inner.entries()
-        && Setting::from_key(&inner.key).is_err()
-    {
-        name = format!("{name}.{}", inner.key);
-        table = entries;
-    }
-    Ok(name)
-}
-
-fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), ConfigError> {
-    let is_top_level = ["theme", "colors", "keymap", "escape"]
-        .iter()
-        .any(|key| key.eq_ignore_ascii_case(&entry.key));
-    if is_top_level {
-        return Err(entry.wrong_value("it goes at the top of the file, before any [table]"));
-    }
-
-    let value = entry.text()?;
-    let key = Setting::from_key(&entry.key).map_err(|fault| entry.fault(fault))?;
-    settings.set(key, &value).map_err(|fault| {
-        // In a list, the fault names the line of the item that is wrong.
-        let is_wrong = |item: &Entry<'_>| {
-            item.text()
-                .is_ok_and(|text| Overrides::default().set(key, &text).is_err())
-        };
-        entry
-            .items()
-            .find(is_wrong)
-            .as_ref()
-            .unwrap_or(entry)
-            .fault(fault)
-    })
 }

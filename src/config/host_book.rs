@@ -1,6 +1,6 @@
 //! The host book: its entries in the order of the file, with indexes so that a look-up never walks the list.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Deref;
 
 use super::address::Address;
@@ -11,7 +11,33 @@ pub struct HostEntry {
     pub name: String,
     pub address: Address,
     pub number: Option<u32>,
+    pub groups: Vec<String>,
     pub settings: Overrides,
+}
+
+impl HostEntry {
+    pub fn new(name: String, address: Address) -> Self {
+        Self {
+            name,
+            address,
+            number: None,
+            groups: Vec::new(),
+            settings: Overrides::default(),
+        }
+    }
+
+    /// A group's name may be written in any case.
+    pub fn is_in(&self, group: &str) -> bool {
+        let group = group.to_lowercase();
+        self.groups.iter().any(|own| own.to_lowercase() == group)
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Group {
+    /// As it was first spelt.
+    name: String,
+    members: Vec<usize>,
 }
 
 /// It reads as a slice of entries.
@@ -21,6 +47,8 @@ pub struct HostBook {
     by_name: HashMap<String, usize>,
     by_lowercase_name: HashMap<String, usize>,
     by_number: HashMap<u32, usize>,
+    /// By their names in lower case.
+    groups: BTreeMap<String, Group>,
 }
 
 impl HostBook {
@@ -33,6 +61,19 @@ impl HostBook {
             .or_insert(index);
         if let Some(number) = entry.number {
             self.by_number.entry(number).or_insert(index);
+        }
+
+        for name in &entry.groups {
+            let group = self
+                .groups
+                .entry(name.to_lowercase())
+                .or_insert_with(|| Group {
+                    name: name.clone(),
+                    members: Vec::new(),
+                });
+            if group.members.last() != Some(&index) {
+                group.members.push(index);
+            }
         }
         self.entries.push(entry);
     }
@@ -48,6 +89,25 @@ impl HostBook {
 
     pub fn numbered(&self, number: u32) -> Option<&HostEntry> {
         self.entries.get(*self.by_number.get(&number)?)
+    }
+
+    /// The hosts of a group, in the order of the book. There are none if there is no such group.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn group(&self, name: &str) -> Vec<&HostEntry> {
+        let Some(group) = self.groups.get(&name.to_lowercase()) else {
+            return Vec::new();
+        };
+        group
+            .members
+            .iter()
+            .map(|&index| &self.entries[index])
+            .collect()
+    }
+
+    /// The name of every group, in alphabetical order.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn groups(&self) -> impl Iterator<Item = &str> {
+        self.groups.values().map(|group| group.name.as_str())
     }
 }
 

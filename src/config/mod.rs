@@ -4,6 +4,8 @@ pub mod address;
 mod document;
 mod file;
 mod host_book;
+mod host_folder;
+mod host_table;
 mod key_tree;
 pub mod keymap;
 pub mod paths;

@@ -5,7 +5,7 @@ use super::parse::{self, Grammar, begins, next_word};
 use super::table::{Argument, Definition, commands};
 use crate::config::paths;
 use crate::config::settings::Setting;
-use crate::hub::Hub;
+use crate::hub::{Hub, offers};
 use crate::protocol::TelnetOption;
 use crate::screen::text::printable;
 
@@ -92,6 +92,9 @@ fn arguments(hub: &Hub, kind: Argument, typed: &str) -> Vec<Completion> {
         Argument::Host(_) => hub
             .known_hosts()
             .map(|pick| offer(&pick.host, &pick.detail))
+            .collect(),
+        Argument::Tab => offers::tabs(hub)
+            .map(|tab| offer(&tab.name, &tab.detail))
             .collect(),
         Argument::Theme => hub
             .config

@@ -14,6 +14,10 @@ pub static FAMILIES: &[Family] = &[
         C::new("RESET TERMINAL", None, Run(super::ports::reset_terminal), "Undo the modes and character sets that the host left on; the call and the text stay"),
         C::new("LOCK", None, Run(view::lock), "Give the host every key but the escape key, or take the bound ones back").with(&[KeepsDiversion]),
     ]},
+    Family { title: "Many tabs", commands: &[
+        C::new("RENAME", Text("[name]"), Run(super::tabs::rename), "Name this tab; with no name, call it after its host again").with(&[KeepsDiversion]),
+        C::new("GRID", None, Run(view::grid), "Tile the tabs, or those of the broadcast; or show one again").with(&[NeedsFullScreen, KeepsDiversion]),
+    ]},
     Family { title: "Signals of RFC 318", commands: &[
         C::new("SUPPRESS END-OF-LINE", None, Run(signals::suppress_end_of_line), "Send what is held, and drop the next key if it is Enter"),
         C::new("DATA TYPE ASCII", None, Run(|call| signals::data_type(call, DataType::Ascii)), "Old Telnet: go back from EBCDIC to ASCII"),

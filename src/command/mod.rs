@@ -21,6 +21,9 @@ mod released;
 mod secrets;
 mod signals;
 mod table;
+mod tabs;
+#[cfg(test)]
+mod tabs_tests;
 #[cfg(test)]
 mod tests;
 mod tip;

@@ -1,10 +1,10 @@
 //! The second table: tabs, the inspector, files, and telnet(1)'s habits.
 
 use super::table::Action::{Negotiate, Run, Send, Set};
-use super::table::Argument::{self, Host, None, Path, Text};
+use super::table::Argument::{self, Host, None, Path, Tab, Text};
 use super::table::Flag::*;
 use super::table::{Definition as C, Family};
-use super::{calls, files, help, modes, signals, view};
+use super::{calls, files, help, modes, signals, tabs, view};
 use crate::config::settings::Choice;
 use crate::config::values::SendWhen;
 use crate::protocol::Command::*;
@@ -13,13 +13,13 @@ use crate::protocol::Verb;
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
     Family { title: "Tabs", commands: &[
-        C::new("TAB OPEN", Host("[host]"), Run(calls::tab_open), "Connect in a new tab; with no host, pick one").with(&[KeepsDiversion]),
-        C::new("TAB CLOSE", None, Run(view::tab_close), "Close the tab and its connection").with(&[KeepsDiversion]),
-        C::new("TAB NEXT", None, Run(view::tab_next), "Go to the tab on the right").with(&[KeepsDiversion]),
-        C::new("TAB PREVIOUS", None, Run(view::tab_previous), "Go to the tab on the left").with(&[KeepsDiversion]),
-        C::new("TAB", Text("port"), Run(view::tab_numbered), "Go to the tab with this octal number").with(&[KeepsDiversion]),
-        C::new("TAB INDEX", Text("n"), Run(view::tab_at), "Go to the nth tab from the left").with(&[KeepsDiversion]),
-        C::new("TAB EMPTY", None, Run(view::tab_empty), "Open a tab with no connection").with(&[KeepsDiversion]),
+        C::new("TAB OPEN", Host("[host]"), Run(calls::tab_open), "Connect in a new tab; with no host, pick a tab, a group or a host").with(&[KeepsDiversion]),
+        C::new("TAB CLOSE", None, Run(tabs::tab_close), "Close the tab and its connection").with(&[KeepsDiversion]),
+        C::new("TAB NEXT", None, Run(tabs::tab_next), "Go to the tab on the right").with(&[KeepsDiversion]),
+        C::new("TAB PREVIOUS", None, Run(tabs::tab_previous), "Go to the tab on the left").with(&[KeepsDiversion]),
+        C::new("TAB", Tab, Run(tabs::tab), "Go to the tab with this name, or this octal port number").with(&[KeepsDiversion]),
+        C::new("TAB INDEX", Text("n"), Run(tabs::tab_at), "Go to the tab with this number in the tab bar").with(&[KeepsDiversion]),
+        C::new("TAB EMPTY", None, Run(tabs::tab_empty), "Open a tab with no connection").with(&[KeepsDiversion]),
         C::new("SPLIT", None, Run(view::split), "Show two tabs side by side, or one again").with(&[NeedsFullScreen, KeepsDiversion]),
         C::new("ZOOM", None, Run(view::zoom), "Give the host the whole terminal, or take it back").with(&[NeedsFullScreen, KeepsDiversion]),
         C::new("BROADCAST", Text("[on or off]"), Run(view::broadcast), "Type into every open tab, or stop"),

@@ -64,7 +64,7 @@ pub fn reset_terminal(call: &mut Call<'_>) -> Result<Reply, Notice> {
 }
 
 pub fn reset(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    let question = format!("Close the connection to {} and reset?", call.port().name());
+    let question = format!("Close the connection to {} and reset?", call.tab().name());
     if call.port().is_open()
         && let Some(question) = call.question(question)
     {
@@ -77,6 +77,7 @@ pub fn reset(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let was_wild = call.port().call().is_wild();
     call.port().reset(settings);
     call.tab().manual = ManualCall::default();
+    call.tab().given_name = None;
     if let Some(address) = call.port().settings().listen.0.filter(|_| was_wild) {
         call.tab().make_wild(address)?;
     }

@@ -16,6 +16,7 @@ pub enum Argument {
     Setting,
     Option,
     Theme,
+    Tab,
 }
 
 impl Argument {
@@ -26,6 +27,7 @@ impl Argument {
             Self::Setting => "[key [value]]",
             Self::Option => "option",
             Self::Theme => "name",
+            Self::Tab => "name or port",
         }
     }
 

@@ -4,75 +4,12 @@ use super::call::Intent;
 use super::{Call, Reply, help};
 use crate::config::rules;
 use crate::config::values::Value;
-use crate::hub::{Tab, TabId};
 use crate::notice::{Notice, Word};
-use crate::port::{Port, PortNumber};
+use crate::port::Port;
 use crate::screen::line::Point;
 use crate::screen::search::Direction;
 use crate::view::overlay::{Browse, Overlay};
-use crate::view::{Seat, Surface};
-
-fn go_to(call: &mut Call<'_>, id: Option<TabId>) -> Result<Reply, Notice> {
-    let missing = || {
-        Word::No.saying(format!(
-            "there is no tab {}; tabs are numbered in octal",
-            call.argument()
-        ))
-    };
-    let id = id.ok_or_else(missing)?;
-    call.seat()?.bring_to_front(id);
-    Ok(Reply::Nothing)
-}
-
-/// From the last tab, the next is the first.
-fn go_right(call: &mut Call<'_>, steps: usize) -> Result<Reply, Notice> {
-    let tabs = call.hub.tabs();
-    let position = (call.hub.position(call.target) + steps) % tabs.len();
-    go_to(call, Some(tabs[position].id()))
-}
-
-pub fn tab_next(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    go_right(call, 1)
-}
-
-pub fn tab_previous(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    go_right(call, call.hub.tabs().len() - 1)
-}
-
-pub fn tab_numbered(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    if !call.argument().bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(Word::Bad
-            .saying("TAB takes a port number, or OPEN, CLOSE, NEXT, PREVIOUS, INDEX or EMPTY"));
-    }
-    let tab = PortNumber::parse(call.argument()).and_then(|number| call.hub.numbered(number));
-    go_to(call, tab.map(Tab::id))
-}
-
-pub fn tab_at(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    let position = call
-        .argument()
-        .parse::<usize>()
-        .ok()
-        .and_then(|nth| nth.checked_sub(1));
-    let tab = position.and_then(|position| call.hub.tabs().get(position));
-    go_to(call, tab.map(Tab::id))
-}
-
-pub fn tab_empty(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    call.move_to_new_tab()?;
-    Ok(Reply::Nothing)
-}
-
-pub fn tab_close(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    let question = format!("Close the connection to {}?", call.port().name());
-    if call.port().is_open()
-        && let Some(question) = call.question(question)
-    {
-        return Ok(question);
-    }
-    call.hub.close_tab(call.target);
-    Ok(Reply::Nothing)
-}
+use crate::view::{Seat, Surface, grid};
 
 pub fn split(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let mut seat = call.seat()?;
@@ -80,6 +17,25 @@ pub fn split(call: &mut Call<'_>) -> Result<Reply, Notice> {
         let key = seat.hub.config.keymap.advice("tab open");
         return Err(Word::Cant.saying(format!("SPLIT needs two tabs; {key} opens one")));
     }
+    seat.view.grid.is_on = false;
+    seat.view.is_zoomed = false;
+    seat.arrange();
+    Ok(Reply::Nothing)
+}
+
+pub fn grid(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let mut seat = call.seat()?;
+    let is_in_sight = seat.view.grid.is_on && !seat.view.is_zoomed;
+    if !is_in_sight && seat.hub.tabs().len() < 2 {
+        let key = seat.hub.config.keymap.advice("tab open");
+        return Err(Word::Cant.saying(format!("GRID needs two tabs; {key} opens one")));
+    }
+    if !is_in_sight && grid::capacity(seat.view.layout().received) < 2 {
+        return Err(Word::Cant.saying("this window has no room for two tiles"));
+    }
+
+    seat.view.grid.is_on = !is_in_sight;
+    seat.view.focus.end_split();
     seat.view.is_zoomed = false;
     seat.arrange();
     Ok(Reply::Nothing)

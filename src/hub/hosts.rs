@@ -1,9 +1,4 @@
-//! The hosts on offer: the host book and the recent ones, as a list and by fuzzy search.
-
-use std::cmp::Reverse;
-
-use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
-use nucleo_matcher::{Matcher, Utf32Str};
+//! The hosts on offer: the host book and the recent ones.
 
 use crate::config::Config;
 
@@ -47,56 +42,4 @@ pub fn known(config: &Config, recent: &RecentHosts) -> impl Iterator<Item = Pick
         host: name.clone(),
         detail: "recent".into(),
     }))
-}
-
-/// The best match first. What was typed is on the list too: first if it looks like an address, else last.
-pub fn search(config: &Config, recent: &RecentHosts, query: &str) -> Vec<Pick> {
-    let query = query.trim();
-    let mut picks = best_first(known(config, recent), query);
-    if picks.iter().any(|pick| pick.host == query) {
-        return picks;
-    }
-
-    let is_address = query.contains(['.', ':', ' ']) && config.resolve(query).is_ok();
-    let detail = if query.is_empty() {
-        "an empty tab"
-    } else {
-        "as typed"
-    };
-    let place = if is_address { 0 } else { picks.len() };
-    picks.insert(
-        place,
-        Pick {
-            host: query.into(),
-            detail: detail.into(),
-        },
-    );
-    picks
-}
-
-/// Those that match. A match in the name counts for twice as much as one in the address.
-fn best_first(picks: impl Iterator<Item = Pick>, query: &str) -> Vec<Pick> {
-    let pattern = Pattern::new(
-        query,
-        CaseMatching::Ignore,
-        Normalization::Smart,
-        AtomKind::Fuzzy,
-    );
-    let (mut matcher, mut buffer) = (Matcher::default(), Vec::new());
-    let mut score_of = |text: &str| pattern.score(Utf32Str::new(text, &mut buffer), &mut matcher);
-
-    let mut scored = Vec::new();
-    for pick in picks {
-        let by_name = if pick.host == query {
-            Some(u32::MAX)
-        } else {
-            score_of(&pick.host).map(|score| score * 2)
-        };
-        let has_address = pick.detail.contains(':');
-        if let Some(score) = by_name.or_else(|| score_of(&pick.detail).filter(|_| has_address)) {
-            scored.push((score, pick));
-        }
-    }
-    scored.sort_by_key(|&(score, _)| Reverse(score));
-    scored.into_iter().map(|(_, pick)| pick).collect()
 }

@@ -29,7 +29,7 @@ struct Party {
 impl Party {
     fn of(hub: &Hub, tab: TabId) -> Result<Self, Notice> {
         let port = &hub.nearest(tab).port;
-        let (wire, name) = (port.wire(), port.name());
+        let (wire, name) = (port.wire(), hub.nearest(tab).name());
         let cant = |text: String| Err(Word::Cant.saying(text));
         if !port.is_open() {
             return cant(format!("port {} has no connection", port.number()));

@@ -4,6 +4,7 @@ pub mod hosts;
 pub mod join;
 mod messages;
 pub mod moves;
+pub mod offers;
 mod tab;
 
 use std::collections::VecDeque;
@@ -104,10 +105,6 @@ impl Hub {
         hosts::known(&self.config, &self.recent_hosts)
     }
 
-    pub fn search_hosts(&self, query: &str) -> Vec<Pick> {
-        hosts::search(&self.config, &self.recent_hosts, query)
-    }
-
     // Finding a tab.
 
     pub fn tabs(&self) -> &[Tab] {
@@ -149,6 +146,18 @@ impl Hub {
 
     pub fn numbered(&self, number: PortNumber) -> Option<&Tab> {
         self.tabs.iter().find(|tab| tab.port.number() == number)
+    }
+
+    /// The tabs with exactly this name, else those that have it in another case.
+    pub fn named(&self, name: &str) -> Vec<&Tab> {
+        let exact: Vec<&Tab> = self.tabs.iter().filter(|tab| tab.name() == name).collect();
+        if !exact.is_empty() {
+            return exact;
+        }
+
+        let name = name.to_lowercase();
+        let is_alike = |tab: &&Tab| tab.name().to_lowercase() == name;
+        self.tabs.iter().filter(is_alike).collect()
     }
 
     // Opening and closing tabs.

@@ -2,6 +2,7 @@
 
 use super::{handle_free_key, is_bound, is_cancel, is_key_for};
 use crate::command::typed;
+use crate::hub::offers::{self, Goal, Offer};
 use crate::port::{Connection, Signal};
 use crate::protocol::{QState, Side, TelnetOption, Verb};
 use crate::screen::key::{Key, KeyCode};
@@ -11,23 +12,22 @@ use crate::view::{Seat, inspector};
 /// The steps of the timeline that one page key passes.
 const TIMELINE_PAGE: usize = 5;
 
+fn take(seat: &mut Seat<'_>, offer: &Offer) {
+    let is_fresh = seat.port().call().state() == Connection::Idle;
+    let verb = match offer.goal {
+        Goal::Tab(id) => return seat.bring_to_front(id),
+        Goal::EmptyTab => "tab empty",
+        Goal::Host if is_fresh => "open",
+        Goal::Host => "tab open",
+    };
+    typed::run_line(seat, &format!("{verb} {}", offer.name), Opener::Escape);
+}
+
 pub fn in_picker(seat: &mut Seat<'_>, mut picker: Picker, key: Key) {
-    let picks = seat.hub.search_hosts(picker.query.text());
+    let picks = offers::search(seat.hub, picker.query.text());
     match (key.code, key.character()) {
         _ if is_cancel(key) => return,
-        (KeyCode::Enter, _) => {
-            let host = picks.get(picker.selected).map_or("", |pick| &pick.host);
-            let is_fresh = seat.port().call().state() == Connection::Idle;
-            let verb = if host.is_empty() {
-                "tab empty"
-            } else if is_fresh {
-                "open"
-            } else {
-                "tab open"
-            };
-            typed::run_line(seat, &format!("{verb} {host}"), Opener::Escape);
-            return;
-        }
+        (KeyCode::Enter, _) => return take(seat, &picks[picker.selected.min(picks.len() - 1)]),
         (KeyCode::Down | KeyCode::Tab, _) | (_, Some('\x0e')) => {
             picker.selected = (picker.selected + 1) % picks.len()
         }

@@ -8,13 +8,13 @@ use ratatui::text::{Line, Span};
 use super::{cut, put, status};
 use crate::hub::{Tab, TabId};
 use crate::port::Connection;
+use crate::screen::line::width;
 use crate::view::Sight;
 use crate::view::layout::Layout;
 
 pub(super) const MAX_LABEL: usize = 24;
-/// Room for `‹ 99` or `99 ›` and their marks.
+/// Room for ` +254` and its mark.
 const OVERFLOW_COLUMNS: u16 = 6;
-const BROADCAST: &str = " BROADCAST ";
 
 pub(super) fn state(connection: Connection) -> (&'static str, &'static str) {
     match connection {
@@ -46,14 +46,32 @@ fn news_mark(sight: Sight<'_>, tabs: &[Tab]) -> &'static str {
     }
 }
 
-fn label(sight: Sight<'_>, index: usize) -> Line<'static> {
+/// The tab's position, as Alt-1 to 9 take it. The classic TIP knows only its port numbers.
+pub(super) fn number(sight: Sight<'_>, index: usize) -> String {
+    if sight.port().settings().classic {
+        sight.hub.tabs()[index].port.number().to_string()
+    } else {
+        (index + 1).to_string()
+    }
+}
+
+/// Empty while there is no broadcast.
+fn broadcast_badge(sight: Sight<'_>) -> String {
+    if sight.view.broadcast.is_on {
+        " BROADCAST ".into()
+    } else {
+        String::new()
+    }
+}
+
+pub(super) fn label(sight: Sight<'_>, index: usize) -> Line<'static> {
     let (tab, theme) = (&sight.hub.tabs()[index], sight.theme());
     let (port, mut name) = (&tab.port, cut(tab.name(), MAX_LABEL));
     if !port.screen().title().is_empty() {
         name = format!("{name} · {}", cut(port.screen().title(), MAX_LABEL));
     }
     let (text, dot) = (
-        format!(" {} {name} ", port.number()),
+        format!(" {} {name} ", number(sight, index)),
         state(port.call().state()).0,
     );
     if index == sight.hub.position(sight.view.front()) {
@@ -73,11 +91,9 @@ fn label(sight: Sight<'_>, index: usize) -> Line<'static> {
 /// The tabs that fit around the one in front, each with its place.
 fn placed_tabs(sight: Sight<'_>, bar: Rect) -> Vec<(usize, Rect)> {
     let columns = |index: usize| label(sight, index).width() as u16 + 1;
-    let room = bar.width.saturating_sub(if sight.view.broadcast.is_on {
-        BROADCAST.len() as u16
-    } else {
-        0
-    });
+    let room = bar
+        .width
+        .saturating_sub(width(&broadcast_badge(sight)) as u16);
     let count = sight.hub.tabs().len();
     let fits_all = (0..count)
         .try_fold(room + 1, |left, index| left.checked_sub(columns(index)))
@@ -139,7 +155,7 @@ pub fn draw(sight: Sight<'_>, layout: &Layout, buffer: &mut Buffer) {
             buffer,
             layout.whole,
             0,
-            Line::from(Span::styled(BROADCAST, theme.alert)).right_aligned(),
+            Line::from(Span::styled(broadcast_badge(sight), theme.alert)).right_aligned(),
         );
     }
 }
@@ -163,7 +179,7 @@ fn draw_tabs(sight: Sight<'_>, bar: Rect, buffer: &mut Buffer) {
             bar,
             0,
             Span::styled(
-                format!("‹ {}{}", before.len(), news_mark(sight, before)),
+                format!(" +{}{}", before.len(), news_mark(sight, before)),
                 theme.key,
             ),
         );
@@ -179,7 +195,7 @@ fn draw_tabs(sight: Sight<'_>, bar: Rect, buffer: &mut Buffer) {
             rest,
             0,
             Span::styled(
-                format!(" {}{} ›", after.len(), news_mark(sight, after)),
+                format!(" +{}{}", after.len(), news_mark(sight, after)),
                 theme.key,
             ),
         );

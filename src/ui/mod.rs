@@ -19,6 +19,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
 use crate::config::theme::Theme;
+use crate::hub::Tab;
 use crate::notice::Severity;
 use crate::screen::CursorStyle;
 use crate::screen::line::{Line as Row, width};
@@ -71,15 +72,18 @@ pub fn draw(
     }
 
     let mut cursor = None;
-    for (position, &(id, area)) in layout.panes.iter().enumerate() {
+    for &(id, area) in &layout.panes {
         let Some(tab) = sight.hub.tab(id) else {
             continue;
         };
         let is_front = id == sight.view.front();
-        if position > 0 {
+        if area.x > 0 {
             divider(buffer, area.x - 1, area, theme);
         }
-        let drawn = if welcome::is_due(&tab.port) {
+        if layout.is_tiled {
+            caption(sight, tab, area, buffer);
+        }
+        let drawn = if welcome::is_due(&tab.port) && !layout.is_tiled {
             welcome::draw(sight, area, buffer);
             None
         } else {
@@ -131,6 +135,29 @@ pub fn clear(buffer: &mut Buffer, area: Rect, style: Style) {
     for y in (area.top()..area.bottom()).filter(|_| area.width > 0) {
         let start = buffer.index_of(area.x, y);
         buffer.content[start..][..area.width.into()].fill(blank.clone());
+    }
+}
+
+/// A tile's label, on a line above its pane.
+fn caption(sight: Sight<'_>, tab: &Tab, pane: Rect, buffer: &mut Buffer) {
+    let (border, y) = (sight.theme().border, pane.y.saturating_sub(1));
+    let row = Rect {
+        y,
+        height: 1,
+        ..pane
+    };
+    let mut label = bars::label(sight, sight.hub.position(tab.id()));
+    label.spans.insert(0, Span::styled("─", border));
+    label.push_span(Span::styled("─".repeat(pane.width.into()), border));
+    put(buffer, row, 0, label);
+
+    if pane.x > 0 {
+        put(
+            buffer,
+            Rect::new(pane.x - 1, y, 1, 1),
+            0,
+            Span::styled("┬", border),
+        );
     }
 }
 

@@ -11,6 +11,7 @@ use crate::command::complete;
 use crate::command::typed::grammar;
 use crate::config::keymap::{self, Lookup};
 use crate::config::theme::Theme;
+use crate::hub::offers::{self, Goal};
 use crate::screen::key::Key;
 use crate::screen::line::width;
 use crate::screen::text::printable;
@@ -218,7 +219,10 @@ fn continuations(sight: Sight<'_>, keys: &[Key], body: Rect, buffer: &mut Buffer
 }
 
 fn hosts(sight: Sight<'_>, picker: &Picker, body: Rect, buffer: &mut Buffer) -> Option<Cursor> {
-    let (theme, picks) = (sight.theme(), sight.hub.search_hosts(picker.query.text()));
+    let (theme, picks) = (
+        sight.theme(),
+        offers::search(sight.hub, picker.query.text()),
+    );
     let (columns, height) = (
         body.width.min(PICKER_COLUMNS),
         body.height.min(picks.len().min(14) as u16 + 4),
@@ -229,15 +233,19 @@ fn hosts(sight: Sight<'_>, picker: &Picker, body: Rect, buffer: &mut Buffer) -> 
         columns,
         height,
     );
+    let action = match picks.get(picker.selected).map(|pick| pick.goal) {
+        Some(Goal::Tab(_)) => "go to the tab",
+        _ => "connect",
+    };
     let inside = frame(
         theme,
         area,
         "Connect to",
-        &[("Enter", "connect"), ("↑↓", "choose"), ("Esc", "cancel")],
+        &[("Enter", action), ("↑↓", "choose"), ("Esc", "cancel")],
         buffer,
     );
     let query = match picker.query.text() {
-        "" => Span::styled("a name, or a host and port", theme.muted),
+        "" => Span::styled("a name, a tab's number, or a host and port", theme.muted),
         text => Span::raw(text),
     };
     put(
@@ -264,7 +272,7 @@ fn hosts(sight: Sight<'_>, picker: &Picker, body: Rect, buffer: &mut Buffer) -> 
                 usual
             }
         };
-        let spans = [(&pick.host, Style::new()), (&pick.detail, theme.muted)]
+        let spans = [(&pick.name, Style::new()), (&pick.detail, theme.muted)]
             .map(|(text, it)| Span::styled(fit(text, half), style(it)));
         put(buffer, inside, row, Vec::from(spans));
     }

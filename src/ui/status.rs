@@ -107,6 +107,9 @@ fn add_activity(parts: &mut Parts, sight: Sight<'_>) {
         );
         parts.add(Rank::Vital, text, theme.warning);
     }
+    if let Some((page, pages)) = sight.view.grid.page() {
+        parts.add(Rank::Activity, format!("grid {page}/{pages}"), theme.key);
+    }
     if port.is_output_stopped() {
         parts.add(Rank::State, "STOPPED", theme.warning);
     }
@@ -166,11 +169,11 @@ fn parts(sight: Sight<'_>) -> Parts {
 
     parts.add(
         Rank::State,
-        format!("{} {}", port.number(), state(connection).1),
+        format!("port {} {}", port.number(), state(connection).1),
         state_style(sight, connection),
     );
     if !matches!(connection, Connection::Idle | Connection::Listening) {
-        parts.add(Rank::Name, cut(port.name(), MAX_LABEL), Style::new());
+        parts.add(Rank::Name, cut(sight.tab().name(), MAX_LABEL), Style::new());
     }
     add_modes(&mut parts, sight);
     match port.call().tls_verified() {

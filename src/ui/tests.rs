@@ -42,6 +42,7 @@ views! {
     messages: session(), "send break;nonsense;messages", "";
     confirmation: session(), "", "alt-w";
     split_and_broadcast: session(), "tab open bbs;split;broadcast", "";
+    grid: session(), "tab open bbs;rename board;tab empty;tab core-sw;grid", "";
     zoomed: session(), "", "alt-z";
     find: session(), "find gi0", "";
     many_tabs: session(), ("tab empty;".repeat(62) + "tab 40"), "";

@@ -41,6 +41,10 @@ impl Focus {
         }
     }
 
+    pub fn end_split(&mut self) {
+        self.split = None;
+    }
+
     /// Ends a split, or makes one with the previous tab or else the next. Returns false if there is no second tab.
     pub fn toggle_split(&mut self, hub: &Hub) -> bool {
         if self.split.take().is_some() {

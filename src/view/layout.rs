@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use ratatui::layout::{Margin, Rect};
 
+use super::grid;
 use crate::hub::TabId;
 use crate::screen::MAX_SIZE;
 use crate::size::WindowSize;
@@ -20,7 +21,7 @@ const ROOMY_ROWS: u16 = 30;
 
 /// All that a layout depends on.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct Frame<'a> {
     pub terminal: WindowSize,
     /// Whether there is nothing but RECEIVED.
     pub is_bare: bool,
@@ -28,6 +29,7 @@ pub(super) struct Frame {
     pub inspector_has_keys: bool,
     pub front: TabId,
     pub split: Option<[TabId; 2]>,
+    pub tiles: &'a [TabId],
 }
 
 /// A part that has no room is empty.
@@ -40,6 +42,8 @@ pub struct Layout {
     /// The panes.
     pub received: Rect,
     pub panes: Vec<(TabId, Rect)>,
+    /// Whether the panes are a grid's, each with a caption in the row above it.
+    pub is_tiled: bool,
     pub inspector: Rect,
     pub rule: Rect,
     pub messages: Rect,
@@ -48,7 +52,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(super) fn of(frame: Frame) -> Self {
+    pub(super) fn of(frame: Frame<'_>) -> Self {
         let WindowSize { columns, rows } = frame.terminal;
         let whole = Rect::new(0, 0, columns.min(MAX_SIZE.columns), rows.min(MAX_SIZE.rows));
         let [tab_bar, body, rule, messages, echo, status] = bands(whole, frame.is_bare);
@@ -74,13 +78,19 @@ impl Layout {
             }
         };
 
-        let panes = panes(frame, received);
+        let is_tiled = !frame.is_bare && frame.tiles.len() > 1;
+        let panes = if is_tiled {
+            grid::panes(frame.tiles, received)
+        } else {
+            panes(frame, received)
+        };
         Self {
             whole,
             tab_bar,
             body,
             received,
             panes,
+            is_tiled,
             inspector,
             rule,
             messages,
@@ -117,7 +127,7 @@ fn bands(whole: Rect, is_bare: bool) -> [Rect; 6] {
     })
 }
 
-fn panes(frame: Frame, received: Rect) -> Vec<(TabId, Rect)> {
+fn panes(frame: Frame<'_>, received: Rect) -> Vec<(TabId, Rect)> {
     let has_room = !frame.is_bare && received.width >= ROOM_FOR_SPLIT;
     let Some([left, right]) = frame.split.filter(|_| has_room) else {
         return vec![(frame.front, received)];

@@ -4,6 +4,7 @@
 
 pub mod broadcast;
 mod focus;
+pub mod grid;
 pub mod inspector;
 pub mod layout;
 pub mod overlay;
@@ -25,6 +26,7 @@ use crate::screen::line::Point;
 use crate::size::WindowSize;
 use broadcast::Broadcast;
 use focus::Focus;
+use grid::Grid;
 use inspector::Inspector;
 use layout::{Frame, Layout};
 use overlay::Overlay;
@@ -60,6 +62,7 @@ pub struct View {
     /// A line that began with the intercept character and was BAD. Until the next key, Tab sends it to this tab.
     pub refused_line: Option<(TabId, String)>,
     pub focus: Focus,
+    pub grid: Grid,
     pub scroll: Scroll,
     pub overlay: Option<Overlay>,
     pub inspector: Inspector,
@@ -84,6 +87,7 @@ impl View {
             joins_esc: false,
             refused_line: None,
             focus: Focus::on(hub.nearest(TabId::default()).id()),
+            grid: Grid::default(),
             scroll: Scroll::default(),
             overlay: None,
             inspector: Inspector::default(),
@@ -105,8 +109,11 @@ impl View {
     }
 
     /// The tab in front, and any beside it.
-    pub fn shown(&self) -> impl Iterator<Item = TabId> + use<> {
-        let beside = self.focus.partner().filter(|_| !self.is_zoomed);
+    pub fn shown(&self) -> impl Iterator<Item = TabId> {
+        let tiles = self.grid.tiles().iter().copied();
+        let beside = tiles
+            .chain(self.focus.partner())
+            .filter(|&id| !self.is_zoomed && id != self.front());
         [self.front()].into_iter().chain(beside)
     }
 
@@ -122,6 +129,7 @@ impl View {
             inspector_has_keys: matches!(self.overlay, Some(Overlay::Options)),
             front: self.front(),
             split: self.focus.split(),
+            tiles: self.grid.tiles(),
         })
     }
 
@@ -137,7 +145,7 @@ impl View {
 
     /// The rows of the pane in front.
     pub fn pane_height(&self) -> usize {
-        self.layout().received.height.into()
+        self.layout().pane(self.front()).height.into()
     }
 
     pub fn ring(&mut self) {

@@ -1,10 +1,12 @@
 //! A hub as one view works it: the changes that touch both.
 
+use std::mem;
+
 use ratatui::layout::Rect;
 
 use super::overlay::{CommandLine, Opener, Overlay};
 use super::{Sight, View};
-use crate::hub::{Hub, TabId};
+use crate::hub::{Hub, Tab, TabId};
 use crate::notice::Notice;
 use crate::port::{Port, PortEvent};
 use crate::size::WindowSize;
@@ -63,6 +65,7 @@ impl<'a> Seat<'a> {
 
     /// Fits the tabs on show to their panes. Those behind are left alone, so that their hosts are not disturbed.
     pub fn arrange(&mut self) {
+        self.deal_tiles();
         for (id, area) in self.view.layout().panes {
             self.fit(id, area);
         }
@@ -72,11 +75,38 @@ impl<'a> Seat<'a> {
 
     pub fn resize(&mut self, terminal: WindowSize) {
         self.view.terminal = terminal;
+        self.deal_tiles();
         let layout = self.view.layout();
         for position in 0..self.hub.tabs().len() {
             let id = self.hub.tabs()[position].id();
             self.fit(id, layout.pane(id));
         }
+    }
+
+    /// Brings the grid up to date, and gives a tab that has left it the whole window. Returns whether it changed.
+    fn deal_tiles(&mut self) -> bool {
+        let is_off = !self.view.grid.is_on && self.view.grid.tiles().is_empty();
+        if is_off || self.view.is_zoomed {
+            return false;
+        }
+
+        let (front, area) = (self.view.front(), self.view.layout().received);
+        let is_tiled = |_: &&Tab| self.view.grid.is_on;
+        let tabs: Vec<TabId> = self
+            .hub
+            .tabs()
+            .iter()
+            .filter(is_tiled)
+            .map(Tab::id)
+            .collect();
+        let before = self.view.grid.deal(&tabs, front, area);
+
+        for &id in &before {
+            if !self.view.is_shown(id) {
+                self.fit(id, area);
+            }
+        }
+        before != self.view.grid.tiles()
     }
 
     /// FIND and COPY keep their line when the text is wrapped anew.
@@ -105,24 +135,22 @@ impl<'a> Seat<'a> {
     /// Returns whether a tab on show has rung since the last time.
     fn note_seen(&mut self) -> bool {
         let mut has_rung = false;
+        let mut seen = mem::take(&mut self.view.seen);
         for tab in self.view.shown().filter_map(|id| self.hub.tab(id)) {
-            let before = self
-                .view
-                .seen
-                .insert(tab.id(), tab.tally())
-                .unwrap_or_default();
+            let before = seen.insert(tab.id(), tab.tally()).unwrap_or_default();
             has_rung |= tab.tally().bells > before.bells;
         }
+        self.view.seen = seen;
         has_rung
     }
 
-    /// For when tabs may have been closed, from here or from anywhere else.
+    /// For when tabs may have been closed or opened, from here or from anywhere else.
     pub fn forget_closed_tabs(&mut self) {
         self.view.scroll.forget_closed(self.hub);
         if self.view.seen.len() > self.hub.tabs().len() {
             self.view.seen.retain(|&id, _| self.hub.tab(id).is_some());
         }
-        if self.view.focus.forget_closed(self.hub) {
+        if self.view.focus.forget_closed(self.hub) || self.deal_tiles() {
             self.arrange();
         }
     }

@@ -96,6 +96,9 @@ fn arguments(hub: &Hub, kind: Argument, typed: &str) -> Vec<Completion> {
         Argument::Tab => offers::tabs(hub)
             .map(|tab| offer(&tab.name, &tab.detail))
             .collect(),
+        Argument::Group(_) => offers::groups(hub)
+            .map(|group| offer(&group.name, &group.detail))
+            .collect(),
         Argument::Theme => hub
             .config
             .theme_names()

@@ -2,7 +2,7 @@
 //! the same words could mean, so that no released abbreviation changes its meaning.
 
 use super::table::Action::Run;
-use super::table::Argument::{None, Text};
+use super::table::Argument::{Group, None, Text};
 use super::table::Flag::*;
 use super::table::{Definition as C, Family};
 use super::{calls, habits, signals, view};
@@ -16,6 +16,7 @@ pub static FAMILIES: &[Family] = &[
     ]},
     Family { title: "Many tabs", commands: &[
         C::new("RENAME", Text("[name]"), Run(super::tabs::rename), "Name this tab; with no name, call it after its host again").with(&[KeepsDiversion]),
+        C::new("GROUP", Group("name"), Run(super::groups::open), "Call every host of a group that is not connected yet, each in a tab").with(&[KeepsDiversion]),
         C::new("GRID", None, Run(view::grid), "Tile the tabs, or those of the broadcast; or show one again").with(&[NeedsFullScreen, KeepsDiversion]),
     ]},
     Family { title: "Signals of RFC 318", commands: &[

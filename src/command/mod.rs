@@ -6,6 +6,7 @@ mod call;
 mod calls;
 pub mod complete;
 mod files;
+mod groups;
 mod habits;
 pub mod help;
 mod later;

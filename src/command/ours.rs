@@ -1,7 +1,7 @@
 //! The second table: tabs, the inspector, files, and telnet(1)'s habits.
 
 use super::table::Action::{Negotiate, Run, Send, Set};
-use super::table::Argument::{self, Host, None, Path, Tab, Text};
+use super::table::Argument::{self, Group, Host, None, Path, Tab, Text};
 use super::table::Flag::*;
 use super::table::{Definition as C, Family};
 use super::{calls, files, help, modes, signals, tabs, view};
@@ -22,7 +22,7 @@ pub static FAMILIES: &[Family] = &[
         C::new("TAB EMPTY", None, Run(tabs::tab_empty), "Open a tab with no connection").with(&[KeepsDiversion]),
         C::new("SPLIT", None, Run(view::split), "Show two tabs side by side, or one again").with(&[NeedsFullScreen, KeepsDiversion]),
         C::new("ZOOM", None, Run(view::zoom), "Give the host the whole terminal, or take it back").with(&[NeedsFullScreen, KeepsDiversion]),
-        C::new("BROADCAST", Text("[on or off]"), Run(view::broadcast), "Type into every open tab, or stop"),
+        C::new("BROADCAST", Group("[on, off or group]"), Run(super::groups::broadcast), "Type into every open tab, or into a group's only, or stop"),
         C::new("RECONNECT", None, Run(calls::reconnect), "Call this tab's host again"),
         C::new("LISTEN", Text("[address:]port"), Run(calls::listen), "Take calls on this port; loopback unless an address is named"),
     ]},

@@ -12,6 +12,7 @@ pub enum Argument {
     /// Free text, called this in the help. In brackets, it may be left out.
     Text(&'static str),
     Host(&'static str),
+    Group(&'static str),
     Path(&'static str),
     Setting,
     Option,
@@ -23,7 +24,7 @@ impl Argument {
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "",
-            Self::Text(name) | Self::Host(name) | Self::Path(name) => name,
+            Self::Text(name) | Self::Host(name) | Self::Group(name) | Self::Path(name) => name,
             Self::Setting => "[key [value]]",
             Self::Option => "option",
             Self::Theme => "name",

@@ -59,7 +59,7 @@ pub fn tab(call: &mut Call<'_>) -> Result<Reply, Notice> {
         return Ok(Reply::Nothing);
     }
     call.target = id;
-    call.reply(Word::Note, format!("this is port {word}; {advice}"))
+    call.reply(Word::Note, format!("by port; {advice}"))
 }
 
 /// Of tabs with the same name, the next after `from`. Failing those, the only one whose name begins so.

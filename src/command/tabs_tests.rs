@@ -1,11 +1,12 @@
-//! Finding and naming tabs, by command and in the picker.
+//! Finding and naming tabs and groups, by command and in the picker.
 
+use crate::port::Connection::{Open, Trying};
 use crate::testing::Rig;
 
 const BOOK: &str = "[hosts]\n\
-    r1 = { address = '192.0.2.1' }\n\
-    r10 = { address = '192.0.2.10' }\n\
-    spine = { address = '192.0.2.20' }";
+    r1 = { address = '192.0.2.1', groups = ['lab', 'core'] }\n\
+    r10 = { address = '192.0.2.10', groups = ['lab', 'core'] }\n\
+    spine = { address = '192.0.2.20', groups = ['lab'] }";
 
 fn with_tabs(hosts: &[&str]) -> Rig {
     let mut rig = Rig::new(BOOK);
@@ -91,4 +92,61 @@ fn the_picker_goes_to_an_open_tab_and_can_still_call_its_host_again() {
 
     rig.presses("alt-o s p i n e down enter");
     assert_eq!((front(&rig), rig.sight().tab().name()), (4, "spine"));
+}
+
+#[test]
+fn a_group_calls_only_the_hosts_that_are_not_connected() {
+    let mut rig = with_tabs(&["spine", "r10"]);
+    rig.command("close");
+    pick(&mut rig, "lab");
+
+    let tabs: Vec<_> = rig
+        .hub
+        .tabs()
+        .iter()
+        .map(|tab| (tab.name(), tab.port.call().state()))
+        .collect();
+    assert_eq!(tabs, [("spine", Open), ("r10", Trying), ("r1", Trying)]);
+    assert_eq!(front(&rig), 3);
+    rig.command("group nowhere");
+    assert!(rig.said().contains("no group 'nowhere'"));
+}
+
+/// Types a line, and says which tabs sent it.
+fn reached(rig: &mut Rig) -> Vec<bool> {
+    let in_front = rig.types("x\r");
+    let front = rig.view.front();
+    let tabs = rig.hub.tabs_mut().iter_mut();
+    tabs.map(|tab| {
+        let rest = std::iter::from_fn(|| tab.port.poll_transmit()).flat_map(|it| it.bytes);
+        let sent: Vec<u8> = rest.collect();
+        sent.contains(&b'x') || (tab.id() == front && in_front.contains(&b'x'))
+    })
+    .collect()
+}
+
+#[test]
+fn a_broadcast_keeps_to_its_group() {
+    let mut rig = with_tabs(&["r1", "r10", "spine"]);
+    rig.command("grid");
+    rig.command("broadcast Core");
+    assert_eq!(reached(&mut rig), [true, true, false]);
+    assert_eq!(rig.view.layout().panes.len(), 2);
+
+    rig.presses("alt-3");
+    assert_eq!(reached(&mut rig), [false, false, true]);
+    assert!(rig.screen().contains("BROADCAST Core: not here"));
+
+    rig.command("broadcast on");
+    assert_eq!(reached(&mut rig), [true, true, true]);
+}
+
+#[test]
+fn a_group_with_no_tab_starts_no_broadcast() {
+    let mut rig = with_tabs(&["spine"]);
+    for (group, answer) in [("core", "CANT"), ("croe", "BAD")] {
+        rig.command(&format!("broadcast {group}"));
+        assert!(rig.said().starts_with(answer), "{group}");
+        assert!(!rig.view.broadcast.is_on);
+    }
 }

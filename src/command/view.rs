@@ -3,7 +3,6 @@
 use super::call::Intent;
 use super::{Call, Reply, help};
 use crate::config::rules;
-use crate::config::values::Value;
 use crate::notice::{Notice, Word};
 use crate::port::Port;
 use crate::screen::line::Point;
@@ -63,24 +62,6 @@ pub fn lock(call: &mut Call<'_>) -> Result<Reply, Notice> {
     } else {
         call.reply(Word::Set, "the bound keys are teletip's again")
     }
-}
-
-pub fn broadcast(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    let argument = call.argument();
-    let broadcast = &mut call.seat()?.view.broadcast;
-    broadcast.is_on = match argument {
-        "" => !broadcast.is_on,
-        word => {
-            bool::parse(word).map_err(|_| Word::Bad.saying("BROADCAST takes on, off or nothing"))?
-        }
-    };
-
-    let effect = if broadcast.is_on {
-        "keys go to every open tab"
-    } else {
-        "keys go to the tab in front"
-    };
-    call.reply(Word::Set, effect)
 }
 
 fn show_inspector(seat: &mut Seat<'_>, is_open: bool) {

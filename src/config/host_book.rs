@@ -92,7 +92,6 @@ impl HostBook {
     }
 
     /// The hosts of a group, in the order of the book. There are none if there is no such group.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn group(&self, name: &str) -> Vec<&HostEntry> {
         let Some(group) = self.groups.get(&name.to_lowercase()) else {
             return Vec::new();
@@ -105,7 +104,6 @@ impl HostBook {
     }
 
     /// The name of every group, in alphabetical order.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn groups(&self) -> impl Iterator<Item = &str> {
         self.groups.values().map(|group| group.name.as_str())
     }

@@ -6,12 +6,14 @@ use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
 use nucleo_matcher::{Matcher, Utf32Str};
 
 use super::{Hub, TabId};
+use crate::notice::counted;
 use crate::port::Connection;
 
 /// What choosing an offer does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
     Tab(TabId),
+    Group,
     Host,
     EmptyTab,
 }
@@ -52,6 +54,15 @@ pub fn tabs(hub: &Hub) -> impl Iterator<Item = Offer> {
     })
 }
 
+pub fn groups(hub: &Hub) -> impl Iterator<Item = Offer> {
+    let book = &hub.config.hosts;
+    book.groups().map(|name| Offer {
+        goal: Goal::Group,
+        name: name.into(),
+        detail: format!("group of {}", counted(book.group(name).len(), "host")),
+    })
+}
+
 fn hosts(hub: &Hub) -> impl Iterator<Item = Offer> {
     hub.known_hosts().map(|pick| Offer {
         goal: Goal::Host,
@@ -63,7 +74,7 @@ fn hosts(hub: &Hub) -> impl Iterator<Item = Offer> {
 /// Never empty. What was typed is on the list too: ahead of loose matches if it looks like an address, else last.
 pub fn search(hub: &Hub, query: &str) -> Vec<Offer> {
     let query = query.trim();
-    let mut ranked = best_first(hub, tabs(hub).chain(hosts(hub)), query);
+    let mut ranked = best_first(hub, tabs(hub).chain(groups(hub)).chain(hosts(hub)), query);
 
     let is_listed = |(_, offer): &(Rank, Offer)| offer.goal == Goal::Host && offer.name == query;
     if !ranked.iter().any(is_listed) {

@@ -80,6 +80,14 @@ impl Tab {
         self.given_name.as_deref().unwrap_or(self.port.name())
     }
 
+    /// Whether it has called a host of this group.
+    pub fn is_in(&self, group: &str) -> bool {
+        self.port
+            .call()
+            .callee()
+            .is_some_and(|host| host.is_in(group))
+    }
+
     pub fn tally(&self) -> Tally {
         self.tally
     }

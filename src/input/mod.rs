@@ -171,7 +171,7 @@ fn type_in(seat: &mut Seat<'_>, typed: &Typed) {
 
 fn type_key(seat: &mut Seat<'_>, key: Key) {
     let wants_out = matches!(key.character(), Some('\x03' | '\x04'));
-    let reaches_others = seat.view.broadcast.is_on && seat.hub.ports().any(Port::is_open);
+    let reaches_others = seat.sight().is_broadcasting() && seat.hub.ports().any(Port::is_open);
 
     if wants_out && !seat.port().is_open() && !reaches_others {
         let leave = seat.hub.config.keymap.advice("quit");

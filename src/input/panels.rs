@@ -16,6 +16,7 @@ fn take(seat: &mut Seat<'_>, offer: &Offer) {
     let is_fresh = seat.port().call().state() == Connection::Idle;
     let verb = match offer.goal {
         Goal::Tab(id) => return seat.bring_to_front(id),
+        Goal::Group => "group",
         Goal::EmptyTab => "tab empty",
         Goal::Host if is_fresh => "open",
         Goal::Host => "tab open",

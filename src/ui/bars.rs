@@ -57,10 +57,12 @@ pub(super) fn number(sight: Sight<'_>, index: usize) -> String {
 
 /// Empty while there is no broadcast.
 fn broadcast_badge(sight: Sight<'_>) -> String {
-    if sight.view.broadcast.is_on {
-        " BROADCAST ".into()
-    } else {
-        String::new()
+    let broadcast = &sight.view.broadcast;
+    match broadcast.group().map(|group| cut(group, MAX_LABEL)) {
+        _ if !broadcast.is_on => String::new(),
+        None => " BROADCAST ".into(),
+        Some(group) if sight.is_broadcasting() => format!(" BROADCAST {group} "),
+        Some(group) => format!(" BROADCAST {group}: not here "),
     }
 }
 

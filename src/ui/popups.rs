@@ -235,6 +235,7 @@ fn hosts(sight: Sight<'_>, picker: &Picker, body: Rect, buffer: &mut Buffer) -> 
     );
     let action = match picks.get(picker.selected).map(|pick| pick.goal) {
         Some(Goal::Tab(_)) => "go to the tab",
+        Some(Goal::Group) => "connect to all",
         _ => "connect",
     };
     let inside = frame(

@@ -145,12 +145,18 @@ fn labelled(sight: Sight<'_>, area: Rect, name: &str, buffer: &mut Buffer) -> Re
     }
 }
 
-/// The time, and the port if there are several.
+/// The time, and the port if there are several. The word is left out where the tab bar has the same number.
 fn stamp(hub: &Hub, message: &Message) -> String {
-    let port = if hub.tabs().len() > 1 {
-        format!("[{}] ", message.port)
-    } else {
+    let number = message.port.to_string();
+    let in_bar = hub
+        .numbered(message.port)
+        .map(|tab| hub.position(tab.id()) + 1);
+    let port = if hub.tabs().len() == 1 {
         String::new()
+    } else if in_bar.is_some_and(|position| position.to_string() == number) {
+        format!("[{number}] ")
+    } else {
+        format!("[port {number}] ")
     };
     format!("{} {port}", message.time.strftime("%T"))
 }
@@ -238,12 +244,12 @@ fn draw_echo(sight: Sight<'_>, text: EchoText, area: Rect, buffer: &mut Buffer) 
 /// Returns whether it says anything.
 fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) -> bool {
     let (theme, port) = (sight.theme(), sight.port());
-    let style = if sight.view.broadcast.is_on {
+    let style = if sight.is_broadcasting() {
         theme.error
     } else {
         theme.border
     };
-    let stroke = if sight.view.broadcast.is_on {
+    let stroke = if sight.is_broadcasting() {
         "━"
     } else {
         "─"

@@ -91,7 +91,10 @@ impl<'a> Seat<'a> {
         }
 
         let (front, area) = (self.view.front(), self.view.layout().received);
-        let is_tiled = |_: &&Tab| self.view.grid.is_on;
+        let (grid, broadcast) = (&self.view.grid, &self.view.broadcast);
+        let is_tiled = |tab: &&Tab| {
+            grid.is_on && (!broadcast.is_on || broadcast.includes(tab) || tab.id() == front)
+        };
         let tabs: Vec<TabId> = self
             .hub
             .tabs()

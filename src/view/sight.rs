@@ -36,6 +36,11 @@ impl<'a> Sight<'a> {
         &self.hub.config.keymap
     }
 
+    /// Whether what is typed now goes to other tabs too.
+    pub fn is_broadcasting(self) -> bool {
+        self.view.broadcast.is_on && self.view.broadcast.includes(self.tab())
+    }
+
     /// Whether Alt keys go to the host for now, since they may be vi's Esc and the key after it.
     pub fn yields_alt_keys(self) -> bool {
         let port = self.port();

@@ -73,6 +73,8 @@ struct TypedLine {
 #[derive(Default)]
 pub struct Broadcast {
     pub is_on: bool,
+    /// The group that it keeps to.
+    group: Option<String>,
     /// The tab that the lines were typed in.
     front: Option<TabId>,
     /// Those that are held, oldest first, and last the one being typed.
@@ -129,11 +131,31 @@ impl Broadcast {
         self.held_bytes
     }
 
+    pub fn group(&self) -> Option<&str> {
+        self.group.as_deref()
+    }
+
+    /// Whether a tab takes part. What is typed in one that does not stays there.
+    pub fn includes(&self, tab: &Tab) -> bool {
+        tab.port.number() != PortNumber::TAPE && self.group().is_none_or(|group| tab.is_in(group))
+    }
+
+    /// The rest of a line that was begun for other tabs does not go to them.
+    pub fn keep_to(&mut self, hub: &mut Hub, group: Option<String>) {
+        if self.group != group {
+            self.give_up(hub);
+            self.group = group;
+        }
+    }
+
     /// Passes on what is about to be typed into the tab `front`.
     pub fn pass_on(&mut self, hub: &mut Hub, front: TabId, typed: &Typed) {
         if self.front != Some(front) {
             self.give_up(hub);
             self.front = Some(front);
+        }
+        if !self.includes(hub.nearest(front)) {
+            return;
         }
         self.last_progress = Some(hub.now());
 
@@ -227,7 +249,7 @@ impl Broadcast {
         let (mut trusted, mut doubted) = (Vec::new(), Vec::new());
         for tab in hub.tabs() {
             let port = &tab.port;
-            if !port.is_open() || tab.id() == front || port.number() == PortNumber::TAPE {
+            if !port.is_open() || tab.id() == front || !self.includes(tab) {
                 continue;
             }
             let asks_the_same = if is_secret {

@@ -25,6 +25,9 @@ pub static FAMILIES: &[Family] = &[
         C::new("DATA TYPE EBCDIC", None, Run(|call| signals::data_type(call, DataType::Ebcdic)), "Old Telnet: send and read EBCDIC"),
         C::new("DATA TYPE TRANSPARENT", None, Run(|call| signals::data_type(call, DataType::Transparent)), "Old Telnet: make every byte data, until the connection closes"),
     ]},
+    Family { title: "The host book", commands: &[
+        C::new("SAVE", Text("name"), Run(super::save::save), "Put this tab's host in the host book, with its settings and no secret"),
+    ]},
     Family { title: "Moving a call", commands: &[
         C::new("JOIN", Text("port"), Run(super::moves::join), "Connect the far ends of this tab and another to each other, and step out"),
         C::new("ACCEPT MOVE", None, Run(super::moves::accept), "Let the host move this call, as it has asked"),

@@ -19,6 +19,7 @@ pub mod parse;
 mod ports;
 #[cfg(test)]
 mod released;
+mod save;
 mod secrets;
 mod signals;
 mod table;

@@ -4,16 +4,18 @@
 pub fn may_hold_a_secret(line: &str) -> bool {
     let line = line.to_lowercase();
     let has_steps = line.contains('{') && line.contains(['=', ':']) && line.contains(['"', '\'']);
-    let has_password = |word: &str| {
-        word.rsplit_once('@')
-            .is_some_and(|(user, _)| user.contains(':'))
-    };
     let names_login = line.split([' ', '=']).skip(1).any(|word| word == "login");
     has_steps
         || line.contains("expect")
         || holds_an_answer(&line)
         || names_login
         || line.split(' ').any(has_password)
+}
+
+/// Whether `word` has the form `user:password@host`.
+pub(super) fn has_password(word: &str) -> bool {
+    word.rsplit_once('@')
+        .is_some_and(|(user, _)| user.contains(':'))
 }
 
 /// Whether `text` has a login step's `send = …`.

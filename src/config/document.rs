@@ -12,7 +12,7 @@ use toml::{Spanned, Value};
 use super::{nearest, suggest};
 
 /// Room for a host book of fifty thousand entries.
-const MAX_FILE: u64 = 8 << 20;
+pub const MAX_FILE: u64 = 8 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -29,6 +29,10 @@ impl Document {
             origin: origin.into(),
             text: text.into(),
         }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     /// `None` if there is no such file.

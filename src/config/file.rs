@@ -60,10 +60,22 @@ impl Config {
         )?;
 
         if let Some(folder) = &config.folder {
-            config.host_folder = HostFolder::new(folder.join("hosts"), config.hosts.len());
+            config.host_folder = HostFolder::new(folder.join(paths::HOSTS), config.hosts.len());
         }
         config.refresh_hosts()?;
         Ok(config)
+    }
+
+    /// Adds a host to `hosts/saved.toml` and to the book, and returns the file's path.
+    pub fn save_host(&mut self, host: &HostEntry) -> Result<PathBuf, ConfigError> {
+        let store = self.host_folder.store();
+        let store = store.ok_or_else(|| ConfigError("this user has no home folder".into()))?;
+
+        self.refresh_hosts()?;
+        let path = store.save(host, &self.hosts)?;
+        self.host_folder.forget_files();
+        self.refresh_hosts()?;
+        Ok(path)
     }
 
     /// Reads `hosts/` again if a file in it has changed. After a fault, the book is as it was.

@@ -79,7 +79,15 @@ impl HostBook {
     }
 
     /// The entry with exactly this name, else the first that has it in another case.
+    /// A host of a group also answers to `GROUP/NAME`.
     pub fn named(&self, name: &str) -> Option<&HostEntry> {
+        self.with_name(name).or_else(|| {
+            let (group, name) = name.split_once('/')?;
+            self.with_name(name).filter(|host| host.is_in(group))
+        })
+    }
+
+    fn with_name(&self, name: &str) -> Option<&HostEntry> {
         let index = self
             .by_name
             .get(name)

@@ -6,6 +6,7 @@ use std::{fs, io};
 
 use super::document::{ConfigError, Document};
 use super::host_book::{HostBook, HostEntry};
+use super::host_store::{HostStore, SAVED};
 use super::host_table;
 
 #[derive(Clone, Debug, Default)]
@@ -33,6 +34,15 @@ impl HostFolder {
             own_hosts,
             files: Vec::new(),
         }
+    }
+
+    pub fn store(&self) -> Option<HostStore> {
+        self.path.clone().map(HostStore::new)
+    }
+
+    /// For after a write, which may be too quick and too small to show in a file's time and size.
+    pub fn forget_files(&mut self) {
+        self.files.clear();
     }
 
     /// Brings the folder's part of `book` up to date. A fault changes nothing.
@@ -82,7 +92,7 @@ fn add(book: &mut HostBook, mut host: HostEntry, group: &str) {
     book.push(host);
 }
 
-/// In the order of their names.
+/// In the order of their names, but the saved hosts first, so that no import takes a name from one.
 fn list(folder: &Path) -> io::Result<Vec<HostFile>> {
     if !folder.is_dir() {
         return Ok(Vec::new());
@@ -93,6 +103,7 @@ fn list(folder: &Path) -> io::Result<Vec<HostFile>> {
         files.extend(HostFile::at(entry?.path()));
     }
     files.sort();
+    files.sort_by_key(|file| file.group != SAVED);
     Ok(files)
 }
 
@@ -157,7 +168,12 @@ mod tests {
         assert_eq!(config.hosts.groups().collect::<Vec<_>>(), ["Core", "lab"]);
         assert_eq!(members(&config, "CORE"), ["r1", "R2"]);
         assert_eq!(members(&config, "lab"), ["lab/R1", "R2"]);
-        for (text, host) in [("R1", "own"), ("1", "own"), ("lab/R1", "a")] {
+        for (text, host) in [
+            ("R1", "own"),
+            ("1", "own"),
+            ("lab/R1", "a"),
+            ("lab/R2", "b"),
+        ] {
             assert_eq!(config.resolve(text).unwrap().address.host, host);
         }
 

@@ -138,7 +138,10 @@ pub fn setting_lines(overrides: &Overrides, keys: impl Iterator<Item = Setting>)
     let mut lines = String::new();
     for key in keys {
         let text = settings.show(key);
-        let is_toml = text.parse::<toml::Value>().is_ok();
+        // Text that only looks like TOML, such as the user name 0x10, would be read back as something else.
+        let is_toml = text
+            .parse::<toml::Value>()
+            .is_ok_and(|value| !value.is_str() && value.to_string() == text);
         let value = if is_toml { text } else { quote(&text) };
         lines += &format!("{} = {value}\n", key.key());
     }

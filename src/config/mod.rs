@@ -5,6 +5,7 @@ mod document;
 mod file;
 mod host_book;
 mod host_folder;
+mod host_store;
 mod host_table;
 mod key_tree;
 pub mod keymap;
@@ -19,6 +20,7 @@ pub mod values;
 
 pub use file::Config;
 pub use host_book::HostEntry;
+pub use host_store::{HostStore, SAVED};
 
 /// The end of a message about a wrong name: the nearest of `names` if one is near, else all of them.
 pub fn suggest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> String {

@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 
 use directories::{BaseDirs, ProjectDirs, UserDirs};
 
+/// The folder of further host books, beside the configuration file.
+pub const HOSTS: &str = "hosts";
+
 fn project() -> Option<ProjectDirs> {
     ProjectDirs::from("", "", "teletip")
 }

@@ -8,6 +8,9 @@ use regex::Regex;
 use super::values::Value;
 use super::{suggest, theme};
 
+/// What stands for a secret when a setting is shown.
+pub const NOT_SHOWN: &str = "(not shown)";
+
 type Fields = BTreeMap<String, String>;
 
 fn read_fields(value: &toml::Value) -> Option<Fields> {
@@ -103,9 +106,9 @@ impl Value for Vec<LoginStep> {
     fn show(&self) -> String {
         show_list(self.iter().map(|step| {
             let answer = match &step.answer {
-                Answer::Text(_) => ("send", "(not shown)"),
+                Answer::Text(_) => ("send", NOT_SHOWN),
                 Answer::Variable(name) => ("send_env", name.as_str()),
-                Answer::Command(_) => ("send_command", "(not shown)"),
+                Answer::Command(_) => ("send_command", NOT_SHOWN),
             };
             [("expect", step.expect.as_str()), answer]
         }))

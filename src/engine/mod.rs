@@ -5,6 +5,7 @@ mod circuit;
 mod desk;
 mod files;
 mod leftovers;
+mod save;
 
 use std::collections::BTreeMap;
 use std::mem;
@@ -262,6 +263,7 @@ impl Engine {
                     circuit::move_call(*to, &mut tab.port);
                 }
             }
+            Effect::Save(host, left_out) => save::save(&mut self.hub, id, &host, &left_out),
             Effect::Tape(order) => {
                 let tape = self.hub.tape_tab();
                 self.drive

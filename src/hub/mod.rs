@@ -13,9 +13,10 @@ use std::time::Instant;
 
 use jiff::civil::Time;
 
-use crate::config::Config;
 use crate::config::settings::Choice;
+use crate::config::settings::Setting;
 use crate::config::values::Negotiate;
+use crate::config::{Config, HostEntry};
 use crate::notice::{Notice, Word};
 use crate::port::{Claim, Move, Port, PortEvent, PortNumber, Room, Route};
 use crate::transfer::{Start, tape};
@@ -35,6 +36,8 @@ pub enum Effect {
     Tape(tape::Order),
     /// Obey the host's order to move the call.
     Move(Box<Move>),
+    /// Put a host in the book, and say which settings were left out of it.
+    Save(Box<HostEntry>, Vec<Setting>),
     /// The tab has gone, and so must its files.
     Release,
 }

@@ -219,6 +219,10 @@ impl Port {
         self.apply_settings(Some(setting));
     }
 
+    pub fn chosen(&self) -> &Overrides {
+        &self.layers.chosen
+    }
+
     /// A choice of the host's, which ends with the connection.
     pub fn impose(&mut self, choice: Choice) {
         let setting = choice.setting();

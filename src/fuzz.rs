@@ -202,6 +202,24 @@ pub fn address(data: &[u8]) {
     }
 }
 
+/// Whatever is imported, in any format, is written as a host book that reads back the same.
+pub fn import(data: &[u8]) {
+    let Ok(found) = crate::import::parse("file", data, None) else {
+        return;
+    };
+    let written: String = found.hosts.iter().map(|host| host.to_toml()).collect();
+    let read = Config::from_bytes(written.as_bytes(), |_| Ok(()));
+    let again = read.map(|config| config.hosts.iter().map(|host| host.to_toml()).collect());
+
+    assert_eq!(again, Ok(written));
+    assert!(
+        found
+            .hosts
+            .iter()
+            .all(|host| !host.name.contains(char::is_control))
+    );
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -289,6 +307,28 @@ mod tests {
         b" ",
     ];
 
+    const LIST_STARTS: &[&str] = &[
+        "name,host,port,user,group\n",
+        "[a]\nAddress=a\n",
+        "[HKEY_USERS\\Sessions\\a]\nProtocol=telnet\nHostName=a\n",
+        r#"{"topology":{"nodes":[{"console":1,"name":""#,
+    ];
+    const LISTS: &[&[u8]] = &[
+        b"\n",
+        b",",
+        b",a,23,",
+        b"\"",
+        b"'",
+        b"a",
+        b"0x1",
+        b"%1b",
+        b"\n[a]\nAddress=",
+        b"\nUserName=",
+        b"\nTerminalType=",
+        b"\nScreenMode=",
+        b"\"}]}}",
+    ];
+
     #[test]
     fn lines_are_not_jumped_while_a_wrap_is_pending() {
         super::guard(b"\0\0ab\x1b[9Z\n\n:\r\n:\r\n");
@@ -319,6 +359,11 @@ mod tests {
             super::command_line(&data);
             #[cfg(unix)]
             super::keys(&data);
+        }
+
+        #[test]
+        fn import(start in prop::sample::select(LIST_STARTS), data in made_of(LISTS)) {
+            super::import(&[start.as_bytes(), &data[2..]].concat());
         }
 
         #[test]

@@ -27,6 +27,8 @@ mod front;
 #[cfg(feature = "client")]
 mod hub;
 #[cfg(feature = "client")]
+mod import;
+#[cfg(feature = "client")]
 mod input;
 #[cfg(feature = "client")]
 mod net;

@@ -149,6 +149,8 @@ pub enum Task {
         #[arg(long, default_value_t = 1.0)]
         speed: f64,
     },
+    /// Add the hosts of GNS3, PuTTY, SyncTERM or a spreadsheet to the host book, as a group
+    Import(super::import::Import),
     /// Check, print or find the configuration
     #[command(subcommand)]
     Config(ConfigTask),

@@ -3,6 +3,7 @@
 mod as_telnet;
 mod cli;
 mod client;
+mod import;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -54,6 +55,7 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
             let abilities = Abilities::of(own_variable, config.colors);
             return block_on(replay::run(file, *speed, config.theme, abilities));
         }
+        Some(Task::Import(import)) => import.run(cli.config.as_deref())?,
         Some(Task::Config(ConfigTask::Print)) => write!(out, "{}", cli.load_config()?.to_toml())?,
         Some(Task::Config(ConfigTask::Check)) => {
             let config = cli.load_config()?;
@@ -64,7 +66,14 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
                     path.display(),
                     config.hosts.len()
                 )?,
-                None => writeln!(out, "there is no configuration file, so the defaults apply")?,
+                None if config.hosts.is_empty() => {
+                    writeln!(out, "there is no configuration file, so the defaults apply")?
+                }
+                None => writeln!(
+                    out,
+                    "the hosts folder is valid; hosts: {}",
+                    config.hosts.len()
+                )?,
             }
         }
         Some(Task::Config(ConfigTask::Path)) => {

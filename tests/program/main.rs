@@ -10,6 +10,7 @@ mod as_telnet;
 mod client;
 mod files;
 mod filter;
+mod host_book;
 mod job_control;
 mod losses;
 mod real_servers;

@@ -20,6 +20,9 @@ use cli::{Cli, ConfigTask, Task};
 pub fn main() -> ExitCode {
     // It fails only if a hook is there already.
     let _ = color_eyre::install();
+    if let Some(status) = crate::net::askpass::stand_in() {
+        return status;
+    }
     let is_telnet = as_telnet::is_our_name();
     let cli = match is_telnet.then(as_telnet::parse) {
         None => Cli::parse(),

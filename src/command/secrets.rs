@@ -9,6 +9,7 @@ pub fn may_hold_a_secret(line: &str) -> bool {
         || line.contains("expect")
         || holds_an_answer(&line)
         || names_login
+        || line.replace('-', "_").contains("proxy_pass")
         || line.split(' ').any(has_password)
 }
 

@@ -79,6 +79,26 @@ pub enum Answer {
     Command(String),
 }
 
+impl Answer {
+    pub(super) fn read(mut fields: Fields) -> Result<Self, String> {
+        match (fields.pop_first(), fields.is_empty()) {
+            (Some((key, text)), true) if key == "send" => Ok(Self::Text(text)),
+            (Some((key, name)), true) if key == "send_env" => Ok(Self::Variable(name)),
+            (Some((key, line)), true) if key == "send_command" => Ok(Self::Command(line)),
+            _ => Err("give exactly one of send, send_env and send_command".into()),
+        }
+    }
+
+    /// Its key, and as much of its value as may be seen.
+    pub(super) fn shown(&self) -> (&str, &str) {
+        match self {
+            Self::Text(_) => ("send", NOT_SHOWN),
+            Self::Variable(name) => ("send_env", name),
+            Self::Command(_) => ("send_command", NOT_SHOWN),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LoginStep {
     pub expect: String,
@@ -92,26 +112,17 @@ impl Value for Vec<LoginStep> {
             &["expect", "send", "send_env", "send_command"],
             |mut fields| {
                 let expect = fields.remove("expect").unwrap_or_default();
-                let answer = match (fields.pop_first(), fields.is_empty()) {
-                    (Some((key, text)), true) if key == "send" => Answer::Text(text),
-                    (Some((key, name)), true) if key == "send_env" => Answer::Variable(name),
-                    (Some((_, command)), true) => Answer::Command(command),
-                    _ => return Err("give exactly one of send, send_env and send_command".into()),
-                };
+                let answer = Answer::read(fields)?;
                 Ok(LoginStep { expect, answer })
             },
         )
     }
 
     fn show(&self) -> String {
-        show_list(self.iter().map(|step| {
-            let answer = match &step.answer {
-                Answer::Text(_) => ("send", NOT_SHOWN),
-                Answer::Variable(name) => ("send_env", name.as_str()),
-                Answer::Command(_) => ("send_command", NOT_SHOWN),
-            };
-            [("expect", step.expect.as_str()), answer]
-        }))
+        show_list(
+            self.iter()
+                .map(|step| [("expect", step.expect.as_str()), step.answer.shown()]),
+        )
     }
 }
 

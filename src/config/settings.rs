@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::time::Duration;
 
+use super::proxy::{Password, Via, Words};
 use super::rules::{Highlight, LoginStep};
 use super::table::settings;
 use super::values::*;
@@ -38,6 +39,9 @@ settings! {
     Reconnection reconnection: Reconnection = Reconnection::Never, "Whether a host may move the call to another of the host book: never, if you accept, or at once";
     Family family: Family = Family::Any, "Which addresses of a name to try";
     Bind bind: Option<IpAddr> = None, "The local address to call from";
+    Proxy proxy: Via = Via(None), "A jump host to call through: ssh://, socks5:// or http://, then [user@]host[:port]";
+    ProxyCommand proxy_command: Words = Words::default(), "A program that carries the call; {host} and {port} are filled in";
+    ProxyPassword proxy_password: Password = Password(None), "The proxy's password: a table of send, send_env or send_command";
     Tls tls: bool = false, "Connect with TLS";
     Ca ca: Text = Text(None), "A PEM file of certificates to trust in place of the system's";
     Verify verify: bool = true, "Check the host's TLS certificate";

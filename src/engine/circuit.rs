@@ -5,11 +5,11 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
-use super::answer;
+use super::questions::Questions;
 use crate::config::keymap::Keymap;
 use crate::config::rules::Answer;
 use crate::hub::moves;
-use crate::net::{self, Delivery, Link};
+use crate::net::{self, Delivery, Link, answer};
 use crate::notice::{Notice, Word};
 use crate::port::{Dial, Listen, Move, Opened, Port, PortEvent, ZmodemOffer};
 use crate::serve::executive::{self, Desk};
@@ -46,6 +46,7 @@ pub fn move_call(to: Move, port: &mut Port) {
 
 #[derive(Default)]
 pub struct Circuit {
+    pub questions: Questions,
     link: Option<Link>,
     calling: Pending<Result<Link, Notice>>,
     listening: Pending<Result<(Link, SocketAddr), Notice>>,
@@ -73,9 +74,16 @@ impl Circuit {
             .unwrap_or_default()
     }
 
-    pub fn connect(&mut self, dial: Option<Dial>, listen: Option<Listen>, port: &mut Port) {
+    pub fn connect(
+        &mut self,
+        dial: Option<Dial>,
+        listen: Option<Listen>,
+        port: &mut Port,
+        is_attended: bool,
+    ) {
         self.hang_up();
-        self.calling = dial.map(|dial| Box::pin(net::dial(dial)) as _);
+        self.calling =
+            dial.map(|dial| Box::pin(net::dial(dial, self.questions.asker(is_attended))) as _);
         let Some(listen) = listen else { return };
         match net::bind(listen.address) {
             Ok((listener, address)) => {
@@ -121,7 +129,12 @@ impl Circuit {
 
         match result {
             Ok((link, how)) => {
+                // A proxy_command may ask only after it has been taken to be through.
+                let questions = std::mem::take(&mut self.questions);
                 self.hang_up();
+                if how == Opened::Dialled {
+                    self.questions = questions;
+                }
                 self.link = Some(link);
                 port.handle_opened(&how);
             }
@@ -187,6 +200,10 @@ impl Circuit {
             Poll::Pending => return false,
             Poll::Ready(Ok(read)) if read.length == 0 => port.handle_closed(None),
             Poll::Ready(Ok(read)) => port.handle_data(&buffer[..read.length], read.urgent),
+            // These are not the system's words, but perhaps a proxy's.
+            Poll::Ready(Err(error)) if error.kind() == std::io::ErrorKind::Other => {
+                port.handle_closed(Some(error.to_string()))
+            }
             Poll::Ready(Err(error)) => port.handle_closed(Some(cause(&error).to_lowercase())),
         }
         true

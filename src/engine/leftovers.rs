@@ -14,6 +14,8 @@ use crate::turns::Pace;
 
 /// A closed connection is given up when its host takes nothing for this long, so that it is said within two seconds.
 pub const PATIENCE: Duration = Duration::from_millis(1700);
+/// How long a proxy's program has to pass on the last bytes, if the host does not close in turn.
+const LINGER: Duration = Duration::from_secs(1);
 
 /// The tab that something belonged to, which may have gone.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +29,7 @@ struct ClosedLink {
     link: Link,
     parting: Parting,
     pacer: Pacer,
+    linger_ends: Option<Instant>,
 }
 
 impl ClosedLink {
@@ -59,6 +62,13 @@ impl ClosedLink {
 
         let delivery = self.link.delivery(now);
         let left = delivery.bytes() + self.unsent();
+        let has_ended = read.is_ready() && !has_read;
+        if left == 0 && !has_ended && self.link.dismiss_program(context) {
+            let end = *self.linger_ends.get_or_insert(now + LINGER);
+            if now < end {
+                return Pace::again_if(has_read, Some(end));
+            }
+        }
         if left == 0 || self.link.is_reset() == Some(true) || delivery.has_stood_for(PATIENCE, now)
         {
             return Pace::Done(left);
@@ -100,6 +110,7 @@ impl Leftovers {
                 link,
                 parting,
                 pacer: Pacer::default(),
+                linger_ends: None,
             });
         }
     }

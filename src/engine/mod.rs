@@ -1,10 +1,10 @@
 //! The hub, joined to the world: each tab's connection and files, the tape drive, and the clock.
 
-mod answer;
 mod circuit;
 mod desk;
 mod files;
 mod leftovers;
+mod questions;
 mod save;
 
 use std::collections::BTreeMap;
@@ -143,6 +143,7 @@ impl Engine {
 
         // What a new connection asks for, such as its log, is seen to before its first text is read.
         let mut is_busy = attachment.circuit.poll_call(&mut tab.port, context);
+        attachment.circuit.questions.advance(tab, context);
         if was_blocked {
             attachment.circuit.transmit(&mut tab.port, context);
         } else if !is_busy {
@@ -310,6 +311,7 @@ impl Engine {
             return;
         };
         let now = self.hub.now();
+        let is_attended = self.hub.is_attended();
         let desk = (request == Request::ConnectExecutive)
             .then(|| desk::for_port(&self.hub, owner.number, &self.switchboard));
 
@@ -321,7 +323,9 @@ impl Engine {
             }
             // The tab has been closed since it asked.
             (_, None) => {}
-            (Request::Connect(dial, listen), Some(port)) => circuit.connect(dial, listen, port),
+            (Request::Connect(dial, listen), Some(port)) => {
+                circuit.connect(dial, listen, port, is_attended)
+            }
             (Request::ConnectExecutive, Some(port)) => {
                 if let Some(desk) = desk {
                     circuit.connect_executive(desk, port);

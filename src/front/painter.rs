@@ -43,8 +43,10 @@ impl Scene {
             port.is_open() && screen.is_used() && !sight.view.scroll.is_held(sight.view.front());
         let has_typing = port.pending().is_some_and(|it| it != Pending::default())
             || ui::pane::inline(port).is_some();
-        let is_drawn_over =
-            sight.view.overlay.is_some() || has_typing || !port.settings().highlight.is_empty();
+        let is_drawn_over = sight.view.overlay.is_some()
+            || sight.question().is_some()
+            || has_typing
+            || !port.settings().highlight.is_empty();
         (fills_body && is_live && !is_drawn_over).then(|| Self {
             layout: layout.clone(),
             tab: sight.tab().id(),

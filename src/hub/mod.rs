@@ -5,6 +5,7 @@ pub mod join;
 mod messages;
 pub mod moves;
 pub mod offers;
+pub mod question;
 mod tab;
 
 use std::collections::VecDeque;
@@ -94,6 +95,11 @@ impl Hub {
         for tab in &mut self.tabs {
             tab.port.set_claim(claim);
         }
+    }
+
+    /// Whether a person is there, or may come, to answer a question.
+    pub fn is_attended(&self) -> bool {
+        self.route != Route::Direct && self.claim.medium != crate::port::Medium::Pipe
     }
 
     pub fn now(&self) -> Instant {

@@ -2,6 +2,7 @@
 
 use std::net::{IpAddr, SocketAddr};
 
+use super::question::Inquiry;
 use crate::config::HostEntry;
 use crate::notice::Notice;
 use crate::port::{Listen, Port, PortEvent, PortNumber, Takes};
@@ -50,6 +51,7 @@ pub struct Tab {
     /// What the user calls it, in place of its host's name.
     pub given_name: Option<String>,
     pub manual: ManualCall,
+    pub inquiry: Inquiry,
     pub captured_by: Option<PortNumber>,
     diverted_to: Option<PortNumber>,
     pub is_logged: bool,
@@ -64,6 +66,7 @@ impl Tab {
             port,
             given_name: None,
             manual: ManualCall::default(),
+            inquiry: Inquiry::default(),
             captured_by: None,
             diverted_to: None,
             is_logged: false,

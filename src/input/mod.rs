@@ -6,6 +6,7 @@ mod command_line;
 pub mod decode;
 mod mouse;
 mod panels;
+mod question;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +33,7 @@ pub enum Input {
 }
 
 pub fn handle(seat: &mut Seat<'_>, input: Input) {
+    seat.follow_question(false);
     match input {
         Input::Event(Event::Key(key)) if key.kind != KeyEventKind::Release => {
             handle_key(seat, Key::new(key.code, key.modifiers));
@@ -43,6 +45,7 @@ pub fn handle(seat: &mut Seat<'_>, input: Input) {
         Input::Latin1(key) => handle_latin1(seat, key),
         Input::Paste(part) => handle_paste(seat, part),
     }
+    seat.follow_question(true);
 }
 
 /// Whether an input is surely text for the port in front, and so changes nothing else.
@@ -52,6 +55,7 @@ pub fn is_text(sight: Sight<'_>, input: &Input) -> bool {
     };
     let key = Key::new(event.code, event.modifiers);
     let is_ours = sight.view.overlay.is_some()
+        || sight.question().is_some()
         || sight.view.refused_line.is_some()
         || sight.keymap().takes(key);
     !is_ours
@@ -91,7 +95,10 @@ pub fn handle_key(seat: &mut Seat<'_>, key: Key) {
 }
 
 fn handle_latin1(seat: &mut Seat<'_>, key: Key) {
-    if seat.view.overlay.is_some() || !seat.port().modes().is_raw {
+    if seat.view.overlay.is_some()
+        || seat.sight().question().is_some()
+        || !seat.port().modes().is_raw
+    {
         return handle_key(seat, key);
     }
     seat.view.scroll.follow(seat.view.front());
@@ -111,6 +118,12 @@ fn is_key_for(seat: &Seat<'_>, command: &str, key: Key) -> bool {
 }
 
 fn handle_free_key(seat: &mut Seat<'_>, key: Key) {
+    if question::takes(seat, key) {
+        return question::handle_key(seat, key);
+    }
+    // A key that turns out to be the host's says so in `type_in`.
+    seat.view.answering.note_command();
+
     let escape = seat.hub.config.keymap.escape;
     // With no escape key, there may be no other way out.
     let is_last_resort =
@@ -160,6 +173,7 @@ fn continue_sequence(seat: &mut Seat<'_>, mut keys: Vec<Key>, key: Key) {
 
 /// Types into the port in front, and under BROADCAST into the others.
 fn type_in(seat: &mut Seat<'_>, typed: &Typed) {
+    seat.view.answering.note_host_key();
     let is_later_part = matches!(typed, Typed::Paste(part) if !part.is_first);
     let is_cut_off = is_later_part && !seat.port().keyboard().paste().expects_more();
     if seat.view.broadcast.is_on && !is_cut_off {
@@ -190,10 +204,15 @@ fn type_key(seat: &mut Seat<'_>, key: Key) {
 fn handle_paste(seat: &mut Seat<'_>, part: PastePart) {
     seat.view.refused_line = None;
     let one_line = || printable(part.text.trim_end_matches(['\r', '\n']));
+    let has_question = seat.sight().question().is_some();
     match &mut seat.view.overlay {
         Some(Overlay::Command(line)) => line.too_long |= !line.editor.insert(&one_line()),
         Some(Overlay::Picker(picker)) => {
             seat.view.errands.bell |= !picker.query.insert(&one_line())
+        }
+        _ if has_question => {
+            seat.view.overlay = None;
+            question::handle_paste(seat, &one_line());
         }
         _ => {
             seat.view.overlay = None;

@@ -8,7 +8,8 @@ use tokio::net::{TcpSocket, TcpStream, lookup_host};
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 
-use super::{Link, cause, link, tls};
+use super::link::Transport;
+use super::{Asker, Link, cause, link, proxy, tls};
 use crate::config::values::Family;
 use crate::notice::{Notice, Word};
 use crate::port::Dial;
@@ -18,34 +19,48 @@ const HEAD_START: Duration = Duration::from_millis(250);
 /// What waits in the kernel must be shown before an interrupt takes effect. This allows 20 Mbit/s over 100 ms.
 const RECEIVE_BUFFER: u32 = 256 << 10;
 
-pub async fn dial(dial: Dial) -> Result<Link, Notice> {
+/// Calls a host by the way that its settings name, with TLS if they ask for it.
+pub async fn dial(dial: Dial, asker: Asker) -> Result<Link, Notice> {
     let client = dial.address.tls.then(|| tls::client(&dial)).transpose()?;
     let call = async {
-        let socket = connect(&dial).await?;
+        let transport = reach(&dial, &asker).await?;
         match client {
-            Some(client) => tls::handshake(client, &dial, socket).await,
-            None => Ok(Link::tcp(socket)),
+            Some(client) => tls::handshake(client, &dial, transport.into_stream()).await,
+            None => Ok(Link::over(transport)),
         }
     };
 
+    let late = || {
+        let way = proxy::name(&dial).map(|name| format!(" through {name}"));
+        Word::HostNotResponding.saying(format!(
+            "{} gave no answer{} in {} s; check that it is up, or raise connect_timeout",
+            dial.address,
+            way.unwrap_or_default(),
+            dial.timeout.as_secs_f64()
+        ))
+    };
     let limit = if dial.timeout.is_zero() {
         Duration::MAX
     } else {
         dial.timeout
     };
-    let late = || {
-        format!(
-            "{} gave no answer in {} s; check that it is up, or raise connect_timeout",
-            dial.address,
-            limit.as_secs_f64()
-        )
-    };
-    timeout(limit, call)
-        .await
-        .unwrap_or_else(|_| Err(Word::HostNotResponding.saying(late())))
+    asker.within(limit, call).await.ok_or_else(late)?
 }
 
-pub async fn connect(dial: &Dial) -> Result<TcpStream, Notice> {
+/// Like [`dial`], but with no TLS, no time limit and nobody to ask.
+pub async fn connect(dial: &Dial) -> Result<Link, Notice> {
+    reach(dial, &Asker::nobody()).await.map(Link::over)
+}
+
+async fn reach(dial: &Dial, asker: &Asker) -> Result<Transport, Notice> {
+    match proxy::name(dial) {
+        // A proxy does not pass urgent data on, and most would drop the marked byte.
+        Some(name) => proxy::open(name, dial, asker).await.map(Transport::Other),
+        None => direct(dial).await.map(Transport::Tcp),
+    }
+}
+
+pub(super) async fn direct(dial: &Dial) -> Result<TcpStream, Notice> {
     let (host, port) = (dial.address.host.as_str(), dial.address.port_or_default());
     let found = match host.parse::<IpAddr>() {
         Ok(address) => Ok(vec![SocketAddr::new(address, port)]),

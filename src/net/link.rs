@@ -24,13 +24,28 @@ pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {
     fn socket(&self) -> Option<&TcpStream> {
         None
     }
+
+    /// Whether it is a program, which takes along what it has not yet passed on if it is dropped.
+    fn is_program(&self) -> bool {
+        false
+    }
 }
 
 impl Stream for tokio::io::DuplexStream {}
 
-impl Stream for tokio_rustls::client::TlsStream<TcpStream> {
+impl Stream for TcpStream {
     fn socket(&self) -> Option<&TcpStream> {
-        Some(self.get_ref().0)
+        Some(self)
+    }
+}
+
+impl Stream for tokio_rustls::client::TlsStream<Box<dyn Stream>> {
+    fn socket(&self) -> Option<&TcpStream> {
+        self.get_ref().0.socket()
+    }
+
+    fn is_program(&self) -> bool {
+        self.get_ref().0.is_program()
     }
 }
 
@@ -40,10 +55,19 @@ impl Stream for tokio_rustls::server::TlsStream<TcpStream> {
     }
 }
 
-enum Transport {
+pub(super) enum Transport {
     Tcp(TcpStream),
-    /// TLS or a pipe, which has no urgent data: a Synch is its Data Mark alone.
+    /// TLS, a proxy or a pipe, which has no urgent data: a Synch is its Data Mark alone.
     Other(Box<dyn Stream>),
+}
+
+impl Transport {
+    pub(super) fn into_stream(self) -> Box<dyn Stream> {
+        match self {
+            Self::Tcp(socket) => Box::new(socket),
+            Self::Other(stream) => stream,
+        }
+    }
 }
 
 pub struct Link {
@@ -83,7 +107,7 @@ impl Link {
         Self::over(Transport::Other(Box::new(stream)))
     }
 
-    fn over(transport: Transport) -> Self {
+    pub(super) fn over(transport: Transport) -> Self {
         Self {
             transport,
             sending: Transmit::default(),
@@ -275,6 +299,15 @@ impl Link {
         {
             tokio::task::yield_now().await;
         }
+    }
+
+    /// If a program carries the link, ends its input. Returns whether one does, and so needs time to finish.
+    pub fn dismiss_program(&mut self, context: &mut Context<'_>) -> bool {
+        let is_program = matches!(&self.transport, Transport::Other(stream) if stream.is_program());
+        if is_program {
+            let _ = self.poll_shutdown(context);
+        }
+        is_program
     }
 
     fn poll_shutdown(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {

@@ -3,7 +3,6 @@
 use std::io;
 use std::sync::Arc;
 
-use tokio::net::TcpStream;
 use tokio_rustls::rustls::client::WebPkiServerVerifier;
 use tokio_rustls::rustls::crypto::{self, CryptoProvider};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
@@ -14,6 +13,7 @@ use tokio_rustls::rustls::{
 };
 use tokio_rustls::{TlsAcceptor, TlsConnector};
 
+use super::link::Stream;
 use super::trust::{Pin, Verifier};
 use super::{Link, cause};
 use crate::config::paths;
@@ -88,7 +88,7 @@ pub(super) fn client(dial: &Dial) -> Result<TlsConnector, Notice> {
 pub(super) async fn handshake(
     client: TlsConnector,
     dial: &Dial,
-    socket: TcpStream,
+    socket: Box<dyn Stream>,
 ) -> Result<Link, Notice> {
     let fault = |why: String| Word::ConnectionError.saying(format!("TLS: {why}"));
     let name = ServerName::try_from(dial.address.host.clone())

@@ -2,6 +2,7 @@
 
 pub mod clipboard;
 pub mod error;
+pub mod family;
 pub mod files;
 pub mod job;
 pub mod limits;

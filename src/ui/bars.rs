@@ -37,7 +37,9 @@ pub(super) fn state_style(sight: Sight<'_>, connection: Connection) -> Style {
 }
 
 fn news_mark(sight: Sight<'_>, tabs: &[Tab]) -> &'static str {
-    if tabs.iter().any(|tab| sight.has_rung(tab)) {
+    if tabs.iter().any(|tab| tab.inquiry.question().is_some()) {
+        "?"
+    } else if tabs.iter().any(|tab| sight.has_rung(tab)) {
         "!"
     } else if tabs.iter().any(|tab| sight.has_news(tab)) {
         "*"

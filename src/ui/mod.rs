@@ -4,6 +4,7 @@ mod bars;
 mod inspector;
 pub mod pane;
 mod popups;
+mod question;
 mod status;
 mod streams;
 #[cfg(test)]
@@ -99,6 +100,7 @@ pub fn draw(
     let in_echo = streams::draw(sight, layout, buffer);
     let in_popup = popups::draw(sight, layout, buffer);
     match &sight.view.overlay {
+        None if sight.question().is_some() => question::draw(sight, body, buffer),
         None => cursor.or(in_echo.filter(|_| !sight.port().is_open())),
         Some(Overlay::Browse(_)) => cursor,
         Some(Overlay::Command(_) | Overlay::Confirm { .. }) => in_echo,

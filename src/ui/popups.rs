@@ -50,7 +50,7 @@ pub fn draw(sight: Sight<'_>, layout: &Layout, buffer: &mut Buffer) -> Option<Cu
 }
 
 /// Draws a frame, and returns its inside.
-fn frame(
+pub(super) fn frame(
     theme: &Theme,
     area: Rect,
     title: &str,

@@ -12,9 +12,9 @@ use crate::hub::{Hub, Message};
 use crate::port::Connection;
 use crate::screen::key::Key;
 use crate::screen::line::width;
-use crate::view::Sight;
 use crate::view::layout::Layout;
 use crate::view::overlay::{Browse, Opener, Overlay};
+use crate::view::{Sight, Surface};
 
 const GUTTER: u16 = 8;
 /// How long a zoomed screen shows a message.
@@ -38,6 +38,11 @@ fn visible(text: &str) -> String {
 }
 
 pub fn echo_text(sight: Sight<'_>) -> EchoText {
+    let has_prompt = sight.view.surface == Surface::Plain && sight.view.overlay.is_none();
+    if let Some(question) = sight.question().filter(|_| has_prompt) {
+        return super::question::echo(sight, question);
+    }
+
     let split = |prompt: String, held: &str, line: &str, cursor: usize| EchoText {
         prompt,
         before_cursor: visible(held) + &visible(&line[..cursor]),

@@ -2,6 +2,7 @@
 //!
 //! A hub may have any number of views. [`Sight`] joins one to its hub for reading, and [`Seat`] for changing.
 
+mod answering;
 pub mod broadcast;
 mod focus;
 pub mod grid;
@@ -65,6 +66,7 @@ pub struct View {
     pub grid: Grid,
     pub scroll: Scroll,
     pub overlay: Option<Overlay>,
+    pub answering: answering::Answering,
     pub inspector: Inspector,
     pub broadcast: Broadcast,
     pub command_history: History,
@@ -90,6 +92,7 @@ impl View {
             grid: Grid::default(),
             scroll: Scroll::default(),
             overlay: None,
+            answering: Default::default(),
             inspector: Inspector::default(),
             broadcast: Broadcast::default(),
             command_history: History::default(),

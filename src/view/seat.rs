@@ -158,9 +158,16 @@ impl<'a> Seat<'a> {
         }
     }
 
+    /// `is_chosen` is for after this view's own key or click.
+    pub fn follow_question(&mut self, is_chosen: bool) {
+        let tab = self.hub.nearest(self.view.front());
+        self.view.answering.follow(tab, is_chosen, self.hub.now());
+    }
+
     /// Acts on what the ports have done in one turn. Returns whether that gave them more to do.
     pub fn keep_up(&mut self, news: &[(TabId, PortEvent)]) -> bool {
         self.forget_closed_tabs();
+        self.follow_question(false);
         if self.note_seen() {
             self.view.ring();
         }

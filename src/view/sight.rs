@@ -3,6 +3,7 @@
 use super::View;
 use crate::config::keymap::Keymap;
 use crate::config::theme::Theme;
+use crate::hub::question::Question;
 use crate::hub::{Hub, Tab};
 use crate::port::Port;
 use crate::screen::key::{Key, KeyModifiers};
@@ -26,6 +27,11 @@ impl<'a> Sight<'a> {
 
     pub fn port(self) -> &'a Port {
         &self.tab().port
+    }
+
+    /// What the jump host of the tab in front is waiting to be told.
+    pub fn question(self) -> Option<&'a Question> {
+        self.tab().inquiry.question()
     }
 
     pub fn theme(self) -> &'a Theme {

@@ -12,6 +12,7 @@ mod files;
 mod filter;
 mod host_book;
 mod job_control;
+mod jump_hosts;
 mod losses;
 mod real_servers;
 mod reconnection;

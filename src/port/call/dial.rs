@@ -4,6 +4,8 @@ use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
 use crate::config::address::Address;
+use crate::config::proxy::Proxy;
+use crate::config::rules::Answer;
 use crate::config::settings::Settings;
 use crate::config::values::Family;
 
@@ -15,6 +17,15 @@ pub struct Dial {
     pub bind: Option<IpAddr>,
     pub ca: Option<String>,
     pub verify: bool,
+    pub detour: Box<Detour>,
+}
+
+/// What a call goes through. With neither a proxy nor a command, it goes straight to the host.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Detour {
+    pub proxy: Option<Proxy>,
+    pub command: Vec<String>,
+    pub password: Option<Answer>,
 }
 
 impl Dial {
@@ -29,6 +40,11 @@ impl Dial {
             bind: settings.bind,
             ca: settings.ca.0.clone(),
             verify: settings.verify,
+            detour: Box::new(Detour {
+                proxy: settings.proxy.0.clone(),
+                command: settings.proxy_command.0.clone(),
+                password: settings.proxy_password.0.clone(),
+            }),
         }
     }
 }

@@ -368,7 +368,8 @@ impl Call {
             self.listen_again(common);
             return Some(cause);
         }
-        if matches!(self.state, Connection::Suspended(_)) {
+        // What only the user can put right is not tried again: a refused password would get the account locked.
+        if matches!(self.state, Connection::Suspended(_)) && cause.word != Word::Cant {
             return Some(self.suspend(&cause, common.now));
         }
         self.state = Connection::Closed;

@@ -1,4 +1,4 @@
-//! A login step's answer, from the environment or from a command.
+//! A login step's answer or a proxy's password, from the environment or from a command.
 
 use std::io;
 use std::process::Stdio;

@@ -15,7 +15,7 @@ const TRUE_COLOUR_NAMES: [&str; 7] = [
     "ghostty",
 ];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Charset {
     #[default]
     Utf8,
@@ -25,7 +25,7 @@ pub enum Charset {
 }
 
 /// The default can do everything.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Abilities {
     pub colours: Depth,
     pub charset: Charset,

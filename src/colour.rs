@@ -35,7 +35,18 @@ const FIRST_OF_CUBE: u8 = 16;
 const FIRST_GREY: u8 = 232;
 
 /// How many colours a terminal has.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub enum Depth {
     None,
     Eight,
@@ -110,7 +121,7 @@ pub fn number(colour: Color) -> Option<u8> {
 }
 
 /// Red, green and blue.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Shade(pub [u8; 3]);
 
 impl Shade {

@@ -202,6 +202,23 @@ pub fn address(data: &[u8]) {
     }
 }
 
+/// What a caller of the control socket sends: its request, and an attached terminal's reports.
+pub fn control(data: &[u8]) {
+    use crate::control::message::{Greeting, MAX_REQUEST, Report, Request};
+    use crate::control::{Frame, take_frame};
+    let _ = take_frame::<Greeting<Request>>(&mut data.into(), MAX_REQUEST);
+
+    let mut rig = Rig::remote("");
+    for body in data.split(|&byte| byte == b'\n') {
+        let mut wire = [b"m", &(body.len() as u32).to_be_bytes()[..], body].concat();
+        if let Ok(Some(Frame::Message(Report::Input(input)))) = take_frame(&mut wire, MAX_REQUEST) {
+            assert!(wire.is_empty());
+            crate::input::handle(&mut rig.seat(), input);
+            rig.screen();
+        }
+    }
+}
+
 /// Whatever is imported, in any format, is written as a host book that reads back the same.
 pub fn import(data: &[u8]) {
     let Ok(found) = crate::import::parse("file", data, None) else {
@@ -364,6 +381,12 @@ mod tests {
         #[test]
         fn import(start in prop::sample::select(LIST_STARTS), data in made_of(LISTS)) {
             super::import(&[start.as_bytes(), &data[2..]].concat());
+        }
+
+        #[test]
+        fn control(columns in any::<u16>(), rows in 0..4u16, junk in any::<Vec<u8>>()) {
+            let resize = format!("{{\"Input\":{{\"Event\":{{\"Resize\":[{columns},{rows}]}}}}}}\n");
+            super::control(&[resize.as_bytes(), &junk].concat());
         }
 
         #[test]

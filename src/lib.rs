@@ -19,6 +19,8 @@ mod command;
 #[cfg(feature = "client")]
 mod config;
 #[cfg(feature = "client")]
+mod control;
+#[cfg(feature = "client")]
 mod editor;
 #[cfg(feature = "client")]
 mod engine;

@@ -51,8 +51,8 @@ impl Rig {
         };
         let config =
             READ.with_borrow_mut(|known| known.entry(config.into()).or_insert_with(read).clone());
-        let hub = Hub::new(config, Route::Screen, Instant::now());
-        let view = View::new(&hub, Surface::FullScreen, WindowSize::default());
+        let mut hub = Hub::new(config, Route::Screen, Instant::now());
+        let view = View::new(&mut hub, Surface::FullScreen, WindowSize::default());
         let mut rig = Self {
             hub,
             view,

@@ -55,6 +55,9 @@ pub struct Client {
     /// Open another tab on this host; may be repeated
     #[arg(long, value_name = "HOST")]
     pub tab: Vec<String>,
+    /// Open a tab on each host of a group; may be repeated
+    #[arg(long, value_name = "GROUP")]
+    pub group: Vec<String>,
     /// Connect to the built-in host, with the inspector open; needs no network
     #[arg(long, conflicts_with = "host")]
     pub demo: bool,
@@ -131,6 +134,12 @@ struct TelnetFlags {
 
 #[derive(Debug, Subcommand)]
 pub enum Task {
+    /// Open a tab in the teletip that is running, or go to the one that the host has
+    Open(super::sessions::Open),
+    /// Join a session that outlives its terminal; DETACH leaves it running
+    Attach(super::sessions::Attach),
+    /// Read and drive the tabs of a running teletip, from a script
+    Ctl(super::ctl::Ctl),
     /// Run a program on a pseudo terminal for each caller
     #[command(after_help = serve_settings())]
     Serve {
@@ -234,6 +243,16 @@ impl Client {
             .partition(|word| ["-4", "-6", "-7", "-8"].contains(word))
     }
 
+    pub fn sole_port(&self) -> Result<Option<&str>, String> {
+        match self.after_host().1[..] {
+            [] => Ok(None),
+            [port] => Ok(Some(port)),
+            [_, extra, ..] => Err(format!(
+                "'{extra}' is one word too many: give a host and a port, and --tab for another host"
+            )),
+        }
+    }
+
     /// The hosts to call, each as OPEN would be given it.
     pub fn hosts(&self) -> impl Iterator<Item = String> {
         let port = self.after_host().1.first().copied();
@@ -246,12 +265,8 @@ impl Client {
 
     fn apply(&self, config: &mut Config) -> Result<(), String> {
         let flags = &self.telnet;
-        let (late_flags, words) = self.after_host();
-        if let Some(extra) = words.get(1) {
-            return Err(format!(
-                "'{extra}' is one word too many: give a host and a port, and --tab for another host"
-            ));
-        }
+        let (late_flags, _) = self.after_host();
+        self.sole_port()?;
         let given = |is_on: bool, flag| is_on || late_flags.contains(&flag);
         let when = |is_on: bool, value: &'static str| is_on.then_some(value);
         let own_name = ["USER", "LOGNAME", "USERNAME"]

@@ -7,24 +7,26 @@ use std::time::Instant;
 use super::cli::Client;
 use crate::abilities::{Abilities, own_variable};
 use crate::config::{Config, HostEntry, paths};
+use crate::control::registry::{Registration, Registry, SessionName};
 use crate::engine::Engine;
-use crate::front::{DropIn, Exit, Fatal, Filter, FullScreen, Plain, drive};
-use crate::hub::{Effect, Hub};
-use crate::notice::Notice;
+use crate::front::{DropIn, Exit, Fatal, Filter, Plain, Session, drive};
+use crate::hub::{Effect, Hub, TabId};
+use crate::notice::{Notice, Word};
 use crate::port::{Also, Claim, Medium, Route};
 use crate::record::recent;
 use crate::size::WindowSize;
-use crate::system::{error, tty};
+use crate::system::{error, local, tty};
 use crate::view::{Seat, Surface, View};
 
 pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
     let abilities = Abilities::of(own_variable, config.colors);
     let surface = surface(options, abilities);
-    let hosts: Result<Vec<_>, _> = options.hosts().map(|host| config.resolve(&host)).collect();
-    let hosts = hosts.map_err(|fault| fault.to_string())?;
+    let hosts = config.resolve_all(options.hosts(), &options.group)?;
     let calls = hosts.len() + usize::from(options.demo);
     if surface == Surface::Pipe && calls > 1 {
-        return Err(Fatal::Usage("--tab needs a terminal".into()));
+        return Err(Fatal::Usage(
+            "--tab and --group need a terminal; a pipe has one host".into(),
+        ));
     }
     let _pipes = check_named_files(options, &config)?;
 
@@ -38,8 +40,13 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
         has_named_host: calls > 0,
     });
     let mut engine = Engine::new(hub, options.trace.as_deref())?;
+    let mut session = Session::default();
     let exit = match surface {
-        Surface::FullScreen => drive(&mut engine, view, FullScreen::new(abilities)?).await,
+        Surface::FullScreen => {
+            let registration = register_window(&mut Seat::new(&mut engine.hub, &mut view));
+            session = Session::in_terminal(registration, view, abilities)?;
+            session.run(&mut engine).await
+        }
         Surface::Plain => {
             let plain = Plain::new(options.idle, calls == 1, abilities, drop_in)?;
             drive(&mut engine, view, plain).await
@@ -51,7 +58,57 @@ pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
     };
 
     let is_patient = surface == Surface::Pipe && !matches!(exit, Ok(Exit::Signal(_)));
+    finish(engine, session, exit, is_patient).await
+}
+
+/// A session with no terminal, and no tab in use until a caller asks for one.
+pub async fn run_in_background(name: &SessionName, config: Config) -> Result<Exit, Fatal> {
+    if config.refuses_control {
+        return Err(Fatal::Usage(
+            "the configuration has control = false, so no session could be reached".into(),
+        ));
+    }
+    local::leave_terminal();
+    let Some(registration) = Registry::open()?.register(name.clone())? else {
+        return Ok(Exit::Success);
+    };
+
+    let mut hub = Hub::new(config, Route::Screen, Instant::now());
+    hub.recent_hosts.0 = recent::load();
+    let first = hub.nearest_mut(TabId::default());
+    if let Some(address) = first.port.settings().listen.0 {
+        first.make_wild(address).map_err(|notice| notice.text)?;
+    }
+
+    let (mut engine, mut session) = (
+        Engine::new(hub, None)?,
+        Session::in_background(registration)?,
+    );
+    let exit = session.run(&mut engine).await;
+    finish(engine, session, exit, false).await
+}
+
+/// The calls matter more than a socket that cannot be made.
+fn register_window(seat: &mut Seat<'_>) -> Option<Registration> {
+    if seat.hub.config.refuses_control {
+        return None;
+    }
+    let registered = Registry::open().and_then(|registry| registry.register_window());
+    if let Err(cause) = &registered {
+        let text = format!("teletip open and ctl cannot reach this window: {cause}");
+        seat.hub.post(seat.port().number(), Word::Note.saying(text));
+    }
+    registered.ok()
+}
+
+async fn finish(
+    engine: Engine,
+    session: Session,
+    exit: io::Result<Exit>,
+    is_patient: bool,
+) -> Result<Exit, Fatal> {
     let last_words = engine.wind_up(is_patient).await;
+    session.part(&last_words).await;
     for notice in &last_words.notices {
         let _ = writeln!(io::stderr(), "{notice}");
     }
@@ -120,7 +177,7 @@ fn set_up(options: &Client, config: Config, surface: Surface) -> (Hub, View) {
     }
 
     let mut view = View::new(
-        &hub,
+        &mut hub,
         surface,
         if is_pipe {
             WindowSize::default()

@@ -1,9 +1,12 @@
 //! The program: its command line, and what each subcommand starts.
 
+mod as_host;
 mod as_telnet;
 mod cli;
 mod client;
+mod ctl;
 mod import;
+mod sessions;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -25,7 +28,10 @@ pub fn main() -> ExitCode {
     }
     let is_telnet = as_telnet::is_our_name();
     let cli = match is_telnet.then(as_telnet::parse) {
-        None => Cli::parse(),
+        None => {
+            let words: Vec<_> = std::env::args_os().collect();
+            as_host::parse(&words).unwrap_or_else(|| Cli::parse_from(words))
+        }
         Some(Ok(cli)) => cli,
         Some(Err(status)) => return status,
     };
@@ -52,6 +58,15 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
     let mut out = io::stdout();
     match &cli.task {
         None => return block_on(client::run(&cli.client, cli.load_config()?)),
+        Some(Task::Open(options)) => return block_on(sessions::open(&cli, options)),
+        Some(Task::Attach(options)) if options.background => {
+            return block_on(client::run_in_background(
+                options.name(),
+                cli.load_config()?,
+            ));
+        }
+        Some(Task::Attach(options)) => return block_on(sessions::attach(&cli, options)),
+        Some(Task::Ctl(options)) => return block_on(ctl::run(options)),
         Some(Task::Serve { listen, program }) => return block_on(serve(listen, program, &cli.set)),
         Some(Task::Replay { file, speed }) => {
             let config = cli.load_config()?;

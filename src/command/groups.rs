@@ -1,63 +1,25 @@
 //! Commands that act on a group of the host book.
 
 use super::{Call, Reply};
-use crate::config::HostEntry;
 use crate::config::values::Value;
-use crate::hub::{Hub, Tab, TabId};
+use crate::hub::{Tab, placing};
 use crate::notice::{Notice, Word, counted};
-use crate::port::{Also, Connection};
-
-/// The tab that has called this host of the book.
-fn tab_of(hub: &Hub, host: &HostEntry) -> Option<TabId> {
-    let has_called = |tab: &&Tab| {
-        tab.port
-            .call()
-            .callee()
-            .is_some_and(|it| it.name == host.name)
-    };
-    hub.tabs().iter().find(has_called).map(Tab::id)
-}
-
-/// A console often takes one call only, so a host that has a tab keeps it.
-fn call_once(call: &mut Call<'_>, host: HostEntry) -> Result<TabId, Notice> {
-    if let Some(id) = tab_of(call.hub, &host) {
-        let port = &mut call.hub.nearest_mut(id).port;
-        if matches!(
-            port.call().state(),
-            Connection::Closed | Connection::Dropped
-        ) {
-            port.reconnect()?;
-        }
-        return Ok(id);
-    }
-
-    let is_fresh =
-        call.port().call().state() == Connection::Idle && call.tab().given_name.is_none();
-    if !is_fresh {
-        call.move_to_new_tab()?;
-    }
-    call.port().open(host, Also::Nothing)?;
-    Ok(call.target)
-}
 
 pub fn open(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    let name = call.argument();
-    let hosts: Vec<HostEntry> = call
+    let hosts = call
         .hub
         .config
-        .hosts
-        .group(name)
-        .into_iter()
-        .cloned()
-        .collect();
+        .resolve_all(std::iter::empty(), &[call.argument().into()]);
+    let room = match call.seat() {
+        Ok(seat) => seat.view.room_in_front(),
+        Err(_) => call.port().output().room(),
+    };
 
     let mut first = None;
-    for host in hosts {
-        first.get_or_insert(call_once(call, host)?);
+    for host in hosts.map_err(|fault| Word::Bad.saying(fault))? {
+        first.get_or_insert(placing::place(call.hub, host, None, room)?);
     }
-    let first =
-        first.ok_or_else(|| Word::Bad.saying(format!("the host book has no group '{name}'")))?;
-    if let Ok(mut seat) = call.seat() {
+    if let (Ok(mut seat), Some(first)) = (call.seat(), first) {
         seat.bring_to_front(first);
     }
     Ok(Reply::Nothing)

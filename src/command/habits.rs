@@ -1,6 +1,6 @@
 //! Commands that people and scripts bring from telnet(1).
 
-use super::{Call, Reply, help, modes, view};
+use super::{Call, Reply, help, modes};
 use crate::config::settings::{Choice, Setting};
 use crate::config::values::Enter;
 use crate::notice::{Notice, Word};
@@ -59,7 +59,7 @@ pub fn exit(call: &mut Call<'_>) -> Result<Reply, Notice> {
     if call.parsed.is_abbreviated {
         return Err(Word::Bad.saying("that could be ECHO or EXIT; type EXIT in full to leave"));
     }
-    view::quit(call)
+    super::session::quit(call)
 }
 
 /// STATUS under the name `telnet`, where it describes the connection and asks the host nothing.

@@ -12,6 +12,7 @@ use crate::protocol::old::DataType;
 pub static FAMILIES: &[Family] = &[
     Family { title: "The terminal", commands: &[
         C::new("RESET TERMINAL", None, Run(super::ports::reset_terminal), "Undo the modes and character sets that the host left on; the call and the text stay"),
+        C::new("DETACH", None, Run(super::session::detach), "Leave a session that was attached to, with its connections and logs running").with(&[KeepsDiversion]),
         C::new("LOCK", None, Run(view::lock), "Give the host every key but the escape key, or take the bound ones back").with(&[KeepsDiversion]),
     ]},
     Family { title: "Many tabs", commands: &[

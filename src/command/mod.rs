@@ -21,6 +21,7 @@ mod ports;
 mod released;
 mod save;
 mod secrets;
+mod session;
 mod signals;
 mod table;
 mod tabs;

@@ -59,7 +59,7 @@ pub static FAMILIES: &[Family] = &[
         C::new("HELP|?", Text("[word]"), Run(help::help), "List the commands and keys, or those about a word"),
         C::new("PROMPT", Text("[text]"), Run(view::prompt), "Open the command line with this text; for key bindings"),
         C::new("Z", None, Run(view::suspend), "Suspend teletip; fg resumes it"),
-        C::new("QUIT", None, Run(view::quit), "Close everything and exit; cut short, it asks before it ends several connections or a transfer"),
+        C::new("QUIT", None, Run(super::session::quit), "Close everything and exit; cut short, it asks before it ends several connections or a transfer"),
     ]},
     Family { title: "More to send, and telnet(1)'s spellings", commands: &[
         C::new("SEND BYTES", Text("hex"), Run(signals::bytes), "Send these bytes as data"),

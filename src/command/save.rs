@@ -57,7 +57,11 @@ fn remove_secrets(overrides: &mut Overrides) -> Vec<Setting> {
     let may_be_secret = |setting: &Setting| {
         let shown = settings.show(*setting);
         let has_variables = *setting == Setting::Environ && !settings.environ.is_empty();
-        has_variables || shown.contains(NOT_SHOWN) || shown.split(' ').any(secrets::has_password)
+        // Nothing tells which of a program's words is a secret.
+        has_variables
+            || *setting == Setting::ProxyCommand
+            || shown.contains(NOT_SHOWN)
+            || shown.split(' ').any(secrets::has_password)
     };
 
     let secret: Vec<Setting> = overrides.keys().filter(may_be_secret).collect();
@@ -72,6 +76,8 @@ fn what_was_chosen_is_kept_but_no_default_and_no_secret() {
     let mut rig = crate::testing::Rig::new("[defaults]\nkeepalive = 60");
     rig.connect("joe:canary@a -2001");
     rig.command("set backspace bs");
+    rig.command("set proxy_command ['tunnel', 'canary']");
+    rig.command("set proxy_password { send = 'canary' }");
     rig.command("set environ { TOKEN = 'canary' }");
     rig.command("set login [{ expect = 'word:', send = 'canary' }]");
 
@@ -79,7 +85,12 @@ fn what_was_chosen_is_kept_but_no_default_and_no_secret() {
     let mut host = entry("closet", rig.port(), &config).unwrap();
     assert_eq!(
         remove_secrets(&mut host.settings),
-        [Setting::Environ, Setting::Login]
+        [
+            Setting::ProxyCommand,
+            Setting::ProxyPassword,
+            Setting::Environ,
+            Setting::Login
+        ]
     );
     assert_eq!(
         host.to_toml(),

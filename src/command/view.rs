@@ -1,10 +1,8 @@
 //! Commands that change what is on show.
 
-use super::call::Intent;
 use super::{Call, Reply, help};
 use crate::config::rules;
 use crate::notice::{Notice, Word};
-use crate::port::Port;
 use crate::screen::line::Point;
 use crate::screen::search::Direction;
 use crate::view::overlay::{Browse, Overlay};
@@ -210,26 +208,5 @@ pub fn suspend(call: &mut Call<'_>) -> Result<Reply, Notice> {
         return Err(Word::Cant.saying("Z needs a terminal, not a pipe"));
     }
     call.seat()?.view.errands.suspend = true;
-    Ok(Reply::Nothing)
-}
-
-pub fn quit(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    let is_sending = |port: &Port| {
-        port.keyboard().progress().is_some() || (port.is_open() && port.keyboard().is_busy())
-    };
-    let open = call.hub.ports().filter(|port| port.is_open()).count();
-    let question = if call.hub.ports().any(is_sending) {
-        Some("Stop the transfer and quit?".into())
-    } else {
-        (open > 1).then(|| format!("Close {open} connections and quit?"))
-    };
-
-    // `q` is a habit from telnet(1), which has only one connection to lose.
-    let may_be_habit =
-        call.intent == Intent::Abbreviated && call.surface() == Some(Surface::FullScreen);
-    if may_be_habit && let Some(question) = question.and_then(|text| call.question(text)) {
-        return Ok(question);
-    }
-    call.hub.is_quitting = true;
     Ok(Reply::Nothing)
 }

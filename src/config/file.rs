@@ -1,9 +1,10 @@
 //! config.toml: the theme, the keys, default settings and the host book. It is read and never written.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::address::{self, Address, AddressError};
-use super::document::{Catalog, ConfigError, Document};
+use super::document::{Catalog, ConfigError, Document, Entry};
 use super::host_book::{HostBook, HostEntry};
 use super::host_folder::HostFolder;
 use super::host_table::{self, quote, read_setting, setting_lines};
@@ -23,6 +24,10 @@ pub struct Config {
     /// `None` leaves it to a guess.
     pub colors: Option<Depth>,
     pub keymap: Keymap,
+    /// `control = false`: a session has no socket.
+    pub refuses_control: bool,
+    /// The terminal program that `teletip open` starts, and its flags.
+    pub terminal: Vec<String>,
     pub defaults: Overrides,
     /// From the command line. They win over the host book.
     pub flags: Overrides,
@@ -124,6 +129,12 @@ impl Config {
                     self.colors =
                         Value::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?
                 }
+                "control" => {
+                    let is_on =
+                        bool::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?;
+                    self.refuses_control = !is_on;
+                }
+                "terminal" => self.terminal = read_words(entry)?,
                 "escape" | "keys" => self.keymap.read_entry(entry, check)?,
                 "defaults" => {
                     for setting in entry.entries()? {
@@ -138,7 +149,8 @@ impl Config {
                 }
                 _ => {
                     return Err(entry.unknown(&[
-                        "theme", "colors", "keymap", "escape", "defaults", "hosts", "keys",
+                        "theme", "colors", "keymap", "escape", "control", "terminal", "defaults",
+                        "hosts", "keys",
                     ]));
                 }
             }
@@ -216,6 +228,38 @@ impl Config {
         Ok(entry)
     }
 
+    /// Whether config.toml itself has this host.
+    pub fn has_own_host(&self, name: &str) -> bool {
+        let mut own = self.hosts.iter().take(self.host_folder.own_hosts());
+        own.any(|host| host.name.eq_ignore_ascii_case(name))
+    }
+
+    /// These hosts, and then those of each group.
+    pub fn resolve_all(
+        &self,
+        hosts: impl Iterator<Item = String>,
+        groups: &[String],
+    ) -> Result<Vec<HostEntry>, String> {
+        let mut names: Vec<_> = hosts.collect();
+        let mut seen = HashSet::new();
+        for group in groups {
+            let members = self.hosts.group(group);
+            if members.is_empty() {
+                let advice = match self.hosts.groups().next() {
+                    Some(_) => super::suggest(group, self.hosts.groups()),
+                    None => "the host book has none".into(),
+                };
+                return Err(format!("there is no group '{group}'; {advice}"));
+            }
+            let new = members.into_iter().filter(|host| seen.insert(&host.name));
+            names.extend(new.map(|host| host.name.clone()));
+        }
+        names
+            .iter()
+            .map(|name| self.resolve(name).map_err(|fault| fault.to_string()))
+            .collect()
+    }
+
     /// The configuration in force, as TOML. Login answers are left out.
     pub fn to_toml(&self) -> String {
         let escape = self
@@ -226,6 +270,8 @@ impl Config {
         text += &format!("colors = {}\n", quote(&self.colors.show()));
         text += &format!("keymap = {}\n", quote(&self.keymap.name));
         text += &format!("escape = {}\n", quote(&escape));
+        text += &format!("control = {}\n", !self.refuses_control);
+        text += &format!("terminal = {}\n", toml::Value::from(self.terminal.clone()));
 
         text += "\n[defaults]\n";
         text += &setting_lines(&self.base_settings(), Setting::ALL.iter().copied());
@@ -240,5 +286,15 @@ impl Config {
             text += &format!("{} = {}\n", quote(&keymap::spell(keys)), quote(line));
         }
         text
+    }
+}
+
+/// A list of words, or one text with spaces between them.
+fn read_words(entry: &Entry<'_>) -> Result<Vec<String>, ConfigError> {
+    let text = entry.text()?;
+    if text.starts_with('[') {
+        entry.items().map(|item| item.text()).collect()
+    } else {
+        Ok(text.split_whitespace().map(String::from).collect())
     }
 }

@@ -36,6 +36,10 @@ impl HostFolder {
         }
     }
 
+    pub fn own_hosts(&self) -> usize {
+        self.own_hosts
+    }
+
     pub fn store(&self) -> Option<HostStore> {
         self.path.clone().map(HostStore::new)
     }

@@ -164,7 +164,7 @@ fn dotted_name(host: &Entry<'_>, nested: &Entry<'_>) -> Result<String, ConfigErr
 }
 
 pub fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), ConfigError> {
-    let is_top_level = ["theme", "colors", "keymap", "escape"]
+    let is_top_level = ["theme", "colors", "keymap", "escape", "control"]
         .iter()
         .any(|key| key.eq_ignore_ascii_case(&entry.key));
     if is_top_level {

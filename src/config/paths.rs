@@ -21,6 +21,17 @@ pub fn data_dir() -> Option<PathBuf> {
     Some(project()?.data_dir().into())
 }
 
+/// For what should outlast a logout, and need not be backed up.
+pub fn state_dir() -> Option<PathBuf> {
+    let project = project()?;
+    Some(
+        project
+            .state_dir()
+            .unwrap_or(project.data_local_dir())
+            .into(),
+    )
+}
+
 /// The platform's download folder if it has one, else the current directory.
 pub fn download_dir() -> PathBuf {
     let folder = UserDirs::new().and_then(|dirs| dirs.download_dir().map(PathBuf::from));

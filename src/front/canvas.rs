@@ -14,7 +14,6 @@ use super::adapt::{self, Pen};
 use crate::abilities::Abilities;
 use crate::screen::line::width;
 use crate::screen::{CursorShape, CursorStyle};
-use crate::system::tty;
 use crate::ui::Cursor;
 
 pub struct Canvas {
@@ -113,7 +112,12 @@ impl Canvas {
                 queue!(self.bytes, Show)?;
             }
         }
-        tty::write(&self.bytes)?;
+        Ok(())
+    }
+
+    /// Gives `write` what the terminal must be sent.
+    pub fn flush(&mut self, write: impl FnOnce(&[u8]) -> io::Result<()>) -> io::Result<()> {
+        write(&self.bytes)?;
         self.bytes.clear();
         Ok(())
     }

@@ -8,7 +8,8 @@ use crossterm::clipboard::CopyToClipboard;
 use crossterm::execute;
 
 use crate::abilities::Abilities;
-use crate::notice::{Notice, Word};
+use crate::control::message::Report;
+use crate::notice::{Notice, Word, counted};
 use crate::system::clipboard::{Clipboard, Reached};
 
 type Copying = Pin<Box<dyn Future<Output = (String, Reached)>>>;
@@ -17,7 +18,6 @@ pub struct Copier {
     clipboard: Clipboard,
     abilities: Abilities,
     copying: Option<Copying>,
-    ended: Option<(String, Reached)>,
 }
 
 impl Copier {
@@ -26,7 +26,6 @@ impl Copier {
             clipboard,
             abilities,
             copying: None,
-            ended: None,
         }
     }
 
@@ -39,32 +38,28 @@ impl Copier {
         }));
     }
 
-    pub fn advance(&mut self, context: &mut Context<'_>) {
-        if let Some(copying) = &mut self.copying
-            && let Poll::Ready(ended) = copying.as_mut().poll(context)
-        {
-            self.copying = None;
-            self.ended = Some(ended);
-        }
-    }
-
-    /// What to say of a copy that has ended. Text that no clipboard took is offered to the terminal.
-    pub fn finish(&mut self) -> io::Result<Option<Notice>> {
-        let Some((text, reached)) = self.ended.take() else {
+    /// Reports a copy that has ended. Text that no clipboard took is offered to the terminal.
+    pub fn advance(&mut self, context: &mut Context<'_>) -> io::Result<Option<Report>> {
+        let Some(Poll::Ready((text, reached))) =
+            self.copying.as_mut().map(|it| it.as_mut().poll(context))
+        else {
             return Ok(None);
         };
+        self.copying = None;
+
         if !reached.system && !self.abilities.is_dumb {
             execute!(io::stdout(), CopyToClipboard::to_clipboard_from(&text))?;
         }
-        Ok(Some(report(&text, reached, self.abilities)))
+        let characters = text.chars().count();
+        Ok(Some(Report::Copied {
+            characters,
+            reached,
+        }))
     }
 }
 
-fn report(text: &str, reached: Reached, abilities: Abilities) -> Notice {
-    let amount = match text.chars().count() {
-        1 => "1 character".into(),
-        count => format!("{count} characters"),
-    };
+pub fn notice(characters: usize, reached: Reached, abilities: Abilities) -> Notice {
+    let amount = counted(characters, "character");
     let place = match (reached.system, reached.tmux) {
         (true, true) => "the clipboard and tmux's buffer",
         (true, false) => "the clipboard",
@@ -80,8 +75,7 @@ fn report(text: &str, reached: Reached, abilities: Abilities) -> Notice {
 
 #[test]
 fn done_is_said_only_of_text_that_a_program_took() {
-    let said =
-        |system, tmux| report("ab", Reached { system, tmux }, Abilities::default()).to_string();
+    let said = |system, tmux| notice(2, Reached { system, tmux }, Abilities::default()).to_string();
     assert_eq!(said(true, false), "DONE 2 characters went to the clipboard");
     assert_eq!(said(false, true), "DONE 2 characters went to tmux's buffer");
     assert!(said(false, false).starts_with("NOTE OSC 52 was tried"));

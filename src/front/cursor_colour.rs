@@ -11,19 +11,15 @@ use crate::system::tty;
 /// `None` for the terminal's own. It is static so that the panic hook can restore it.
 static SHOWN: Mutex<Option<Shade>> = Mutex::new(None);
 
-/// Gives the cursor the colour of the theme's text, if the theme has a background of its own.
-pub fn follow(theme: &Theme, abilities: Abilities) -> io::Result<()> {
+/// That of the theme's text, if the theme has a background of its own.
+pub fn wanted(theme: &Theme, abilities: Abilities) -> Option<Shade> {
     // A terminal of fewer colours may print the sequence as text.
     let is_needed = theme.text.bg.is_some() && abilities.colours >= Depth::Indexed;
-    set(theme.text.fg.filter(|_| is_needed).and_then(Shade::of))
-}
-
-pub fn restore() -> io::Result<()> {
-    set(None)
+    theme.text.fg.filter(|_| is_needed).and_then(Shade::of)
 }
 
 /// By xterm's OSC 12 and OSC 112.
-fn set(wanted: Option<Shade>) -> io::Result<()> {
+pub fn set(wanted: Option<Shade>) -> io::Result<()> {
     let before = SHOWN
         .lock()
         .map(|mut shown| std::mem::replace(&mut *shown, wanted));

@@ -6,12 +6,13 @@ use std::time::Instant;
 
 use crossterm::event::{Event, MouseEventKind};
 
+use super::console::Console;
 use super::frames::Frames;
 use super::glance::Glance;
 use super::painter::Painter;
-use super::terminal::{InputModes, Terminal};
 use super::{Exit, Front, cursor_colour, hand_on};
 use crate::abilities::Abilities;
+use crate::control::message::{Manner, Order};
 use crate::engine::Engine;
 use crate::input::{self, Input};
 use crate::port::TransmitMode;
@@ -20,8 +21,9 @@ use crate::ui;
 use crate::view::{Seat, Sight, View};
 
 pub struct FullScreen {
-    terminal: Terminal,
-    abilities: Abilities,
+    pub console: Console,
+    /// Whether there has been any input since this was last taken.
+    pub has_had_input: bool,
     painter: Painter,
     frames: Frames,
     /// How the tab in front looked when it was last drawn. `None` if something else has changed since.
@@ -35,29 +37,35 @@ fn received_bytes(sight: Sight<'_>) -> u64 {
     sight.port().wire().gauges().received.bytes
 }
 
-fn input_modes(sight: Sight<'_>) -> InputModes {
+fn manner(sight: Sight<'_>, abilities: Abilities) -> Manner {
     // Only the terminal can tell its keypad from the other keys. A line that is edited here wants digits.
     let port = sight.port();
     let is_typed_at = sight.view.overlay.is_none()
         && port.is_open()
         && port.modes().transmit == TransmitMode::Character;
-    InputModes {
+    Manner {
+        cursor: cursor_colour::wanted(sight.theme(), abilities),
         mouse: port.settings().mouse,
         application_keypad: is_typed_at && port.screen().wants_application_keypad(),
     }
 }
 
 impl FullScreen {
-    pub fn new(abilities: Abilities) -> io::Result<Self> {
-        Ok(Self {
-            terminal: Terminal::open(true, abilities)?,
-            abilities,
-            painter: Painter::new(abilities),
+    pub fn new(console: Console) -> Self {
+        Self {
+            painter: Painter::new(console.abilities),
+            console,
+            has_had_input: false,
             frames: Frames::default(),
             drawn: None,
             messages_seen: 0,
             message_ends: None,
-        })
+        }
+    }
+
+    /// For when somebody else may have changed the hub.
+    pub fn look_again(&mut self) {
+        self.drawn = None;
     }
 
     fn read_news(&mut self, engine: &Engine, view: &View) {
@@ -86,9 +94,12 @@ impl FullScreen {
     fn draw(&mut self, seat: &mut Seat<'_>) -> io::Result<()> {
         let revision = seat.port_mut().revise_screen();
         let sight = seat.sight();
-        self.terminal.set_input_modes(input_modes(sight))?;
-        cursor_colour::follow(sight.theme(), self.abilities)?;
+        self.console
+            .obey(Order::Adopt(manner(sight, self.console.abilities)))?;
         self.painter.draw(sight, revision)?;
+        self.painter
+            .canvas
+            .flush(|bytes| self.console.show(bytes))?;
 
         self.drawn = Some(Glance::of(sight));
         let cover =
@@ -109,7 +120,7 @@ impl Front for FullScreen {
         view: &mut View,
         context: &mut Context<'_>,
     ) -> io::Result<Pace<Exit>> {
-        self.terminal.poll_events(context, |input| {
+        self.console.poll_events(context, |input| {
             let sight = Sight::new(&engine.hub, view);
             match &input {
                 Input::Event(Event::Mouse(it))
@@ -128,6 +139,7 @@ impl Front for FullScreen {
                 _ => {}
             }
 
+            self.has_had_input = true;
             // Under a broadcast, text also changes the other pane of a split.
             if !input::is_text(sight, &input) || view.broadcast.is_on {
                 self.drawn = None;
@@ -139,8 +151,11 @@ impl Front for FullScreen {
     fn present(&mut self, engine: &mut Engine, view: &mut View) -> io::Result<Pace<Exit>> {
         self.read_news(engine, view);
         let mut seat = Seat::new(&mut engine.hub, view);
-        if self.terminal.oblige(&mut seat)? {
+        if self.console.oblige(&mut seat)? {
             return Ok(Pace::Again);
+        }
+        if self.console.is_behind() {
+            return Ok(Pace::Wait(None));
         }
 
         let sight = seat.sight();

@@ -4,12 +4,15 @@
 
 use crate::port::wire::{Gauges, Turn};
 use crate::port::{Connection, Modes};
+use crate::size::WindowSize;
 use crate::view::Sight;
 
 #[derive(Debug, PartialEq)]
 pub struct Glance {
     state: Connection,
     modes: Modes,
+    /// Another view may change it.
+    size: WindowSize,
     /// The keys that were echoed, those that are held, the line, and the cursor's place in it.
     pending: Option<([String; 3], usize)>,
     predicted: String,
@@ -32,6 +35,7 @@ impl Glance {
         Self {
             state: port.call().state(),
             modes: port.modes(),
+            size: port.screen().size(),
             pending: port.pending().map(|it| {
                 (
                     [it.echoed, it.held, it.line].map(String::from),

@@ -1,7 +1,9 @@
 //! The ways of meeting the user, and the loop that joins one of them to the engine.
 
 mod adapt;
+mod attached;
 mod canvas;
+mod console;
 mod copier;
 mod cursor_colour;
 mod drop_in;
@@ -17,8 +19,10 @@ mod page;
 mod painter;
 mod paper;
 mod plain;
+pub mod relay;
 pub mod replay;
 mod script;
+mod session;
 mod terminal;
 
 use std::io;
@@ -31,8 +35,8 @@ use crate::view::{Seat, View};
 pub use drop_in::DropIn;
 pub use exit::{Exit, Fatal};
 pub use filter::Filter;
-pub use full_screen::FullScreen;
 pub use plain::Plain;
+pub use session::Session;
 
 pub trait Front {
     /// Hands on a bounded amount of input.
@@ -72,8 +76,7 @@ fn turn(
     }
 
     let work = engine.advance(context);
-    let has_typed_more = Seat::new(&mut engine.hub, view).keep_up(&engine.news);
-    let showing = front.present(engine, view)?;
+    let showing = present(engine, view, front)?;
     engine.news.clear();
 
     let quitting = if engine.hub.is_quitting {
@@ -81,13 +84,19 @@ fn turn(
     } else {
         Pace::Wait(None)
     };
-    let broadcasting = Pace::again_if(has_typed_more, view.broadcast.deadline());
-    Ok(input.or(showing).or(quitting).or(work).or(broadcasting))
+    Ok(input.or(showing).or(quitting).or(work))
 }
 
-/// Keys that come after QUIT are dropped.
+/// Lets a view act on the turn's news, and shows it.
+fn present(engine: &mut Engine, view: &mut View, front: &mut impl Front) -> io::Result<Pace<Exit>> {
+    let has_typed_more = Seat::new(&mut engine.hub, view).keep_up(&engine.news);
+    let showing = front.present(engine, view)?;
+    Ok(showing.or(Pace::again_if(has_typed_more, view.broadcast.deadline())))
+}
+
+/// Keys that come after QUIT or DETACH are dropped.
 fn hand_on(engine: &mut Engine, view: &mut View, input: Input) {
-    if !engine.hub.is_quitting {
+    if !engine.hub.is_quitting && !view.is_leaving {
         input::handle(&mut Seat::new(&mut engine.hub, view), input);
     }
 }

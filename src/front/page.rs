@@ -2,14 +2,14 @@
 
 use crate::screen::text::printable;
 use crate::view::Seat;
-use crate::view::overlay::{Overlay, PageRow};
+use crate::view::overlay::{Overlay, PageRow, Pager};
 
 /// Closes a page or the picker, and returns its lines. The picker gives way to the command line.
 pub fn take_lines(seat: &mut Seat<'_>) -> Vec<String> {
     match seat.view.overlay.take() {
         Some(Overlay::Pager(pager)) => {
             let columns = usize::from(seat.view.terminal().columns).saturating_sub(1);
-            pager.lines(columns).into_iter().map(text_of).collect()
+            lines_of(&pager, columns)
         }
         Some(Overlay::Picker(_)) => {
             seat.prompt("tab open ");
@@ -23,6 +23,10 @@ pub fn take_lines(seat: &mut Seat<'_>) -> Vec<String> {
             Vec::new()
         }
     }
+}
+
+pub fn lines_of(pager: &Pager, columns: usize) -> Vec<String> {
+    pager.lines(columns).into_iter().map(text_of).collect()
 }
 
 fn text_of(row: PageRow) -> String {

@@ -58,7 +58,7 @@ impl Scene {
 }
 
 pub struct Painter {
-    canvas: Canvas,
+    pub canvas: Canvas,
     scene: Option<Scene>,
     drawn: Revision,
     /// The row of the body that was last drawn alone, as it still stands on the canvas.

@@ -5,14 +5,14 @@ use std::mem;
 use std::task::Context;
 use std::time::{Duration, Instant};
 
+use super::console::Console;
 use super::drop_in::{self, DropIn};
 use super::ending::{Circumstances, Ending, Supply};
 use super::paper::Paper;
-use super::terminal::Terminal;
 use super::{Exit, Front, hand_on, page};
 use crate::abilities::Abilities;
 use crate::engine::Engine;
-use crate::hub::TabId;
+use crate::hub::{Tab, TabId};
 use crate::port::{Connection, EchoMode, Port, PortEvent};
 use crate::screen::line::width;
 use crate::screen::text::{Stripper, printable};
@@ -22,7 +22,7 @@ use crate::ui;
 use crate::view::{Seat, Sight, View};
 
 pub struct Plain {
-    terminal: Terminal,
+    console: Console,
     paper: Paper,
     stripper: Stripper,
     ending: Ending,
@@ -53,7 +53,7 @@ impl Plain {
         // A script would find our changes of the terminal's modes among the host's text.
         let is_dumb = abilities.is_dumb || drop_in.is_some();
         Ok(Self {
-            terminal: Terminal::open(
+            console: Console::own(
                 false,
                 Abilities {
                     is_dumb,
@@ -110,7 +110,7 @@ impl Plain {
             .replace(front)
             .is_some_and(|before| before != front)
         {
-            return self.introduce(&engine.hub.nearest(front).port);
+            return self.introduce(engine.hub.nearest(front));
         }
 
         let mut text = String::new();
@@ -126,11 +126,12 @@ impl Plain {
     }
 
     /// Shows the screen of a tab that has come to the front.
-    fn introduce(&mut self, port: &Port) {
+    fn introduce(&mut self, tab: &Tab) {
+        let port = &tab.port;
         self.paper.say(&format!(
             "[tab {}: {}]",
             port.number(),
-            printable(port.name())
+            printable(tab.name())
         ));
         self.paper.forget_line();
         self.stripper = Stripper::default();
@@ -180,7 +181,7 @@ impl Front for Plain {
         context: &mut Context<'_>,
     ) -> io::Result<Pace<Exit>> {
         let mut exit = None;
-        let pace = self.terminal.poll_events(context, |input| {
+        let pace = self.console.poll_events(context, |input| {
             self.has_input = true;
             if let Some(drop_in) = self.drop_in {
                 exit = exit.or_else(|| drop_in.hand_on(engine, view, &mut self.paper, input));
@@ -225,9 +226,7 @@ impl Front for Plain {
             self.paper.interrupt();
         }
         tty::write(&self.paper.take(device))?;
-        let needs_turn = self
-            .terminal
-            .oblige(&mut Seat::new(&mut engine.hub, view))?;
+        let needs_turn = self.console.oblige(&mut Seat::new(&mut engine.hub, view))?;
         Ok(pace.or(Pace::again_if(needs_turn || has_input, None)))
     }
 }

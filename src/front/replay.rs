@@ -13,6 +13,7 @@ use super::terminal::Terminal;
 use super::{Exit, Fatal, cursor_colour};
 use crate::abilities::Abilities;
 use crate::config::theme::Theme;
+use crate::control::message::Report;
 use crate::input::Input;
 use crate::record::cast::{Cast, Change};
 use crate::record::player::Player;
@@ -58,11 +59,11 @@ pub async fn run(
     let result = take_turns(|context| {
         let (now, mut quits) = (Instant::now(), false);
         player.pass(now - std::mem::replace(&mut last_turn, now));
-        let input = terminal.poll_events(context, |input| match input {
-            Input::Event(Event::Key(key)) if key.kind != KeyEventKind::Release => {
+        let input = terminal.poll_reports(context, true, |report| match report {
+            Report::Input(Input::Event(Event::Key(key))) if key.kind != KeyEventKind::Release => {
                 quits |= !obey(&mut player, Key::new(key.code, key.modifiers))
             }
-            Input::Event(Event::Resize(..)) => canvas = Canvas::new(abilities),
+            Report::Input(Input::Event(Event::Resize(..))) => canvas = Canvas::new(abilities),
             _ => {}
         });
         let input = match input {
@@ -74,7 +75,7 @@ pub async fn run(
             Ok(is_behind) => is_behind,
             Err(fault) => return Pace::Done(Err(Fatal::from(fault))),
         };
-        let followed = cursor_colour::follow(&theme, abilities);
+        let followed = cursor_colour::set(cursor_colour::wanted(&theme, abilities));
         match followed.and_then(|()| draw(&player, &theme, &mut canvas)) {
             Err(error) => Pace::Done(Err(error.into())),
             Ok(()) if quits => Pace::Done(Ok(Exit::Success)),
@@ -182,5 +183,6 @@ fn draw(player: &Player, theme: &Theme, canvas: &mut Canvas) -> io::Result<()> {
         0..whole.height,
         0..whole.width,
         view.cursor(&player.screen, player.screen.cursor()),
-    )
+    )?;
+    canvas.flush(tty::write)
 }

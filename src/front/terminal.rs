@@ -18,16 +18,15 @@ use crossterm::{execute, queue};
 use super::Exit;
 use super::copier::Copier;
 use super::keys::Keys;
-use super::meta;
+use super::{cursor_colour, meta};
 use crate::abilities::{Abilities, own_variable};
+use crate::control::message::{Manner, Order, Report};
 use crate::input::Input;
-use crate::port::keyboard::Paste;
 use crate::system::clipboard::Clipboard;
 use crate::system::job::{self, Modes, Whom};
 use crate::system::signals::{Caught, Signals};
 use crate::system::tty;
 use crate::turns::Pace;
-use crate::view::Seat;
 
 /// DECKPAM and DECKPNM.
 const APPLICATION_KEYPAD: &[u8] = b"\x1b=";
@@ -35,10 +34,6 @@ const NUMERIC_KEYPAD: &[u8] = b"\x1b>";
 const BELL_INTERVAL: Duration = Duration::from_millis(250);
 /// Time for another thread to run the handler of a signal that came with SIGCONT.
 const SIGNAL_DELAY: Duration = Duration::from_millis(50);
-/// The bytes of a paste that may wait here. The host must then take a step of it within the patience.
-const MAX_PASTE: usize = 12 << 20;
-const PASTE_STEP: usize = 1 << 20;
-const PASTE_PATIENCE: Duration = Duration::from_secs(10);
 
 /// For the panic hook, which has no other way to know.
 static IS_FULL_SCREEN: AtomicBool = AtomicBool::new(false);
@@ -61,7 +56,7 @@ fn enter_screen(keys: &Keys) -> io::Result<()> {
 /// The terminal may have gone, so errors are of no use.
 fn leave_screen() {
     if IS_TAKEN.swap(false, Ordering::Relaxed) {
-        let _ = super::cursor_colour::restore();
+        let _ = cursor_colour::set(None);
         let mut out = io::stdout();
         let _ = queue!(out, SetAttribute(Attribute::Reset), DisableBracketedPaste);
         let _ = out.write_all(meta::restoration());
@@ -89,28 +84,19 @@ fn hand_back() {
     }
 }
 
-/// What the terminal reports, beyond the usual keys.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct InputModes {
-    pub mouse: bool,
-    pub application_keypad: bool,
-}
-
 /// Holds the terminal in raw mode until it is dropped.
 pub struct Terminal {
     keys: Keys,
     signals: Signals,
     copier: Copier,
     raw_modes: Modes,
-    /// `None` until they have been set, and again when another program has had the terminal.
-    input_modes: Option<InputModes>,
+    /// `None` until it has been set, and again when another program has had the terminal.
+    manner: Option<Manner>,
     last_bell: Option<Instant>,
     /// Whether another program has had the screen since this was last asked.
     was_away: bool,
     /// The signal that came while the program was stopped.
     ended_by: Option<u8>,
-    /// Since when no keys have been read, because a paste has filled its queue.
-    full_since: Option<Instant>,
 }
 
 impl Terminal {
@@ -138,16 +124,37 @@ impl Terminal {
             signals,
             copier: Copier::new(Clipboard::of(own_variable), abilities),
             raw_modes,
-            input_modes: None,
+            manner: None,
             last_bell: None,
             was_away: false,
             ended_by: None,
-            full_since: None,
         })
     }
 
-    pub fn set_input_modes(&mut self, wanted: InputModes) -> io::Result<()> {
-        let before = self.input_modes.replace(wanted);
+    pub fn obey(&mut self, order: Order) -> io::Result<()> {
+        match order {
+            Order::Adopt(manner) => self.adopt(manner)?,
+            Order::Ring => self.ring()?,
+            Order::Copy(text) => self.copier.start(text),
+            Order::Suspend => self.suspend(Whom::Job)?,
+            // Dropping the terminal is what leaves it.
+            Order::Leave { .. } => {}
+        }
+        Ok(())
+    }
+
+    fn ring(&mut self) -> io::Result<()> {
+        let now = Instant::now();
+        if self.last_bell.is_none_or(|last| now > last + BELL_INTERVAL) {
+            self.last_bell = Some(now);
+            tty::write(b"\x07")?;
+        }
+        Ok(())
+    }
+
+    fn adopt(&mut self, wanted: Manner) -> io::Result<()> {
+        cursor_colour::set(wanted.cursor)?;
+        let before = self.manner.replace(wanted);
         if before.is_none_or(|before| before.mouse != wanted.mouse) {
             if wanted.mouse {
                 execute!(io::stdout(), EnableMouseCapture)?;
@@ -197,7 +204,7 @@ impl Terminal {
         terminal::enable_raw_mode()?;
         self.raw_modes.apply()?;
         self.was_away = true;
-        self.input_modes = None;
+        self.manner = None;
         enter_screen(&self.keys)
     }
 
@@ -213,80 +220,42 @@ impl Terminal {
         Ok(self.ended_by)
     }
 
-    /// Gives `handle` the input that has come, up to a turn's worth. After a stop, that begins with the window's size.
-    pub fn poll_events(
+    /// Gives `handle` what has come, up to a turn's worth. After a stop, that begins with the window's size.
+    ///
+    /// Unless it `reads_keys`, they are left in the terminal.
+    pub fn poll_reports(
         &mut self,
         context: &mut Context<'_>,
-        mut handle: impl FnMut(Input),
+        reads_keys: bool,
+        mut handle: impl FnMut(Report),
     ) -> io::Result<Pace<Exit>> {
         if let Some(number) = self.obey_signals(context)? {
             return Ok(Pace::Done(Exit::Signal(number)));
         }
-        self.copier.advance(context);
+        if let Some(report) = self.copier.advance(context)? {
+            handle(report);
+        }
         if std::mem::take(&mut self.was_away) {
             let size = tty::size();
-            handle(Input::Event(Event::Resize(size.columns, size.rows)));
+            handle(Report::Input(Input::Event(Event::Resize(
+                size.columns,
+                size.rows,
+            ))));
         }
-        if let Some(since) = self.full_since {
-            return Ok(Pace::Wait(Some(since + PASTE_PATIENCE)));
+        if !reads_keys {
+            return Ok(Pace::Wait(None));
         }
 
         match self.keys.poll(context, Instant::now()) {
             Poll::Ready(Some(inputs)) => {
                 for input in inputs {
-                    handle(input);
+                    handle(Report::Input(input));
                 }
             }
             Poll::Ready(None) => return Ok(Pace::Done(Exit::Success)),
             Poll::Pending => {}
         }
         Ok(Pace::Wait(self.keys.deadline()))
-    }
-
-    /// Leaves the rest of a long paste in the terminal while its queue is full. The keyboard waits behind it, so a
-    /// paste that is too slow is cut. Returns whether the reading has stopped or started.
-    fn pace_paste(&mut self, seat: &mut Seat<'_>) -> bool {
-        let pastes = || seat.hub.ports().map(|port| port.keyboard().paste());
-        let is_coming = pastes().any(Paste::expects_more);
-        let fullest = pastes().map(Paste::backlog).max().unwrap_or(0);
-        let backlog = fullest.max(seat.view.broadcast.held_bytes());
-
-        let now = seat.hub.now();
-        match self.full_since {
-            None if is_coming && backlog >= MAX_PASTE => self.full_since = Some(now),
-            Some(_) if !is_coming || backlog < MAX_PASTE - PASTE_STEP => self.full_since = None,
-            Some(since) if now >= since + PASTE_PATIENCE => {
-                for tab in seat.hub.tabs_mut() {
-                    tab.port.cut_paste();
-                }
-                self.full_since = None;
-            }
-            _ => return false,
-        }
-        true
-    }
-
-    /// Runs the view's errands. Returns whether another turn is needed.
-    pub fn oblige(&mut self, seat: &mut Seat<'_>) -> io::Result<bool> {
-        let errands = std::mem::take(&mut seat.view.errands);
-        let copied = self.copier.finish()?;
-        let has_copy_moved = copied.is_some() || errands.copy.is_some();
-        if let Some(notice) = copied {
-            seat.say(notice);
-        }
-        if let Some(text) = errands.copy {
-            self.copier.start(text);
-        }
-
-        let now = seat.hub.now();
-        if errands.bell && self.last_bell.is_none_or(|last| now > last + BELL_INTERVAL) {
-            self.last_bell = Some(now);
-            tty::write(b"\x07")?;
-        }
-        if errands.suspend {
-            self.suspend(Whom::Job)?;
-        }
-        Ok(self.pace_paste(seat) || errands.suspend || has_copy_moved)
     }
 }
 

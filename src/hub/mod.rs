@@ -5,8 +5,10 @@ pub mod join;
 mod messages;
 pub mod moves;
 pub mod offers;
+pub mod placing;
 pub mod question;
 mod tab;
+mod views;
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -24,6 +26,7 @@ use crate::transfer::{Start, tape};
 use hosts::{Pick, RecentHosts};
 pub use messages::{Message, Messages};
 pub use tab::{ManualCall, Tab, TabId, Tally};
+pub use views::{ViewId, Views};
 
 /// What must be done in the world for a tab.
 #[derive(Clone, Debug)]
@@ -46,6 +49,7 @@ pub enum Effect {
 pub struct Hub {
     pub config: Config,
     pub recent_hosts: RecentHosts,
+    pub views: Views,
     pub is_quitting: bool,
     /// Never empty, and in the order of their ids.
     tabs: Vec<Tab>,
@@ -66,6 +70,7 @@ impl Hub {
         let mut hub = Self {
             config,
             recent_hosts: RecentHosts::default(),
+            views: Views::default(),
             is_quitting: false,
             tabs: Vec::new(),
             last_id: TabId::default(),

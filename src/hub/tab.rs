@@ -2,6 +2,7 @@
 
 use std::net::{IpAddr, SocketAddr};
 
+use super::ViewId;
 use super::question::Inquiry;
 use crate::config::HostEntry;
 use crate::notice::Notice;
@@ -50,6 +51,8 @@ pub struct Tab {
     pub port: Port,
     /// What the user calls it, in place of its host's name.
     pub given_name: Option<String>,
+    /// The view that last typed in it, whose size it has.
+    pub typist: Option<ViewId>,
     pub manual: ManualCall,
     pub inquiry: Inquiry,
     pub captured_by: Option<PortNumber>,
@@ -65,6 +68,7 @@ impl Tab {
             id,
             port,
             given_name: None,
+            typist: None,
             manual: ManualCall::default(),
             inquiry: Inquiry::default(),
             captured_by: None,

@@ -24,7 +24,7 @@ use crate::view::overlay::{CommandLine, Opener, Overlay};
 use crate::view::{Seat, Sight};
 
 /// What a terminal sends.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Input {
     Event(Event),
     /// A key whose byte was not UTF-8, read as Latin-1.
@@ -174,6 +174,7 @@ fn continue_sequence(seat: &mut Seat<'_>, mut keys: Vec<Key>, key: Key) {
 /// Types into the port in front, and under BROADCAST into the others.
 fn type_in(seat: &mut Seat<'_>, typed: &Typed) {
     seat.view.answering.note_host_key();
+    seat.note_typing();
     let is_later_part = matches!(typed, Typed::Paste(part) if !part.is_first);
     let is_cut_off = is_later_part && !seat.port().keyboard().paste().expects_more();
     if seat.view.broadcast.is_on && !is_cut_off {
@@ -202,6 +203,7 @@ fn type_key(seat: &mut Seat<'_>, key: Key) {
 
 /// In a command line a paste is text on one line, so only the user's own Enter runs it.
 fn handle_paste(seat: &mut Seat<'_>, part: PastePart) {
+    seat.view.is_mid_paste = !part.is_last;
     seat.view.refused_line = None;
     let one_line = || printable(part.text.trim_end_matches(['\r', '\n']));
     let has_question = seat.sight().question().is_some();

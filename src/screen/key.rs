@@ -35,7 +35,7 @@ const MODIFIERS: [(&str, KeyModifiers); 3] = [
 ];
 
 /// A key in one spelling, so that equal keys compare equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Key {
     pub code: KeyCode,
     pub modifiers: KeyModifiers,

@@ -6,6 +6,7 @@ pub mod encoding;
 mod guard;
 pub mod key;
 pub mod line;
+pub mod matcher;
 pub mod mouse;
 mod revision;
 mod scrollback;

@@ -29,7 +29,7 @@ pub struct Clipboard {
 }
 
 /// The places that took the text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Reached {
     pub system: bool,
     pub tmux: bool,

@@ -27,6 +27,10 @@ pub(super) fn state(connection: Connection) -> (&'static str, &'static str) {
     }
 }
 
+pub fn state_word(connection: Connection) -> &'static str {
+    state(connection).1
+}
+
 pub(super) fn state_style(sight: Sight<'_>, connection: Connection) -> Style {
     let theme = sight.theme();
     match connection {

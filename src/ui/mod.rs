@@ -28,7 +28,7 @@ use crate::screen::text::printable;
 use crate::view::Sight;
 use crate::view::layout::Layout;
 use crate::view::overlay::Overlay;
-pub use bars::tab_at;
+pub use bars::{state_word, tab_at};
 pub use streams::{echo_text, message_cover};
 
 /// With no style, it has the user's own shape.

@@ -21,7 +21,7 @@ use std::time::Instant;
 use ratatui::layout::Rect;
 
 use crate::editor::History;
-use crate::hub::{Hub, TabId, Tally};
+use crate::hub::{Hub, TabId, Tally, ViewId};
 use crate::port::Room;
 use crate::screen::line::Point;
 use crate::size::WindowSize;
@@ -52,6 +52,13 @@ pub struct Errands {
 }
 
 pub struct View {
+    id: ViewId,
+    /// Whether its terminal is another process's, so that the session outlives it.
+    pub is_attached: bool,
+    /// Whether DETACH has been given.
+    pub is_leaving: bool,
+    /// Whether more parts of a paste are to come from its terminal.
+    pub is_mid_paste: bool,
     pub surface: Surface,
     /// Whether the program was run under the name `telnet`.
     pub is_telnet: bool,
@@ -80,8 +87,12 @@ pub struct View {
 
 impl View {
     /// With the hub's first tab in front.
-    pub fn new(hub: &Hub, surface: Surface, terminal: WindowSize) -> Self {
+    pub fn new(hub: &mut Hub, surface: Surface, terminal: WindowSize) -> Self {
         Self {
+            id: hub.views.add(),
+            is_attached: false,
+            is_leaving: false,
+            is_mid_paste: false,
             surface,
             is_telnet: false,
             is_zoomed: false,
@@ -144,6 +155,10 @@ impl View {
             },
             terminal_rows: self.terminal.rows,
         }
+    }
+
+    pub fn room_in_front(&self) -> Room {
+        self.room(self.layout().received)
     }
 
     /// The rows of the pane in front.

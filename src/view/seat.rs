@@ -47,9 +47,7 @@ impl<'a> Seat<'a> {
 
     /// Opens an empty tab in front.
     pub fn open_tab(&mut self) -> Result<TabId, Notice> {
-        let id = self
-            .hub
-            .open_tab(self.view.room(self.view.layout().received))?;
+        let id = self.hub.open_tab(self.view.room_in_front())?;
         self.bring_to_front(id);
         Ok(id)
     }
@@ -112,12 +110,36 @@ impl<'a> Seat<'a> {
         before != self.view.grid.tiles()
     }
 
+    /// The tab in front has this view's size, until another view types in it.
+    pub fn note_typing(&mut self) {
+        let (front, id) = (self.view.front(), self.view.id);
+        let before = self.hub.nearest_mut(front).typist.replace(id);
+        if before != Some(id) {
+            self.fit(front, self.view.layout().pane(front));
+        }
+    }
+
+    /// For a view whose terminal has gone.
+    pub fn leave(&mut self) {
+        self.hub.views.remove(self.view.id);
+        if self.view.is_mid_paste {
+            self.port_mut().cancel_paste();
+        }
+    }
+
     /// FIND and COPY keep their line when the text is wrapped anew.
     fn fit(&mut self, id: TabId, area: Rect) {
         let (is_seen, is_front) = (self.view.is_shown(id), id == self.view.front());
-        let room = self.view.room(area);
+        let typist = self.hub.nearest(id).typist;
+        let is_another_s =
+            typist.is_some_and(|view| view != self.view.id && self.hub.views.has(view));
         let Some(tab) = self.hub.tab_mut(id) else {
             return;
+        };
+        let room = if is_another_s {
+            tab.port.output().room()
+        } else {
+            self.view.room(area)
         };
         match &mut self.view.overlay {
             Some(Overlay::Browse(browse)) if is_front && tab.port.output().room() != room => {

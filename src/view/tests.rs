@@ -24,7 +24,7 @@ fn two_views() -> (Rig, View) {
     rig.connect("b 99");
     rig.host(lines("second").as_bytes());
 
-    let other = View::new(&rig.hub, Surface::FullScreen, WindowSize::default());
+    let other = View::new(&mut rig.hub, Surface::FullScreen, WindowSize::default());
     (rig, other)
 }
 

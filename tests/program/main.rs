@@ -17,6 +17,7 @@ mod losses;
 mod real_servers;
 mod reconnection;
 mod serve;
+mod sessions;
 mod soak;
 mod support;
 mod tls;

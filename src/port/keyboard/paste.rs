@@ -17,7 +17,7 @@ const PACED_PIECE: usize = 16;
 const MAX_KEYS_BEHIND: usize = 1024;
 
 /// A long paste comes in parts, so that it need not be held whole.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct PastePart {
     pub text: String,
     pub is_first: bool,

@@ -89,6 +89,14 @@ impl Transcript {
         }
     }
 
+    /// The line that has no end yet, with its blanks as far as the cursor.
+    pub fn unfinished(&self) -> String {
+        let cells = &self.line.cells;
+        let last_text = cells.iter().rposition(|&cell| cell != BLANK);
+        let end = last_text.map_or(0, |last| last + 1).max(self.line.column);
+        self.line.text_of(&cells[..end.min(cells.len())])
+    }
+
     /// The last line, if it has no end yet. The next host starts with the usual characters.
     pub fn take_unfinished(&mut self) -> Option<String> {
         let mut line = mem::take(self).line;

@@ -7,7 +7,7 @@
 mod tests;
 mod witness;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
 
 use crate::hub::{Hub, Tab, TabId};
@@ -75,6 +75,8 @@ pub struct Broadcast {
     pub is_on: bool,
     /// The group that it keeps to.
     group: Option<String>,
+    /// Tabs that were called from outside while it was on. Nobody chose to type in those.
+    left_out: BTreeSet<TabId>,
     /// The tab that the lines were typed in.
     front: Option<TabId>,
     /// Those that are held, oldest first, and last the one being typed.
@@ -127,6 +129,12 @@ impl TypedLine {
 }
 
 impl Broadcast {
+    pub fn leave_out(&mut self, id: TabId) {
+        if self.is_on {
+            self.left_out.insert(id);
+        }
+    }
+
     pub fn held_bytes(&self) -> usize {
         self.held_bytes
     }
@@ -137,11 +145,14 @@ impl Broadcast {
 
     /// Whether a tab takes part. What is typed in one that does not stays there.
     pub fn includes(&self, tab: &Tab) -> bool {
-        tab.port.number() != PortNumber::TAPE && self.group().is_none_or(|group| tab.is_in(group))
+        let is_left_out =
+            tab.port.number() == PortNumber::TAPE || self.left_out.contains(&tab.id());
+        !is_left_out && self.group().is_none_or(|group| tab.is_in(group))
     }
 
     /// The rest of a line that was begun for other tabs does not go to them.
     pub fn keep_to(&mut self, hub: &mut Hub, group: Option<String>) {
+        self.left_out.clear();
         if self.group != group {
             self.give_up(hub);
             self.group = group;

@@ -4,9 +4,8 @@ use std::io::{self, Read, Write};
 use std::time::Duration;
 
 use clap::{Args, Subcommand};
-use serde::de::DeserializeOwned;
 
-use super::sessions::{ANSWER_TIME, ask, demand};
+use super::sessions::{ANSWER_TIME, ask, demand, facts};
 use crate::config::values::Value;
 use crate::control::Channel;
 use crate::control::message::{self, MAX_TEXT, Request, SessionFacts, TabFacts};
@@ -178,11 +177,6 @@ async fn call(registry: &Registry, options: &Ctl) -> Result<Channel, Fatal> {
     }
     let only = running.pop().map(|(_, channel)| channel);
     only.ok_or_else(|| Fatal::Network("no session is running; teletip attach starts one".into()))
-}
-
-async fn facts<T: DeserializeOwned>(channel: &mut Channel, request: Request) -> Result<T, Fatal> {
-    let answer = demand(channel, request).await?;
-    Ok(serde_json::from_str(&answer.output).map_err(io::Error::from)?)
 }
 
 async fn list_sessions(registry: &Registry, as_json: bool) -> Result<Exit, Fatal> {

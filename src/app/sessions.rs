@@ -6,6 +6,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use serde::de::DeserializeOwned;
 
 use super::cli::Cli;
 use crate::abilities::{Abilities, own_variable};
@@ -14,7 +15,9 @@ use crate::config::settings::Setting;
 use crate::config::table::split_assignment;
 use crate::config::values::{Text, Value};
 use crate::control::Channel;
-use crate::control::message::{Answer, Audience, Glass, Greeting, Opening, Request, VERSION};
+use crate::control::message::{
+    Answer, Audience, Glass, Greeting, Opening, Request, SessionFacts, VERSION,
+};
 use crate::control::registry::{Registry, SessionName};
 use crate::front::{Exit, Fatal, relay};
 use crate::system::{desktop, error, tty};
@@ -95,6 +98,14 @@ pub async fn demand(channel: &mut Channel, request: Request) -> Result<Answer, F
         .map_or(Ok(answer), |cause| Err(Fatal::Network(cause)))
 }
 
+pub async fn facts<T: DeserializeOwned>(
+    channel: &mut Channel,
+    request: Request,
+) -> Result<T, Fatal> {
+    let answer = demand(channel, request).await?;
+    Ok(serde_json::from_str(&answer.output).map_err(io::Error::from)?)
+}
+
 /// The `--set`s of a tab. Their paths are made whole, since the session has a folder of its own.
 fn tab_settings(cli: &Cli) -> Result<Vec<(String, String)>, String> {
     let mut settings = Vec::new();
@@ -166,8 +177,14 @@ async fn start_and_call(
     while Instant::now() < deadline {
         tokio::time::sleep(LOOK_INTERVAL).await;
         let status = child.try_wait()?;
-        if let Some(channel) = registry.call(name).await.map_err(Fatal::Network)? {
-            return Ok(channel);
+        if let Some(mut channel) = registry.call(name).await.map_err(Fatal::Network)? {
+            // If another's has won, ours might yet take the name after that one has ended.
+            let facts: SessionFacts = facts(&mut channel, Request::About).await?;
+            if facts.pid != child.id() {
+                let _ = child.kill();
+            }
+            let channel = registry.call(name).await.map_err(Fatal::Network)?;
+            return channel.ok_or(Fatal::Network("the session has ended".into()));
         }
 
         match status {

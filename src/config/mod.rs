@@ -10,6 +10,7 @@ mod host_table;
 mod key_tree;
 pub mod keymap;
 pub mod paths;
+pub mod pattern;
 pub mod proxy;
 pub mod rules;
 pub mod settings;

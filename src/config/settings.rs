@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::time::Duration;
 
+use super::pattern::{self, Lines, Pattern};
 use super::proxy::{Password, Via, Words};
 use super::rules::{Highlight, LoginStep};
 use super::table::settings;
@@ -57,6 +58,11 @@ settings! {
     Environ environ: BTreeMap<String, String> = BTreeMap::new(), "Other variables to give by NEW-ENVIRON";
     Login login: Vec<LoginStep> = Vec::new(), "Steps of expect, then send, send_env or send_command";
     LoginTimeout login_timeout: Duration = Duration::from_secs(10), "Seconds that one login step may take; 0 is no limit";
+    Prompt prompt: Option<Pattern> = None, "A regex for the host's prompt; auto learns it from what the host repeats after Enter";
+    Pager pager: Pattern = pattern::PAGER.clone(), "A regex for a pause in the output that wants a space";
+    Errors errors: Pattern = pattern::ERRORS.clone(), "A regex for a line that says that a command was refused";
+    LogLines log_lines: Pattern = pattern::LOG_LINES.clone(), "A regex for the start of a console's log line, which may bury a prompt";
+    OnOpen on_open: Lines = Lines::default(), "Lines that teletip run sends first, such as terminal length 0";
     Highlight highlight: Vec<Highlight> = Vec::new(), "Rules of pattern and style for received text";
     Baud baud: Option<Number<1, 100_000_000>> = None, "The serial line's rate, by COM-PORT; auto leaves it, or follows rate";
     DataBits data_bits: Option<Number<5, 8>> = None, "The serial line's data bits, 5 to 8";

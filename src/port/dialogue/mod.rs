@@ -1,5 +1,6 @@
 //! The dialogue: what the host asks for, and the login steps that answer it.
 
+pub mod exchange;
 mod login;
 pub mod prompt;
 mod verdict;

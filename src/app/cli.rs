@@ -138,6 +138,8 @@ pub enum Task {
     Open(super::sessions::Open),
     /// Join a session that outlives its terminal; DETACH leaves it running
     Attach(super::sessions::Attach),
+    /// Log in to many hosts, give each the same commands, and print only their output
+    Run(super::run::Run),
     /// Read and drive the tabs of a running teletip, from a script
     Ctl(super::ctl::Ctl),
     /// Run a program on a pseudo terminal for each caller

@@ -1,7 +1,7 @@
 //! Writing the files of `hosts/`. Each is written whole or not at all, and only if it reads back.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use toml_edit::{DocumentMut, Item, Table};
@@ -129,20 +129,7 @@ fn replace(path: &Path, text: &str) -> Result<(), ConfigError> {
     }
     host_table::read_file(&Document::new(path.display().to_string(), text))?;
 
-    write_and_rename(path, text).map_err(|error| fault(path, &error))
-}
-
-fn write_and_rename(path: &Path, text: &str) -> io::Result<()> {
-    // A link, as into a repository of settings, stays a link.
-    let path = path.canonicalize().unwrap_or_else(|_| path.into());
-    let folder = path.parent().unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    file.as_file_mut().write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
+    super::paths::write_whole(path, text).map_err(|error| fault(path, &error))
 }
 
 fn fault(path: &Path, error: &io::Error) -> ConfigError {

@@ -1,7 +1,7 @@
 //! Where the user's files are, and how they are opened.
 
 use std::fs::{File, OpenOptions};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use directories::{BaseDirs, ProjectDirs, UserDirs};
@@ -93,4 +93,47 @@ pub fn numbered(path: &Path) -> impl Iterator<Item = PathBuf> {
         .unwrap_or_default();
     std::iter::once(path.into())
         .chain((1..10_000).map(move |number| path.with_extension(format!("{number}{extension}"))))
+}
+
+/// The file is replaced whole, or not at all.
+pub fn write_whole(path: &Path, text: &str) -> io::Result<()> {
+    // A link, as into a repository of settings, stays a link.
+    let path = path.canonicalize().unwrap_or_else(|_| path.into());
+    let folder = path.parent().unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder)?;
+
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.as_file_mut().write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}
+
+/// A file's name that is one on every system, and is neither hidden nor a flag.
+pub fn safe_name(text: &str) -> String {
+    // Most file systems take 255 bytes, and an extension may be added.
+    const MAX_NAME: usize = 200;
+    let text = crate::screen::text::printable(text)
+        .replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
+    let text = text.trim_start_matches(['.', '-', ' ']);
+    let name = text[..text.floor_char_boundary(MAX_NAME)].trim_end_matches(['.', ' ']);
+
+    // Windows has devices of these names in every folder, whatever the extension.
+    let stem = name
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .to_uppercase();
+    let is_numbered_device = ["COM", "LPT"].iter().any(|kind| {
+        stem.strip_prefix(kind)
+            .is_some_and(|rest| rest.chars().count() == 1 && rest.chars().all(char::is_numeric))
+    });
+    let is_device =
+        is_numbered_device || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem);
+    if is_device || name.is_empty() {
+        format!("_{name}")
+    } else {
+        name.into()
+    }
 }

@@ -14,7 +14,7 @@ pub static PAGER: LazyLock<Pattern> = LazyLock::new(|| {
 });
 pub static ERRORS: LazyLock<Pattern> = LazyLock::new(|| {
     Pattern::trusted(
-        r"(?i)^\s*(% ?)?(error:|syntax error|(invalid|unknown|unrecognized|incomplete|ambiguous|bad) (input|command))|: (command )?not found$",
+        r"(?i)^\s*(% ?)?(\[\w+\] )?(error:|syntax error|(invalid|unknown|unrecognized|incomplete|ambiguous|bad) (input|command))|: (command )?not found$",
     )
 });
 /// A syslog's date, an ISO date, a kernel's uptime, and Cisco's tag.

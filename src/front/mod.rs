@@ -21,6 +21,7 @@ mod paper;
 mod plain;
 pub mod relay;
 pub mod replay;
+pub mod run;
 mod script;
 mod session;
 mod terminal;

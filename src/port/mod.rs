@@ -516,6 +516,15 @@ impl Port {
         self.with_keyboard(|keyboard, to| signals::send_signal(signal, keyboard, to))
     }
 
+    /// Sends text past the editor and the echo. CR stands for Enter.
+    pub fn send_text(&mut self, text: &str) {
+        self.with_keyboard(|_, to| to.send_text(text));
+    }
+
+    pub fn skip_login(&mut self) {
+        self.dialogue.skip_login();
+    }
+
     pub fn send_bytes(&mut self, bytes: &[u8]) {
         self.wire.send_bytes(bytes);
     }

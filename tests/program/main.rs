@@ -16,6 +16,7 @@ mod jump_hosts;
 mod losses;
 mod real_servers;
 mod reconnection;
+mod run;
 mod serve;
 mod sessions;
 mod soak;

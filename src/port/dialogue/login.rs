@@ -111,6 +111,10 @@ impl Login {
         Some(self.step + 1)
     }
 
+    pub fn has_begun(&self) -> bool {
+        self.step > 0 || matches!(self.stage, Stage::Fetching)
+    }
+
     pub fn is_running(&self) -> bool {
         matches!(self.stage, Stage::Expecting | Stage::Fetching)
     }

@@ -30,6 +30,16 @@ impl Dialogue {
         self.login.as_ref().is_some_and(Login::is_running)
     }
 
+    /// Whether the host has asked for the first step.
+    pub fn has_begun_login(&self) -> bool {
+        self.login.as_ref().is_some_and(Login::has_begun)
+    }
+
+    /// For a host that is known to be at its prompt.
+    pub(super) fn skip_login(&mut self) {
+        self.login = None;
+    }
+
     /// Whether the host may yet refuse the login, and take what is sent next for a name.
     pub fn awaits_verdict(&self) -> bool {
         self.login.as_ref().is_some_and(Login::awaits_verdict)

@@ -1,0 +1,130 @@
+//! One host's interview, on a virtual clock.
+
+use std::time::Duration;
+
+use super::interview::{Interview, Plan, Record};
+use crate::testing::Rig;
+use crate::turns::Pace;
+
+/// `answer` gives the host's reply to each thing that it is sent. Returns the records, and all that was sent.
+fn interview(
+    settings: &str,
+    commands: &[&str],
+    greeting: &str,
+    mut answer: impl FnMut(&str) -> String,
+) -> (Vec<Record>, String) {
+    let plan = Plan {
+        commands: commands.iter().map(|it| it.to_string()).collect(),
+        timeout: Some(Duration::from_secs(30)),
+        keeps_going: false,
+    };
+    let mut rig = Rig::remote(settings);
+    let now = rig.hub.now();
+    let mut interview = Interview::new(&plan, rig.port(), now);
+    let (mut said, mut all_sent) = (greeting.to_owned(), String::new());
+
+    for _ in 0..1000 {
+        let (mut sent, now) = (Vec::new(), rig.hub.now());
+        if !said.is_empty() {
+            sent = rig.host(said.as_bytes());
+            interview.hear(&said, now);
+        }
+        if let Pace::Done(()) = interview.advance(rig.port(), now) {
+            return (interview.records, all_sent);
+        }
+        sent.extend(rig.wait(100));
+        let sent = String::from_utf8(sent).unwrap().replace("\r\n", "\r");
+        all_sent += &sent;
+        said = if sent.is_empty() {
+            String::new()
+        } else {
+            answer(&sent)
+        };
+    }
+    panic!("it never ended");
+}
+
+fn outputs(records: &[Record]) -> Vec<Result<&str, &str>> {
+    records
+        .iter()
+        .map(|record| {
+            record
+                .error
+                .as_deref()
+                .map_or(Ok(record.output.as_str()), Err)
+        })
+        .collect()
+}
+
+#[test]
+fn a_silent_console_is_woken_and_one_that_is_logged_in_gets_no_password() {
+    let login = "login = [{ expect = 'Password:', send = 'canary' }]";
+    let (records, sent) = interview(login, &["show"], "", |line| match line {
+        "\r" => "\r\nr1#".into(),
+        _ => "show\r\nPassword: none\r\nr1#".into(),
+    });
+    assert_eq!(
+        (outputs(&records), &*sent),
+        (vec![Ok("Password: none\n")], "\r\rshow\r")
+    );
+}
+
+#[test]
+fn a_prompt_that_changes_is_learnt_again() {
+    let mut name = "r1";
+    let (records, _) = interview("", &["hostname edge", "show"], "r1#", |line| {
+        name = if line.starts_with("hostname") {
+            "edge"
+        } else {
+            name
+        };
+        format!(
+            "{line}\n{}{name}#",
+            if line == "show\r" { "up\r\n" } else { "" }
+        )
+    });
+    assert_eq!(outputs(&records), [Ok(""), Ok("up\n")]);
+}
+
+#[test]
+fn a_question_is_never_answered_by_an_enter_of_ours() {
+    for question in [
+        "Proceed with reload? [confirm]",
+        "Erase all [yes]",
+        "Sure? >",
+    ] {
+        let (records, sent) = interview("", &["reload"], "r1#", |line| match line {
+            "\r" => "\r\nr1#".into(),
+            _ => format!("reload\r\n{question}"),
+        });
+        assert_eq!(sent, "\rreload\r");
+        assert!(outputs(&records)[0].unwrap_err().contains(question));
+    }
+}
+
+#[test]
+fn a_login_prompt_is_not_taken_for_the_prompt() {
+    let (records, sent) = interview("", &["show"], "Username: ", |_| "\r\nUsername: ".into());
+    assert!(
+        outputs(&records)[0]
+            .unwrap_err()
+            .contains("asks for a login")
+    );
+    assert_eq!(sent, "");
+}
+
+#[test]
+fn a_long_line_stays_whole_and_an_error_stops_the_rest() {
+    let long = "x".repeat(100_000);
+    let (records, sent) = interview(
+        "prompt = '^r1#$'\non_open = ['quiet']",
+        &["a", "b", "c"],
+        "r1#",
+        |line| match line {
+            "a\r" => format!("a\r\n{long}\r\nr1#"),
+            _ => format!("{line}\n% Invalid input\r\nr1#"),
+        },
+    );
+    assert!(outputs(&records) == [Ok(&*format!("{long}\n")), Err("% Invalid input")]);
+    assert_eq!(sent, "quiet\ra\rb\r");
+}

@@ -46,6 +46,7 @@ words! {
     Restored = "CONNECTION RESTORED", Good;
     Move = "MOVE", Warning;
     Moved = "MOVED", Warning;
+    Paused = "PAUSED", Warning;
     Lost = "LOST", Error;
     Cant = "CANT", Error;
     Bad = "BAD", Error;

@@ -47,6 +47,7 @@ settings! {
     Ca ca: Text = Text(None), "A PEM file of certificates to trust in place of the system's";
     Verify verify: bool = true, "Check the host's TLS certificate";
     PasteDelayMs paste_delay_ms: Number<0, 600_000> = Number(0), "The pause after each line of a paste or SEND FILE";
+    PasteWait paste_wait: PasteWait = PasteWait::None, "What a paste or SEND FILE waits for after each line; with prompt, an error pauses it";
     Rate rate: Rate = Rate::default(), "Bits a second at which to send and display; 110/9600 sets the two apart";
     DeviceCode device_code: DeviceCode = DeviceCode::Ascii, "Parity or padding on plain output, or the 2741's key spellings";
     Scrollback scrollback: Number<0, 10_000_000> = Number(10_000), "Lines kept above the screen";

@@ -19,6 +19,7 @@ pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
     let echoed = echo_for_caller(bytes, to);
     let text = decode(&echoed, to);
     to.continue_login(&text);
+    to.continue_pacing(&text);
     let text = print_as_old_telnet(text, to);
     to.output.deliver(text, bytes, to.wire, to.common);
     to.output.inspect(bytes, to.common);

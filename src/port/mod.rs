@@ -491,6 +491,11 @@ impl Port {
         self.with_keyboard(|keyboard, to| keyboard.stream(bytes, source, to));
     }
 
+    /// After a file's last line, so that the next stream starts afresh.
+    pub fn end_stream(&mut self) {
+        self.dialogue.end_pacing();
+    }
+
     /// Takes no more parts of this paste, since the host is too slow for them to wait in the terminal.
     pub fn cut_paste(&mut self) {
         self.keyboard.cut_paste(&mut self.common);
@@ -723,6 +728,7 @@ impl Port {
             Timer::Wire(timer) => self.wire.due(timer, &self.common),
             Timer::Guess => self.keyboard.guess_due(self.settings()),
             Timer::Paste => self.keyboard.paste_due(self.common.now),
+            Timer::Pacing => self.dialogue.pacing().due(),
             Timer::Login => self.dialogue.due(),
         }
     }
@@ -733,6 +739,7 @@ impl Port {
             Timer::StrayString => self.with_keyboard(|_, to| intake::cancel_string(to)),
             Timer::Wire(timer) => self.wire.expire(timer, &mut self.common),
             Timer::Guess => self.keyboard.expire_guesses(self.common.now),
+            Timer::Pacing => self.with_keyboard(|_, to| to.continue_pacing("")),
             Timer::Login => {
                 let is_refused = self.dialogue.expire(&mut self.common);
                 if is_refused {

@@ -4,10 +4,11 @@
 
 use super::common::Common;
 use super::dialogue::Dialogue;
-use super::output::Output;
+use super::output::{Output, Route};
 use super::wire::modes::{EchoMode, Modes};
 use super::wire::{Outgoing, Spelling, Wire};
 use crate::config::values::Enter;
+use crate::notice::Word;
 use crate::protocol::Command;
 use crate::protocol::options::rcte::Released;
 use crate::screen::Screen;
@@ -139,6 +140,29 @@ impl Targets<'_> {
         while let Some(answer) = self.dialogue.hear(text, self.common) {
             self.answer_login(&answer);
             text = "";
+        }
+    }
+
+    /// Lets a paste that waits read `text`, or with none take note of the quiet.
+    pub fn continue_pacing(&mut self, text: &str) {
+        let (settings, now) = (&self.common.settings, self.common.now);
+        let pacing = self.dialogue.pacing_mut();
+        let old_hitch = pacing.hitch();
+        if !text.is_empty() {
+            pacing.hear(text, settings, now);
+        }
+        let wants_space = pacing.judge(settings, now);
+
+        // A filter has nobody to ask, so there the transfer gives up.
+        let hitch = pacing
+            .hitch()
+            .filter(|_| self.output.route() != Route::Direct);
+        if let Some(hitch) = hitch.filter(|hitch| old_hitch.as_ref() != Some(hitch)) {
+            let question = format!("{}; Enter goes on, Esc stops", hitch.trim_end_matches('.'));
+            self.common.say(Word::Paused, question);
+        }
+        if wants_space {
+            self.send_text(" ");
         }
     }
 

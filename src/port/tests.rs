@@ -7,6 +7,7 @@ mod devices;
 mod guide;
 mod old_telnet;
 mod options;
+mod pacing;
 mod prediction;
 mod rcte;
 mod reconnection;

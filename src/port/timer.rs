@@ -12,6 +12,8 @@ pub(super) enum Timer {
     Guess,
     /// The pause after a line of a paste.
     Paste,
+    /// The quiet in which a line of a paste has had no answer.
+    Pacing,
     /// A login step, or the host's verdict on the last.
     Login,
 }
@@ -28,7 +30,7 @@ pub(super) enum WireTimer {
 }
 
 impl Timer {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Redial,
         Self::Display,
         Self::StrayString,
@@ -39,6 +41,7 @@ impl Timer {
         Self::Wire(WireTimer::Keepalive),
         Self::Guess,
         Self::Paste,
+        Self::Pacing,
         Self::Login,
     ];
 }

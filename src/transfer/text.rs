@@ -11,7 +11,7 @@ use super::{Activity, Transfer, byte_count, progress};
 use crate::config::paths;
 use crate::net::{Delivery, STALL};
 use crate::notice::Word;
-use crate::port::{Port, PortEvent, Source, Trouble};
+use crate::port::{Port, PortEvent, Route, Source, Trouble};
 use crate::system::error;
 
 const CHUNK: usize = 16 << 10;
@@ -90,7 +90,10 @@ impl Transfer for TextFile {
             .unwrap_or_default()
             .display()
             .to_string();
-        if self.has_left && self.delivery == Delivery::Complete && !self.is_cancelled {
+        let is_taken =
+            self.delivery == Delivery::Complete && !port.dialogue().pacing().is_holding();
+        if self.has_left && is_taken && !self.is_cancelled {
+            port.end_stream();
             port.say(
                 Word::Done,
                 format!("{name} is sent, {}", byte_count(self.read)),
@@ -99,6 +102,14 @@ impl Transfer for TextFile {
         }
         if self.is_cancelled || !port.is_open() {
             port.say(Word::Note, format!("{name} was stopped before its end"));
+            return Activity::Finished;
+        }
+
+        let has_no_user = port.output().route() == Route::Direct;
+        if let Some(hitch) = port.dialogue().pacing().hitch().filter(|_| has_no_user) {
+            port.cancel_paste();
+            port.say(Word::Lost, format!("the rest of {name}: {hitch}"));
+            port.emit(PortEvent::Trouble(Trouble::DataLost));
             return Activity::Finished;
         }
 
@@ -131,6 +142,7 @@ impl Transfer for TextFile {
         match self.next_chunk() {
             Ok(bytes) => port.stream(&bytes, Source::File),
             Err(error) => {
+                port.cancel_paste();
                 port.say(Word::Cant, error::fault(&self.path, &error));
                 return Activity::Finished;
             }

@@ -305,7 +305,13 @@ fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) -> bool {
                 ("PgUp", "older"),
             ],
         ),
-        (_, Some(progress)) => (progress, &[("Esc", "cancels")]),
+        (_, Some(progress)) => match port.dialogue().pacing().paused_at() {
+            Some(line) => (
+                format!("paused after line {line}"),
+                &[("Enter", "goes on"), ("Esc", "stops")],
+            ),
+            None => (progress, &[("Esc", "cancels")]),
+        },
         _ if sight.view.scroll.is_held(sight.view.front()) => {
             (format!("{back} lines back"), &[("any key", "returns")])
         }

@@ -157,6 +157,11 @@ impl Exchange {
         lines.find(|line| !line.is_empty()).unwrap_or_default()
     }
 
+    /// The line that has no end yet.
+    pub fn open_line(&self) -> &str {
+        self.last_lines().next().map_or("", |(_, line)| line)
+    }
+
     /// Where the echo ends. Old prompts and log lines may come before it, and in the middle of it.
     fn find_echo(&self, settings: &Settings) -> Option<usize> {
         let tail = &self.sent[self

@@ -2,6 +2,7 @@
 
 pub mod exchange;
 mod login;
+mod pacing;
 pub mod prompt;
 mod verdict;
 
@@ -14,17 +15,31 @@ use crate::notice::Word;
 use crate::screen::Screen;
 use crate::screen::line::{LineNumber, Point};
 use login::Login;
+use pacing::Pacing;
 use verdict::Record;
 
 #[derive(Default)]
 pub struct Dialogue {
     login: Option<Login>,
     past_logins: Record,
+    pacing: Pacing,
     /// The row on which Enter was last sent.
     last_enter: Option<LineNumber>,
 }
 
 impl Dialogue {
+    pub fn pacing(&self) -> &Pacing {
+        &self.pacing
+    }
+
+    pub(super) fn pacing_mut(&mut self) -> &mut Pacing {
+        &mut self.pacing
+    }
+
+    pub(super) fn end_pacing(&mut self) {
+        self.pacing = Pacing::default();
+    }
+
     /// Whether login steps are still to be done.
     pub fn is_logging_in(&self) -> bool {
         self.login.as_ref().is_some_and(Login::is_running)

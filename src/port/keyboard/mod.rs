@@ -188,10 +188,17 @@ impl Keyboard {
     }
 
     /// During a paste a key waits behind it, and Esc or Ctrl-C cancels it. Ctrl-C then goes to the host too.
+    /// Enter ends a pause.
     fn is_taken_by_stream(&mut self, key: Key, to: &mut Targets<'_>) -> bool {
         let cancels = matches!(key.character(), Some('\x1b' | '\x03'));
+        let is_paused = to.dialogue.pacing().paused_at().is_some();
+        if is_paused && matches!(key.character(), Some('\r' | '\n')) {
+            to.dialogue.pacing_mut().go_on();
+            self.continue_paste(to);
+            return true;
+        }
         if !cancels {
-            let is_kept = self.progress.is_none() && self.paste.keep_behind(key);
+            let is_kept = !is_paused && self.progress.is_none() && self.paste.keep_behind(key);
             if !is_kept {
                 to.common.ring();
             }
@@ -404,6 +411,11 @@ impl Keyboard {
 
         let ends_line = text.ends_with('\r');
         let is_secret = self.place == Place::MidSecret;
+        if self.paste.awaits_answers(to) {
+            to.dialogue
+                .pacing_mut()
+                .note_sent(text, is_secret, to.common.now);
+        }
         match to.modes().transmit {
             TransmitMode::Rcte => {
                 self.paste.note_sent(text, is_secret);
@@ -454,6 +466,7 @@ impl Keyboard {
             );
         }
         self.paste.finish(to);
+        to.dialogue.end_pacing();
     }
 
     /// What follows a login was written for a host that has let us in.
@@ -520,6 +533,7 @@ impl Keyboard {
         self.draft.clear();
         to.output.echo_line_mut().clear();
         self.paste = Paste::default();
+        to.dialogue.end_pacing();
         self.speller = Speller::default();
         to.wire.drop_unsent();
         to.common.request(Request::CancelTransfer);

@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::mem;
 use std::time::{Duration, Instant};
 
+use crate::config::values::PasteWait;
 use crate::notice::{Word, counted};
+use crate::port::dialogue::prompt;
 use crate::port::targets::Targets;
 use crate::port::wire::modes::TransmitMode;
 use crate::screen::key::Key;
@@ -107,6 +109,16 @@ pub struct Paste {
     keys_behind: Vec<Key>,
 }
 
+/// A full-screen program has no prompt, and in the other modes a line's end sends nothing.
+fn can_await_answers(to: &Targets<'_>) -> bool {
+    to.common.settings.paste_wait != PasteWait::None
+        && !to.screen().is_alternate()
+        && !matches!(
+            to.modes().transmit,
+            TransmitMode::Message | TransmitMode::Every(_)
+        )
+}
+
 impl Paste {
     /// The bytes that are yet to be sent.
     pub fn backlog(&self) -> usize {
@@ -144,8 +156,12 @@ impl Paste {
     /// Adds a part of the user's paste, in brackets if the host has asked for them.
     pub(super) fn add_part(&mut self, part: &PastePart, to: &mut Targets<'_>) {
         self.expects_more = !part.is_last;
-        let wants_brackets =
-            to.screen().wants_bracketed_paste() && to.modes().transmit == TransmitMode::Character;
+        // A shell would answer no line until the closing bracket.
+        let is_one_line = part.is_first && part.is_last && !part.text.contains(['\r', '\n']);
+        let wants_brackets = to.screen().wants_bracketed_paste()
+            && to.modes().transmit == TransmitMode::Character
+            && (is_one_line || !can_await_answers(to))
+            && !to.dialogue.pacing().has_begun();
         if wants_brackets && to.wire.is_open() && !mem::replace(&mut self.is_bracketed, true) {
             to.send_text("\x1b[200~");
         }
@@ -211,6 +227,11 @@ impl Paste {
         }
     }
 
+    /// Whether `paste_wait` applies.
+    pub(super) fn awaits_answers(&self, to: &Targets<'_>) -> bool {
+        self.source != Source::Script && !self.is_bracketed && can_await_answers(to)
+    }
+
     /// Whether more can be sent now.
     pub(super) fn is_ready(&self, to: &Targets<'_>) -> bool {
         if !self.is_under_way() || !to.wire.is_open() || to.output.is_lent() {
@@ -227,15 +248,27 @@ impl Paste {
         let awaits_verdict = self.source == Source::Script && to.dialogue.awaits_verdict();
         let must_wait =
             self.due(to.common.now).is_some() || to.dialogue.is_logging_in() || awaits_verdict;
-        queue_has_room && rcte_has_room && !must_wait
+        // Only the screen tells whether the next line is a secret.
+        let pacing = to.dialogue.pacing();
+        let awaits_answer =
+            pacing.is_holding() || (pacing.has_begun() && to.output.has_text_to_show());
+        queue_has_room && rcte_has_room && !must_wait && !awaits_answer
     }
 
     /// The next piece that may be sent now: up to one line, with its end as CR.
-    pub(super) fn next_piece(&mut self, to: &Targets<'_>) -> Option<Vec<u8>> {
+    pub(super) fn next_piece(&mut self, to: &mut Targets<'_>) -> Option<Vec<u8>> {
         if !self.is_ready(to) {
             return None;
         }
         let settings = &to.common.settings;
+        if self.awaits_answers(to) && !to.dialogue.pacing().has_begun() {
+            let shown = prompt::line_before_cursor(to.screen());
+            to.dialogue
+                .pacing_mut()
+                .begin(&shown, settings, to.common.now);
+            return self.next_piece(to);
+        }
+
         let delay = Duration::from_millis(settings.paste_delay_ms.0.into());
         if self.pause == Pause::Owed {
             self.pause = Pause::Until(to.common.now + delay);
@@ -297,6 +330,8 @@ impl Paste {
             } else {
                 Pause::None
             };
+        } else {
+            to.dialogue.end_pacing();
         }
 
         if finished.is_bracketed {

@@ -51,6 +51,7 @@ settings! {
     Rate rate: Rate = Rate::default(), "Bits a second at which to send and display; 110/9600 sets the two apart";
     DeviceCode device_code: DeviceCode = DeviceCode::Ascii, "Parity or padding on plain output, or the 2741's key spellings";
     Scrollback scrollback: Number<0, 10_000_000> = Number(10_000), "Lines kept above the screen";
+    Timestamps timestamps: bool = false, "Show when each line came, in a gutter that is not copied";
     Mouse mouse: bool = true, "Take the mouse for scrolling and selecting; false leaves it to your terminal";
     Log log: Text = Text(None), "A file to append the text to; {host}, {port}, {date} and {time} are filled in";
     LogTimestamps log_timestamps: bool = false, "Start each line of the log with the time";

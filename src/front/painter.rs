@@ -46,6 +46,7 @@ impl Scene {
         let is_drawn_over = sight.view.overlay.is_some()
             || sight.question().is_some()
             || has_typing
+            || port.settings().timestamps
             || !port.settings().highlight.is_empty();
         (fills_body && is_live && !is_drawn_over).then(|| Self {
             layout: layout.clone(),

@@ -90,7 +90,7 @@ impl Hub {
         self.now = now;
         self.time_of_day = time_of_day;
         for tab in &mut self.tabs {
-            tab.port.set_time(now);
+            tab.port.set_time(now, time_of_day.into());
         }
     }
 
@@ -186,6 +186,7 @@ impl Hub {
             self.now,
         );
         port.set_claim(self.claim);
+        port.set_time(self.now, self.time_of_day.into());
         self.tabs.push(Tab::new(self.last_id, port));
         self.order(self.last_id, Effect::Attach(number));
         self.last_id

@@ -59,7 +59,8 @@ pub fn handle(seat: &mut Seat<'_>, event: MouseEvent) {
 
     // The wheel acts on the pane under it, and all else on the one in front.
     let id = pane.filter(|_| wheel != 0).unwrap_or(seat.view.front());
-    handle_in_pane(seat, id, layout.pane(id), event, pane.is_some());
+    let (_, text) = ui::gutter::divide(layout.pane(id), &seat.hub.nearest(id).port);
+    handle_in_pane(seat, id, text, event, pane.is_some());
 }
 
 fn handle_in_pane(

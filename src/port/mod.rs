@@ -28,7 +28,7 @@ use crate::protocol::options::reconnection::ACCEPTANCE;
 use crate::protocol::{Side, Transmit};
 use crate::screen::encoding::Encoding;
 use crate::screen::key::Key;
-use crate::screen::{Model, Revision, Screen};
+use crate::screen::{Model, Revision, Screen, Stamp};
 use crate::size::WindowSize;
 use call::Call;
 pub use call::{Also, Connection, Dial, Listen, Move, Opened, Takes};
@@ -264,6 +264,8 @@ impl Port {
         let model = Model::named(&self.settings().term.0);
         self.output.screen_mut().configure(scrollback, is_ansi_art);
         self.output.screen_mut().set_model(model);
+        let is_stamping = self.settings().timestamps;
+        self.output.screen_mut().set_stamping(is_stamping);
     }
 
     /// If nobody sees the screen, the scrollback is wrapped anew only when somebody does.
@@ -624,8 +626,9 @@ impl Port {
     }
 
     /// Sets the time for what follows.
-    pub fn set_time(&mut self, now: Instant) {
+    pub fn set_time(&mut self, now: Instant, time_of_day: Stamp) {
         self.common.now = now;
+        self.output.screen_mut().set_time(time_of_day);
     }
 
     /// Does what is due, and at most about `budget` cells' worth of received text. Returns whether more is ready.

@@ -8,6 +8,7 @@ use alacritty_terminal::vte::ansi::{Color as CellColor, NamedColor, Rgb};
 use ratatui::style::{Color, Modifier, Style};
 use unicode_width::UnicodeWidthChar;
 
+use super::Stamp;
 use crate::colour::{self, NAMED};
 
 pub(super) const NO_BACKGROUND: CellColor = CellColor::Named(NamedColor::Background);
@@ -89,6 +90,8 @@ pub struct Line {
     pub wrapped: bool,
     /// Whether each character is drawn twice as wide.
     pub is_double: bool,
+    /// When its first character came, if times were being kept.
+    pub(super) stamp: Option<Stamp>,
 }
 
 impl Line {
@@ -111,7 +114,7 @@ impl Line {
                 && !cell
                     .flags
                     .intersects(SHOWS_ON_A_BLANK | Flags::WIDE_CHAR_SPACER)
-                && cell.extra.is_none()
+                && cell.zerowidth().is_none_or(<[char]>::is_empty)
         };
         let used = if self.wrapped {
             row.len()
@@ -153,6 +156,7 @@ impl Line {
             }
             if cell.extra.is_some() {
                 self.text.extend(cell.zerowidth().into_iter().flatten());
+                self.stamp = self.stamp.or_else(|| Stamp::of(cell));
             }
         }
     }
@@ -167,6 +171,9 @@ impl Line {
                 continue;
             };
             *cell = pen(glyph.style);
+            if let Some(stamp) = self.stamp {
+                stamp.put_on(cell);
+            }
             if let Some(spacer) = spacer.first_mut() {
                 *spacer = Cell {
                     flags: cell.flags | Flags::WIDE_CHAR_SPACER,
@@ -204,6 +211,7 @@ impl Line {
         self.runs.clear();
         self.wrapped = false;
         self.is_double = false;
+        self.stamp = None;
     }
 
     /// Adds text as the emulator would write it with this pen.

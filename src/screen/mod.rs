@@ -11,6 +11,7 @@ pub mod mouse;
 mod revision;
 mod scrollback;
 pub mod search;
+mod stamp;
 pub mod stray;
 #[cfg(test)]
 mod tests;
@@ -34,6 +35,7 @@ use line::{Line, LineNumber, Point};
 pub use revision::Revision;
 use revision::Revisions;
 use scrollback::Scrollback;
+pub use stamp::Stamp;
 
 /// Larger than any display. It bounds the two grids at 24 MB.
 pub const MAX_SIZE: WindowSize = WindowSize {
@@ -170,9 +172,11 @@ impl Screen {
         let rows = (0..=self.cursor().line.since(self.first_line()).unwrap_or(0))
             .rev()
             .map(|row| self.first_line() + row);
-        rows.filter(|&row| {
-            row == self.first_line() || self.line(row - 1).is_none_or(|above| !above.wrapped)
-        })
+        rows.filter(|&row| self.starts_line(row))
+    }
+
+    fn starts_line(&self, row: LineNumber) -> bool {
+        row == self.first_line() || self.line(row - 1).is_none_or(|above| !above.wrapped)
     }
 
     /// How many of the host's lines lie below `row`, down to the cursor.
@@ -192,6 +196,20 @@ impl Screen {
     pub fn configure(&mut self, scrollback_lines: usize, ansi_art: bool) {
         self.emulator.scrollback.set_limit(scrollback_lines);
         self.emulator.ansi_art = ansi_art;
+    }
+
+    /// Whether text is given the time at which it comes.
+    pub fn set_stamping(&mut self, is_on: bool) {
+        self.emulator.is_stamping = is_on;
+    }
+
+    pub fn set_time(&mut self, time: Stamp) {
+        self.emulator.time = time;
+    }
+
+    /// When the line that starts in a row came. A row that only continues a line has no time.
+    pub fn stamp(&self, row: LineNumber) -> Option<Stamp> {
+        self.line(row)?.stamp.filter(|_| self.starts_line(row))
     }
 
     pub fn set_model(&mut self, model: Model) {

@@ -123,6 +123,7 @@ impl Scrollback {
                     self.lines.push_back(mem::take(&mut row));
                     used = 0;
                 }
+                row.stamp = row.stamp.or(line.stamp);
                 row.push(&glyph);
                 used += glyph.width;
             }

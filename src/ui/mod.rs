@@ -1,6 +1,7 @@
 //! Widgets. They read state and change none.
 
 mod bars;
+pub mod gutter;
 mod inspector;
 pub mod pane;
 mod popups;

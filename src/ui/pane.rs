@@ -8,7 +8,7 @@ use ratatui::style::{Modifier, Style};
 use regex::Regex;
 use unicode_width::UnicodeWidthChar;
 
-use super::Cursor;
+use super::{Cursor, gutter};
 use crate::config::theme::Theme;
 use crate::hub::Tab;
 use crate::port::Port;
@@ -245,11 +245,12 @@ fn lay_out(inline: &Inline, screen: &Screen, columns: usize) -> (Vec<(Point, cha
 pub(super) fn draw(
     sight: Sight<'_>,
     tab: &Tab,
-    area: Rect,
+    pane: Rect,
     buffer: &mut Buffer,
     rows: Range<u16>,
 ) -> Option<Cursor> {
     let (port, screen, theme) = (&tab.port, tab.port.screen(), sight.theme());
+    let (gutter, area) = gutter::divide(pane, port);
     let mut view = Viewport::new(sight.view.scroll.top(tab, area.height.into()), area);
     let inline = inline(port).filter(|_| !sight.view.scroll.is_held(tab.id()));
     let columns = screen.size().columns.min(area.width).into();
@@ -262,6 +263,7 @@ pub(super) fn draw(
             .max(cursor.line - usize::from(area.height).saturating_sub(1));
     }
 
+    gutter::draw(screen, view.top, theme, gutter, buffer);
     view.draw_rows(screen, theme, buffer, rows);
     for rule in &port.settings().highlight {
         view.mark_matches(screen, &rule.pattern, buffer, rule.style);

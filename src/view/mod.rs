@@ -154,6 +154,7 @@ impl View {
                 rows: pane.height,
             },
             terminal_rows: self.terminal.rows,
+            allows_gutter: self.surface == Surface::FullScreen,
         }
     }
 

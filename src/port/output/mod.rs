@@ -156,15 +156,16 @@ impl Output {
 
     /// The size that the screen should have, if the host `is_told` it and if not.
     pub(super) fn wanted_size(&self, is_told: bool, settings: &Settings) -> WindowSize {
+        let room = self.room.beside_gutter(settings);
         // A full-screen program that is not told the size would never redraw what was cut off.
         let would_be_cropped =
-            self.screen.is_alternate() && self.room.pane.columns < self.screen.size().columns;
+            self.screen.is_alternate() && room.pane.columns < self.screen.size().columns;
         let fitting = if is_told {
-            self.room.pane
+            room.pane
         } else if would_be_cropped {
             self.screen.size()
         } else {
-            self.room.untold()
+            room.untold()
         };
         Screen::possible(settings.size.unwrap_or(fitting))
     }

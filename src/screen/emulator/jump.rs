@@ -118,8 +118,13 @@ impl Emulator {
                         Some(Part::Colour(sequence)) => {
                             Self::set_pen(&mut self.term, &mut self.parser, sequence)
                         }
-                        Some(Part::LineEnd) | None => return line.trim_blanks(),
+                        Some(Part::LineEnd) | None => break,
                     }
+                }
+
+                line.trim_blanks();
+                if self.is_stamping && !line.text().is_empty() {
+                    line.stamp = Some(self.time);
                 }
             });
         }

@@ -8,6 +8,7 @@ use alacritty_terminal::term::{Term, TermMode};
 use alacritty_terminal::vte::ansi::{Handler, NamedPrivateMode, Processor};
 
 use super::{Emulator, NeverBuffer, Replies};
+use crate::screen::Stamp;
 use crate::screen::guard::count;
 use crate::screen::line::BLINK;
 
@@ -106,6 +107,9 @@ impl Emulator {
     ) {
         let flags_before = term.grid().cursor.template.flags;
         parser.advance(term, sequence.as_bytes());
+        // A host's own colour for underlines would be read as a time.
+        Stamp::take_off(&mut term.grid_mut().cursor.template);
+
         let mut codes = sequence.as_bytes()[2..sequence.len() - 1]
             .split(|&byte| byte == b';')
             .map(|code| match code {

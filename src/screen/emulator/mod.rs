@@ -20,6 +20,7 @@ use alacritty_terminal::index::{Column, Line as Row};
 use alacritty_terminal::term::{Config, Term, TermDamage, TermMode};
 use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle, Handler, Processor, Timeout};
 
+use super::Stamp;
 use super::charset::Charsets;
 use super::guard::{self, Piece, Sequence};
 use super::line::{Line, LineNumber, Point};
@@ -102,6 +103,9 @@ pub struct Emulator {
     pub mid_update: bool,
     /// As in MS-DOS's ANSI.SYS, bold is bright and clearing the screen homes the cursor.
     pub ansi_art: bool,
+    /// Whether what is printed is stamped with `time`.
+    pub is_stamping: bool,
+    pub time: Stamp,
 }
 
 impl Emulator {
@@ -134,16 +138,29 @@ impl Emulator {
             scrollback,
             mid_update: false,
             ansi_art: false,
+            is_stamping: false,
+            time: Stamp::default(),
         }
     }
 
     /// Returns about how many cells were touched.
     pub fn apply(&mut self, piece: Piece<'_>, implicit_cr: bool) -> usize {
-        if self.has_double_rows {
+        // The pen has the time only while it prints, so that a saved cursor never brings back an old one.
+        let is_stamped = self.is_stamping && print::prints(&piece);
+        if is_stamped {
+            self.time.put_on(&mut self.term.grid_mut().cursor.template);
+        }
+
+        let cost = if self.has_double_rows {
             self.apply_among_double_rows(piece, implicit_cr)
         } else {
             self.apply_piece(piece, implicit_cr)
+        };
+
+        if is_stamped {
+            Stamp::take_off(&mut self.term.grid_mut().cursor.template);
         }
+        cost
     }
 
     fn apply_piece(&mut self, piece: Piece<'_>, implicit_cr: bool) -> usize {

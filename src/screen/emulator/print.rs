@@ -8,11 +8,21 @@ use alacritty_terminal::vte::ansi::Handler;
 use unicode_width::UnicodeWidthChar;
 
 use super::Emulator;
+use crate::screen::guard::Piece;
 
 /// Unicode's stream-safe text allows 30; living scripts use fewer than 6.
 const MAX_MARKS: usize = 16;
 /// Programs repeat within one line. A count past this is cut to the width of one.
 const MAX_REPEAT: usize = 4096;
+
+/// Whether a piece is text, or REP, which repeats text.
+pub(super) fn prints(piece: &Piece<'_>) -> bool {
+    match piece {
+        Piece::Ascii(_) | Piece::Char(_) => true,
+        Piece::Sequence(sequence) => matches!(sequence.csi(), Some((_, 'b'))),
+        Piece::Control(_) | Piece::Title(_) => false,
+    }
+}
 
 impl Emulator {
     pub(super) fn print(&mut self, c: char) -> usize {

@@ -32,10 +32,16 @@ pub fn choose(call: &mut Call<'_>, choice: Choice) -> Result<Reply, Notice> {
         Choice::Listen(ListenAt(None)) => port.stop_listening(),
         _ => {}
     }
-    let (port, setting) = (call.port(), choice.setting());
-    port.choose(choice);
+
+    let (tab, setting) = (call.hub.nearest_mut(call.target), choice.setting());
+    // `size` and `timestamps` change the width, and so wrap the text anew.
+    match &mut call.view {
+        Some(view) => view.scroll.keep_through(tab, |tab| tab.port.choose(choice)),
+        None => tab.port.choose(choice),
+    }
 
     // This reply goes ahead of what the port says of the choice.
+    let port = call.port();
     let text = format!("{} {}", setting.key(), port.settings().show(setting));
     Ok(Reply::Notice(port.number(), Word::Set.saying(text)))
 }

@@ -44,7 +44,7 @@ impl Scroll {
     }
 
     /// Keeps the same line of the host's at the top while `rewrap` changes the width.
-    pub(super) fn keep_through(&mut self, tab: &mut Tab, rewrap: impl FnOnce(&mut Tab)) {
+    pub fn keep_through(&mut self, tab: &mut Tab, rewrap: impl FnOnce(&mut Tab)) {
         let depth = self
             .0
             .get(&tab.id())

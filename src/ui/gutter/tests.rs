@@ -183,3 +183,22 @@ fn the_cursor_and_the_mouse_count_from_the_text_in_every_layout() {
         assert_eq!(mouse(&mut rig, press, 8, 0), b"");
     }
 }
+
+#[test]
+fn a_pane_that_is_scrolled_back_keeps_its_place_when_the_gutter_goes() {
+    let mut rig = stamped();
+    for second in 10..50 {
+        at(
+            &mut rig,
+            second,
+            &format!("<{second}>{}\r\n", "x".repeat(72)),
+        );
+    }
+    rig.presses("shift-pageup shift-pageup");
+    let screen = rig.sight().port().screen();
+    let top = screen.line_at(screen.depth_of(rig.sight().top()));
+    let expected = screen.line(top).unwrap().slice(0..4).to_owned();
+
+    rig.command("set timestamps false");
+    assert_eq!(rows(&mut rig, 1)[0][..4], expected);
+}

@@ -53,6 +53,7 @@ pub async fn visit(mut host: HostEntry, plan: &Plan) -> Vec<Record> {
     let port = only_port(&mut hub);
     port.resize(
         Room {
+            allows_gutter: false,
             pane: WINDOW,
             terminal_rows: WINDOW.rows,
         },

@@ -228,7 +228,9 @@ impl Cli {
                         Value::parse(value).map_err(|fault| format!("colors: {fault}"))?
                 }
                 "escape" => config.keymap.set_escape(value)?,
-                _ => config.flags.set(Setting::from_key(key)?, value)?,
+                _ => config
+                    .profiles()
+                    .set(&mut config.flags, Setting::from_key(key)?, value)?,
             }
         }
         Ok(config)

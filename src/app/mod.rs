@@ -79,6 +79,7 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
         Some(Task::Config(ConfigTask::Print)) => write!(out, "{}", cli.load_config()?.to_toml())?,
         Some(Task::Config(ConfigTask::Check)) => {
             let config = cli.load_config()?;
+            config.profiles().check_all().map_err(|fault| fault.0)?;
             match config.source {
                 Some(path) => writeln!(
                     out,

@@ -115,7 +115,11 @@ fn arguments(hub: &Hub, kind: Argument, typed: &str) -> Vec<Completion> {
                     line: format!("{key} {value}"),
                     ..offer(&value, setting.help())
                 };
-                setting.choices().into_iter().map(value).collect()
+                let mut choices = setting.choices();
+                if setting == Setting::Profile {
+                    choices.splice(1.., hub.config.profiles().names());
+                }
+                choices.into_iter().map(value).collect()
             }
             _ => {
                 let named = |it: &Setting| Completion {

@@ -21,6 +21,9 @@ pub fn choose(call: &mut Call<'_>, choice: Choice) -> Result<Reply, Notice> {
         require_effect(code, call.surface())?;
     }
 
+    let choice = call.hub.config.profiles().complete(choice);
+    let choice = choice.map_err(|fault| Word::Bad.saying(fault))?;
+
     let port = call.port();
     if matches!(choice, Choice::Echo(Echo::Remote))
         && port.wire().is_on(Side::Us, TelnetOption::ECHO)

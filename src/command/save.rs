@@ -36,6 +36,10 @@ fn entry(name: &str, port: &Port, config: &Config) -> Option<HostEntry> {
     let own = config.hosts.named(&called.name).map(|host| &host.settings);
     let mut settings = own.cloned().unwrap_or_default().with(&config.flags);
 
+    if let Some(profile) = called.settings.get(Setting::Profile) {
+        settings.insert(profile.clone());
+    }
+
     // These two parts of an address are not in its written form.
     if called.address.user.is_some() {
         settings.insert(Choice::User(Text(called.address.user.clone())));
@@ -76,6 +80,7 @@ fn what_was_chosen_is_kept_but_no_default_and_no_secret() {
     let mut rig = crate::testing::Rig::new("[defaults]\nkeepalive = 60");
     rig.connect("joe:canary@a -2001");
     rig.command("set backspace bs");
+    rig.command("set profile bbs");
     rig.command("set proxy_command ['tunnel', 'canary']");
     rig.command("set proxy_password { send = 'canary' }");
     rig.command("set environ { TOKEN = 'canary' }");
@@ -94,6 +99,6 @@ fn what_was_chosen_is_kept_but_no_default_and_no_secret() {
     );
     assert_eq!(
         host.to_toml(),
-        "[hosts.closet]\naddress = \"a:2001\"\nbackspace = \"bs\"\nnegotiate = \"active\"\nuser = \"joe\"\n"
+        "[hosts.closet]\naddress = \"a:2001\"\nprofile = \"bbs\"\nbackspace = \"bs\"\nnegotiate = \"active\"\nuser = \"joe\"\n"
     );
 }

@@ -10,6 +10,7 @@ use super::host_folder::HostFolder;
 use super::host_table::{self, quote, read_setting, setting_lines};
 use super::keymap::{self, CheckCommand, Keymap};
 use super::paths;
+use super::profile::Profiles;
 use super::settings::{Overrides, Setting};
 use super::theme::{self, Theme};
 use super::values::Value;
@@ -85,7 +86,8 @@ impl Config {
 
     /// Reads `hosts/` again if a file in it has changed. After a fault, the book is as it was.
     pub fn refresh_hosts(&mut self) -> Result<(), ConfigError> {
-        self.host_folder.refresh(&mut self.hosts)
+        let mut profiles = self.profiles();
+        self.host_folder.refresh(&mut self.hosts, &mut profiles)
     }
 
     #[cfg(any(test, fuzzing))]
@@ -122,6 +124,7 @@ impl Config {
             None => Keymap::load(&keymaps, keymap.unwrap_or("default"), check)?,
         };
 
+        let mut profiles = self.profiles();
         for entry in &entries {
             match entry.key.to_lowercase().as_str() {
                 "theme" | "keymap" => {}
@@ -138,10 +141,10 @@ impl Config {
                 "escape" | "keys" => self.keymap.read_entry(entry, check)?,
                 "defaults" => {
                     for setting in entry.entries()? {
-                        read_setting(&setting, &mut self.defaults)?;
+                        read_setting(&setting, &mut self.defaults, Some(&mut profiles))?;
                     }
                 }
-                "hosts" => host_table::read_into(&mut self.hosts, entry)?,
+                "hosts" => host_table::read_into(&mut self.hosts, entry, Some(&mut profiles))?,
                 key if Setting::from_key(key).is_ok() => {
                     return Err(
                         entry.wrong_value("a setting goes under [defaults] or [hosts.NAME]")
@@ -177,9 +180,13 @@ impl Config {
         self.catalog("theme", theme::BUILT_IN).names()
     }
 
+    pub fn profiles(&self) -> Profiles {
+        Profiles::beside(self.folder.as_deref())
+    }
+
     /// The settings of a port that has no host yet.
     pub fn base_settings(&self) -> Overrides {
-        self.defaults.with(&self.flags)
+        self.flags.clone().over(&self.defaults)
     }
 
     /// Reads `HOST [PORT]` in any form. The entry has every layer of its settings.
@@ -224,7 +231,7 @@ impl Config {
             }
         };
 
-        entry.settings = self.defaults.with(&entry.settings).with(&self.flags);
+        entry.settings = entry.settings.with(&self.flags).over(&self.defaults);
         Ok(entry)
     }
 
@@ -274,12 +281,16 @@ impl Config {
         text += &format!("terminal = {}\n", toml::Value::from(self.terminal.clone()));
 
         text += "\n[defaults]\n";
-        text += &setting_lines(&self.base_settings(), Setting::ALL.iter().copied());
+        let defaults = self.defaults.with(&self.flags);
+        text += &setting_lines(&defaults, Setting::ALL.iter().copied());
 
         for host in &self.hosts {
             text += "\n";
             text += &host.to_toml();
         }
+
+        let tables = self.hosts.iter().map(|host| &host.settings);
+        text += &profile_comments(tables.chain([&defaults]));
 
         text += "\n[keys]\n";
         for (keys, line) in self.keymap.bindings() {
@@ -287,6 +298,23 @@ impl Config {
         }
         text
     }
+}
+
+/// What each profile that these tables name holds. It is in comments, since config.toml has no place for it.
+fn profile_comments<'a>(tables: impl Iterator<Item = &'a Overrides>) -> String {
+    let mut seen = HashSet::new();
+    let mut text = String::new();
+    for profile in tables.filter_map(Overrides::profile) {
+        if let Some(name) = &profile.name
+            && seen.insert(name.to_ascii_lowercase())
+        {
+            text += &format!("\n# The profile {name:?}:\n");
+            for line in setting_lines(&profile.settings, profile.settings.keys()).lines() {
+                text += &format!("# {line}\n");
+            }
+        }
+    }
+    text
 }
 
 /// A list of words, or one text with spaces between them.

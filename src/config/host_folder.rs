@@ -8,6 +8,7 @@ use super::document::{ConfigError, Document};
 use super::host_book::{HostBook, HostEntry};
 use super::host_store::{HostStore, SAVED};
 use super::host_table;
+use super::profile::Profiles;
 
 #[derive(Clone, Debug, Default)]
 pub struct HostFolder {
@@ -50,7 +51,11 @@ impl HostFolder {
     }
 
     /// Brings the folder's part of `book` up to date. A fault changes nothing.
-    pub fn refresh(&mut self, book: &mut HostBook) -> Result<(), ConfigError> {
+    pub fn refresh(
+        &mut self,
+        book: &mut HostBook,
+        profiles: &mut Profiles,
+    ) -> Result<(), ConfigError> {
         let Some(path) = &self.path else {
             return Ok(());
         };
@@ -69,7 +74,7 @@ impl HostFolder {
             let Some(document) = Document::read(&file.path)? else {
                 continue;
             };
-            for host in &host_table::read_file(&document)? {
+            for host in &host_table::read_file(&document, Some(profiles))? {
                 add(&mut fresh, host.clone(), &file.group);
             }
         }

@@ -56,7 +56,7 @@ impl HostStore {
         let _lock = self.lock().map_err(|error| fault(&path, &error))?;
         let old = Document::read(&path)?.unwrap_or_else(|| Document::new("", ""));
 
-        let saved = host_table::read_file(&old)?;
+        let saved = host_table::read_file(&old, None)?;
         let namesake = saved.named(&host.name);
         if let Some(known) = book.named(&host.name)
             && namesake.is_none_or(|namesake| namesake.name != known.name || !known.is_in(SAVED))
@@ -127,7 +127,7 @@ fn replace(path: &Path, text: &str) -> Result<(), ConfigError> {
             &io::Error::other("it would be larger than 8 MiB"),
         ));
     }
-    host_table::read_file(&Document::new(path.display().to_string(), text))?;
+    host_table::read_file(&Document::new(path.display().to_string(), text), None)?;
 
     super::paths::write_whole(path, text).map_err(|error| fault(path, &error))
 }

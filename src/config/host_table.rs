@@ -4,32 +4,44 @@ use super::address::{self, Address};
 use super::document::{ConfigError, Document, Entry};
 use super::host_book::{HostBook, HostEntry};
 use super::nearest;
+use super::profile::Profiles;
 use super::settings::{Overrides, Setting};
 
 /// The keys of a host's table that are not settings.
 const FIELDS: [&str; 3] = ["address", "number", "groups"];
 
-/// Reads a file that holds hosts and nothing else.
-pub fn read_file(document: &Document) -> Result<HostBook, ConfigError> {
+/// Reads a file that holds hosts and nothing else. With no `profiles`, a host has only its profile's name.
+pub fn read_file(
+    document: &Document,
+    mut profiles: Option<&mut Profiles>,
+) -> Result<HostBook, ConfigError> {
     let mut book = HostBook::default();
     for entry in document.entries()? {
         if !entry.key.eq_ignore_ascii_case("hosts") {
             return Err(entry.wrong_value("this file holds only [hosts.NAME] tables"));
         }
-        read_into(&mut book, &entry)?;
+        read_into(&mut book, &entry, profiles.as_deref_mut())?;
     }
     Ok(book)
 }
 
 /// Reads every table under `[hosts]`.
-pub fn read_into(book: &mut HostBook, hosts: &Entry<'_>) -> Result<(), ConfigError> {
+pub fn read_into(
+    book: &mut HostBook,
+    hosts: &Entry<'_>,
+    mut profiles: Option<&mut Profiles>,
+) -> Result<(), ConfigError> {
     for host in hosts.entries()? {
-        book.push(read_host(&host, book)?);
+        book.push(read_host(&host, book, profiles.as_deref_mut())?);
     }
     Ok(())
 }
 
-fn read_host(host: &Entry<'_>, earlier: &HostBook) -> Result<HostEntry, ConfigError> {
+fn read_host(
+    host: &Entry<'_>,
+    earlier: &HostBook,
+    mut profiles: Option<&mut Profiles>,
+) -> Result<HostEntry, ConfigError> {
     let lacks_address = host
         .entries()?
         .iter()
@@ -82,7 +94,7 @@ fn read_host(host: &Entry<'_>, earlier: &HostBook) -> Result<HostEntry, ConfigEr
                         "there is no setting '{key}'; did you mean address?"
                     )));
                 }
-                read_setting(&entry, &mut settings)?;
+                read_setting(&entry, &mut settings, profiles.as_deref_mut())?;
             }
         }
     }
@@ -134,7 +146,7 @@ pub fn quote(text: &str) -> String {
 
 /// A line of TOML for each of `keys`.
 pub fn setting_lines(overrides: &Overrides, keys: impl Iterator<Item = Setting>) -> String {
-    let settings = overrides.settings();
+    let settings = overrides.written_settings();
     let mut lines = String::new();
     for key in keys {
         let text = settings.show(key);
@@ -163,7 +175,11 @@ fn dotted_name(host: &Entry<'_>, nested: &Entry<'_>) -> Result<String, ConfigErr
     Ok(name)
 }
 
-pub fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), ConfigError> {
+pub fn read_setting(
+    entry: &Entry<'_>,
+    settings: &mut Overrides,
+    profiles: Option<&mut Profiles>,
+) -> Result<(), ConfigError> {
     let is_top_level = ["theme", "colors", "keymap", "escape", "control"]
         .iter()
         .any(|key| key.eq_ignore_ascii_case(&entry.key));
@@ -173,7 +189,11 @@ pub fn read_setting(entry: &Entry<'_>, settings: &mut Overrides) -> Result<(), C
 
     let value = entry.text()?;
     let key = Setting::from_key(&entry.key).map_err(|fault| entry.fault(fault))?;
-    settings.set(key, &value).map_err(|fault| {
+    let outcome = match profiles {
+        Some(profiles) => profiles.set(settings, key, &value),
+        None => settings.set(key, &value),
+    };
+    outcome.map_err(|fault| {
         // In a list, the fault names the line of the item that is wrong.
         let is_wrong = |item: &Entry<'_>| {
             item.text()

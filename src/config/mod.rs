@@ -11,6 +11,7 @@ mod key_tree;
 pub mod keymap;
 pub mod paths;
 pub mod pattern;
+pub mod profile;
 pub mod proxy;
 pub mod rules;
 pub mod settings;

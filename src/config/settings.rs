@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use super::pattern::{self, Lines, Pattern};
+use super::profile::Profile;
 use super::proxy::{Password, Via, Words};
 use super::rules::{Highlight, LoginStep};
 use super::table::settings;
@@ -16,6 +17,7 @@ use crate::size::WindowSize;
 settings! {
     /// What one port works by.
     Settings, Setting, Choice;
+    Profile profile: Profile = Profile::default(), "A named bundle of settings for one kind of host";
     Echo echo: Echo = Echo::Auto, "Who shows what you type: this end, the host, nobody (half duplex), or RCTE";
     Transmit transmit: SendWhen = SendWhen::Auto, "When typed text is sent; a count below 256 sends after that many keys";
     Enter enter: Enter = Enter::Auto, "What Enter sends; auto is CR LF, or CR once BINARY is agreed; telnet is auto, but CR NUL where keys go singly";
@@ -75,13 +77,17 @@ settings! {
     Rts rts: Option<bool> = None, "The serial line's RTS signal";
 }
 
-/// Values to be laid over the defaults.
+/// Values to be laid over the built-in defaults.
 #[derive(Clone, Debug, Default)]
-pub struct Overrides(BTreeMap<Setting, Choice>);
+pub struct Overrides {
+    own: BTreeMap<Setting, Choice>,
+    /// Those of `[defaults]`. They are kept apart since the profile, which may yet change, goes in between.
+    beneath: BTreeMap<Setting, Choice>,
+}
 
 impl Overrides {
     pub fn insert(&mut self, choice: Choice) {
-        self.0.insert(choice.setting(), choice);
+        self.own.insert(choice.setting(), choice);
     }
 
     /// Takes a value as a file or a flag spells it.
@@ -91,23 +97,65 @@ impl Overrides {
     }
 
     pub fn remove(&mut self, setting: Setting) {
-        self.0.remove(&setting);
+        self.own.remove(&setting);
+    }
+
+    pub fn get(&self, setting: Setting) -> Option<&Choice> {
+        self.own.get(&setting)
     }
 
     pub fn keys(&self) -> impl Iterator<Item = Setting> {
-        self.0.keys().copied()
+        self.own.keys().copied()
     }
 
     /// `other` wins where both have a value.
     pub fn with(&self, other: &Self) -> Self {
-        Self(self.0.clone().into_iter().chain(other.0.clone()).collect())
+        let mut both = self.clone();
+        both.own.extend(other.own.clone());
+        both.beneath.extend(other.beneath.clone());
+        both
+    }
+
+    /// Puts `defaults` beneath these values and their profile.
+    pub fn over(mut self, defaults: &Self) -> Self {
+        self.beneath = defaults.own.clone();
+        self
+    }
+
+    pub fn profile(&self) -> Option<&Profile> {
+        match self
+            .get(Setting::Profile)
+            .or(self.beneath.get(&Setting::Profile))
+        {
+            Some(Choice::Profile(profile)) => Some(profile),
+            _ => None,
+        }
     }
 
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        for choice in self.0.values() {
-            settings.apply(choice.clone());
-        }
-        settings
+        let of_profile = self
+            .profile()
+            .into_iter()
+            .flat_map(|it| it.settings.own.values());
+        settings_of(
+            self.beneath
+                .values()
+                .chain(of_profile)
+                .chain(self.own.values()),
+        )
     }
+
+    /// As a file would have them: without what the profile adds.
+    pub fn written_settings(&self) -> Settings {
+        settings_of(self.own.values())
+    }
+}
+
+/// Of two choices for one setting, the later wins.
+fn settings_of<'a>(choices: impl Iterator<Item = &'a Choice>) -> Settings {
+    let mut settings = Settings::default();
+    for choice in choices {
+        settings.apply(choice.clone());
+    }
+    settings
 }

@@ -15,7 +15,7 @@ pub fn read(sections: &[Section<'_>], found: &mut Found) {
 fn board(section: &Section<'_>) -> Result<Draft, String> {
     let value = |key| without_comment(section.get(key).unwrap_or_default());
     let mut draft = Draft::new(value("ConnectionType"), value("Address"), value("Port"))?;
-    set_up_as_board(&mut draft);
+    draft.set(Setting::Profile, "bbs");
 
     // A mode is a size with perhaps more words, as in `LCD 80x25`, or a home computer, as in `C64`.
     let mode = value("ScreenMode");
@@ -36,12 +36,4 @@ fn board(section: &Section<'_>) -> Result<Draft, String> {
 fn without_comment(value: &str) -> &str {
     let value = value.split([';', '#']).next().unwrap_or_default();
     value.trim().trim_matches('"')
-}
-
-/// What a bulletin board expects of a terminal.
-fn set_up_as_board(draft: &mut Draft) {
-    draft.set(Setting::Encoding, "cp437");
-    draft.set(Setting::Term, "ansi");
-    draft.set(Setting::Size, "80x25");
-    draft.set(Setting::Backspace, "bs");
 }

@@ -160,8 +160,8 @@ fn a_board_gets_a_boards_settings_and_no_password() {
     assert_eq!(
         import(list),
         [
-            "The [X] Board: address=telnets://x.example:992 backspace=bs encoding=cp437 term=ansi size=132x37",
-            "Old: address=o.example:6400 backspace=bs encoding=cp437 term=ansi size=80x25",
+            "The [X] Board: address=telnets://x.example:992 profile=bbs size=132x37",
+            "Old: address=o.example:6400 profile=bbs",
             "note: line 8 (Old) is imported without its screen mode: teletip has no C64",
             "skipped line 12 (Shell): it uses SSH, not Telnet",
         ]

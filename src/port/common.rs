@@ -1,11 +1,11 @@
 //! What every part of a port is given: the settings in force, the time, and the queue of events.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::time::Instant;
 
 use super::Claim;
 use super::event::{PortEvent, Request, ShownText};
-use crate::config::settings::{Choice, Overrides, Settings};
+use crate::config::settings::{Choice, Overrides, Setting, Settings};
 use crate::notice::Word;
 
 /// The settings, from the weakest layer to the strongest.
@@ -20,9 +20,17 @@ pub(super) struct Layers {
 }
 
 impl Layers {
-    pub fn choose(&mut self, choice: Choice) {
+    /// Returns the settings that it may have changed. A profile changes its own, and those of the one before it.
+    pub fn choose(&mut self, choice: Choice) -> BTreeSet<Setting> {
+        let mut changed = BTreeSet::from([choice.setting()]);
+        if let Choice::Profile(profile) = &choice {
+            changed.extend(profile.settings.keys());
+            changed.extend(self.settings().profile.settings.keys());
+        }
+
         self.imposed.remove(choice.setting());
         self.chosen.insert(choice);
+        changed
     }
 
     pub fn settings(&self) -> Settings {

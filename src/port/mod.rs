@@ -214,9 +214,9 @@ impl Port {
 
     /// A choice of the user's. It acts at once, and holds for this port's later connections.
     pub fn choose(&mut self, choice: Choice) {
-        let setting = choice.setting();
-        self.layers.choose(choice);
-        self.apply_settings(Some(setting));
+        for setting in self.layers.choose(choice) {
+            self.apply_settings(Some(setting));
+        }
     }
 
     pub fn chosen(&self) -> &Overrides {

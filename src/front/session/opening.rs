@@ -11,7 +11,9 @@ use crate::view::Seat;
 pub fn resolve(opening: &Opening, config: &mut Config) -> Result<Vec<HostEntry>, String> {
     let mut settings = Overrides::default();
     for (key, value) in &opening.settings {
-        settings.set(Setting::from_key(key)?, value)?;
+        config
+            .profiles()
+            .set(&mut settings, Setting::from_key(key)?, value)?;
     }
     if !(opening.hosts.is_empty() && opening.groups.is_empty()) {
         config.refresh_hosts().map_err(|fault| fault.0)?;

@@ -5,13 +5,26 @@ use std::net::{Ipv4Addr, SocketAddr};
 use super::{Call, Reply};
 use crate::config::HostEntry;
 use crate::config::address::{self, TELNET_PORT};
+use crate::config::profile;
+use crate::config::settings::Setting;
 use crate::hub::{ManualCall, Tab};
 use crate::notice::{Notice, Word};
 use crate::port::{Also, Connection, Listen, Takes};
 use crate::view::overlay::{Overlay, Picker};
 
 fn named_host(call: &Call<'_>) -> Result<HostEntry, Notice> {
-    Ok(call.hub.config.resolve(call.argument())?)
+    let config = &call.hub.config;
+    let is_name = config.hosts.named(call.argument()).is_some();
+    let Some((text, name)) = profile::split_off(call.argument()).filter(|_| !is_name) else {
+        return Ok(config.resolve(call.argument())?);
+    };
+
+    let mut host = config.resolve(text)?;
+    let outcome = config
+        .profiles()
+        .set(&mut host.settings, Setting::Profile, name);
+    outcome.map_err(|fault| Word::Bad.saying(fault))?;
+    Ok(host)
 }
 
 pub(super) fn dial(call: &mut Call<'_>, host: HostEntry, also: Also) -> Result<Reply, Notice> {

@@ -43,6 +43,13 @@ impl Value for Profile {
     }
 }
 
+/// Splits `HOST profile=NAME`, as OPEN and the picker take it.
+pub fn split_off(text: &str) -> Option<(&str, &str)> {
+    let (host, last_word) = text.trim().rsplit_once(' ')?;
+    let (key, name) = last_word.split_once('=')?;
+    key.eq_ignore_ascii_case("profile").then_some((host, name))
+}
+
 /// Reads each profile once, however many hosts name it. A new one sees the files as they are now.
 pub struct Profiles {
     catalog: Catalog,

@@ -6,6 +6,7 @@ use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
 use nucleo_matcher::{Matcher, Utf32Str};
 
 use super::{Hub, TabId};
+use crate::config::profile;
 use crate::notice::counted;
 use crate::port::Connection;
 
@@ -71,9 +72,31 @@ fn hosts(hub: &Hub) -> impl Iterator<Item = Offer> {
     })
 }
 
+/// For `HOST profile=` and the start of a name, that host with each such profile.
+fn with_profiles(hub: &Hub, query: &str) -> Vec<Offer> {
+    let Some((host, start)) = profile::split_off(query) else {
+        return Vec::new();
+    };
+
+    let mut names = hub.config.profiles().names();
+    names.retain(|name| name.to_lowercase().starts_with(&start.to_lowercase()));
+    names.sort_by_key(|name| !name.eq_ignore_ascii_case(start));
+    let offer = |name| Offer {
+        goal: Goal::Host,
+        name: format!("{host} profile={name}"),
+        detail: "with this profile".into(),
+    };
+    names.into_iter().map(offer).collect()
+}
+
 /// Never empty. What was typed is on the list too: ahead of loose matches if it looks like an address, else last.
 pub fn search(hub: &Hub, query: &str) -> Vec<Offer> {
     let query = query.trim();
+    let completed = with_profiles(hub, query);
+    if !completed.is_empty() {
+        return completed;
+    }
+
     let mut ranked = best_first(hub, tabs(hub).chain(groups(hub)).chain(hosts(hub)), query);
 
     let is_listed = |(_, offer): &(Rank, Offer)| offer.goal == Goal::Host && offer.name == query;

@@ -181,3 +181,15 @@ fn each_built_in_profile_knows_its_systems_words() {
         }
     }
 }
+
+#[test]
+fn the_picker_completes_a_profile_and_open_takes_it() {
+    let mut rig = Rig::new("");
+    let offers = crate::hub::offers::search(&rig.hub, "a 99 profile=m");
+    let names: Vec<&str> = offers.iter().map(|offer| offer.name.as_str()).collect();
+    assert_eq!(names, ["a 99 profile=mikrotik", "a 99 profile=mud"]);
+
+    rig.connect(names[1]);
+    assert_eq!(rig.port().name(), "a:99");
+    assert_eq!(rig.port().settings().intercept.0, None);
+}

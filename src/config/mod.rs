@@ -20,6 +20,7 @@ pub mod table;
 mod tests;
 pub mod theme;
 pub mod values;
+pub mod words;
 
 pub use file::Config;
 pub use host_book::HostEntry;

@@ -48,6 +48,10 @@ impl Pattern {
         self.0.compiled.get_or_init(compile).as_ref()
     }
 
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub fn is_match(&self, line: &str) -> bool {
         self.regex().is_some_and(|regex| regex.is_match(line))
     }

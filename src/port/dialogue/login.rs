@@ -3,7 +3,7 @@
 use std::mem;
 use std::time::{Duration, Instant};
 
-use super::verdict::{self, Hearing, Verdict};
+use super::verdict::{Hearing, Verdict, Wording};
 use crate::config::rules::{Answer, LoginStep};
 use crate::config::settings::Settings;
 use crate::screen::text::Stripper;
@@ -32,6 +32,7 @@ pub struct Login {
     stage: Stage,
     timeout: Duration,
     step_began: Instant,
+    wording: Wording,
     stripper: Stripper,
     text: String,
 }
@@ -44,6 +45,7 @@ impl Login {
             stage: Stage::Expecting,
             timeout: settings.login_timeout,
             step_began: now,
+            wording: Wording::new(settings),
             stripper: Stripper::default(),
             text: String::new(),
         })
@@ -87,7 +89,7 @@ impl Login {
         if !matches!(self.stage, Stage::Fetching) {
             return false;
         }
-        let was_credential = verdict::is_for_credential(&self.steps[self.step]);
+        let was_credential = self.wording.is_for_credential(&self.steps[self.step]);
         self.step += 1;
         self.step_began = now;
 
@@ -95,7 +97,7 @@ impl Login {
             Stage::Expecting
         } else {
             Stage::Finished {
-                hearing: Hearing::new(&self.steps, now),
+                hearing: Hearing::new(&self.steps, self.wording.clone(), now),
                 awaits_verdict: was_credential,
             }
         };

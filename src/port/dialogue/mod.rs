@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use super::common::Common;
 use super::event::{PortEvent, Request, Trouble};
+use crate::config::pattern::Pattern;
 use crate::config::rules::Answer;
 use crate::notice::Word;
 use crate::screen::Screen;
@@ -70,8 +71,8 @@ impl Dialogue {
         (!is_last_command && !is_between_lines).then_some(line)
     }
 
-    pub(super) fn has_buried_secret_prompt(&self, screen: &Screen) -> bool {
-        !screen.is_alternate() && prompt::has_buried_secret_prompt(screen, self.last_enter)
+    pub(super) fn has_buried_secret_prompt(&self, screen: &Screen, pattern: &Pattern) -> bool {
+        !screen.is_alternate() && prompt::has_buried_secret_prompt(screen, self.last_enter, pattern)
     }
 
     pub(super) fn forget_logins(&mut self) {

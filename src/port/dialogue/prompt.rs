@@ -1,32 +1,12 @@
 //! What the host's last words ask for: its prompt, and whether that is for a secret.
 
+use crate::config::pattern::Pattern;
+use crate::config::words::SECRET_PROMPT;
 use crate::screen::Screen;
 use crate::screen::line::{LineNumber, Point};
 
-const SECRET_WORDS: [&str; 17] = [
-    "pass",
-    "password",
-    "passwords",
-    "passwd",
-    "passphrase",
-    "passcode",
-    "passkey",
-    "secret",
-    "key",
-    "pin",
-    "kennwort",
-    "passwort",
-    "passe",
-    "contraseña",
-    "senha",
-    "wachtwoord",
-    "пароль",
-];
-/// In scripts that put no spaces between words.
-const SECRET_PHRASES: [&str; 5] = ["密码", "密碼", "口令", "パスワード", "비밀번호"];
-const COLONS: [char; 2] = [':', '：'];
-/// A question ends in one of these. So does a router's prompt, whose name may be `key-server`.
-const OTHER_ENDS: [char; 3] = ['>', '?', '='];
+/// The general `secret_prompt` matches only a line that ends in one of these.
+const QUESTION_ENDS: [char; 5] = [':', '：', '>', '?', '='];
 /// A line that ends in one of these is a prompt of its own, and no log line.
 const PROMPT_ENDS: [char; 7] = [':', '：', '>', '?', '#', '$', '%'];
 /// How far a console's log lines may push a prompt from the cursor.
@@ -39,33 +19,28 @@ pub fn line_before_cursor(screen: &Screen) -> String {
     screen.text_in(&(start..cursor)).trim_end().into()
 }
 
-fn asks_for_secret(prompt: &str) -> bool {
-    let prompt = prompt.to_lowercase();
-    let is_secret = |word: &str| SECRET_WORDS.contains(&word);
-    let has_phrase = SECRET_PHRASES.iter().any(|phrase| prompt.contains(phrase));
-
-    if prompt.ends_with(COLONS) {
-        has_phrase || prompt.split(|c: char| !c.is_alphabetic()).any(is_secret)
-    } else if let Some(question) = prompt.strip_suffix(OTHER_ENDS) {
-        has_phrase || question.split_whitespace().any(is_secret)
-    } else {
-        false
-    }
-}
-
 fn last_character(screen: &Screen) -> Option<char> {
     screen.behind_cursor().find(|c| !c.is_whitespace())
 }
 
-pub fn is_at_secret_prompt(screen: &Screen) -> bool {
+/// A prompt's last blank is not known, so a pattern may be written with it or without.
+fn asks_for_secret(prompt: &str, pattern: &Pattern) -> bool {
+    !prompt.is_empty() && (pattern.is_match(prompt) || pattern.is_match(&format!("{prompt} ")))
+}
+
+pub fn is_at_secret_prompt(screen: &Screen, pattern: &Pattern) -> bool {
     // This spares most keys the copying of a line. A blank row may be the end of a prompt that wrapped.
-    let may_be_prompt =
-        last_character(screen).is_none_or(|c| PROMPT_ENDS.contains(&c) || OTHER_ENDS.contains(&c));
-    may_be_prompt && asks_for_secret(&line_before_cursor(screen))
+    let may_be_prompt = last_character(screen).is_none_or(|c| QUESTION_ENDS.contains(&c))
+        || !pattern.is_copy_of(&SECRET_PROMPT);
+    may_be_prompt && asks_for_secret(&line_before_cursor(screen), pattern)
 }
 
 /// Whether the host has asked for a secret since the row of the last Enter, and then written log lines.
-pub fn has_buried_secret_prompt(screen: &Screen, last_enter: Option<LineNumber>) -> bool {
+pub fn has_buried_secret_prompt(
+    screen: &Screen,
+    last_enter: Option<LineNumber>,
+    pattern: &Pattern,
+) -> bool {
     let cursor = screen.cursor();
     let after_enter = last_enter.map(|line| line + 1).unwrap_or_default();
     let is_at_new_prompt = last_character(screen).is_some_and(|c| PROMPT_ENDS.contains(&c));
@@ -78,39 +53,17 @@ pub fn has_buried_secret_prompt(screen: &Screen, last_enter: Option<LineNumber>)
         column: 0,
     };
     let text = screen.text_in(&(from..cursor));
+    let is_secret = |prompt: &str| asks_for_secret(prompt, pattern);
     // A log line may start on the prompt's own row.
     let starts_with_question = |line: &str| {
         line.split_inclusive(PROMPT_ENDS)
             .next()
-            .is_some_and(asks_for_secret)
+            .is_some_and(is_secret)
     };
-    text.to_lowercase().contains("password:")
+    // The commonest prompt counts even in the middle of a log line.
+    let has_commonest = text.to_lowercase().contains("password:") && is_secret("Password:");
+    has_commonest
         || text
             .lines()
-            .any(|line| asks_for_secret(line) || starts_with_question(line))
-}
-
-#[test]
-fn a_secret_is_known_by_whole_words() {
-    for prompt in [
-        "Password:",
-        "Password>",
-        "[sudo] password for joe:",
-        "Enter PIN2:",
-        "Kennwort:",
-        "密码：",
-        "Secret?",
-    ] {
-        assert!(asks_for_secret(prompt), "{prompt}");
-    }
-    for prompt in [
-        "Ping address:",
-        "Keyboard layout:",
-        "Bypass:",
-        "key-server>",
-        "sw(config-key)#",
-        "password changed",
-    ] {
-        assert!(!asks_for_secret(prompt), "{prompt}");
-    }
+            .any(|line| is_secret(line) || starts_with_question(line))
 }

@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use crate::config::pattern::Pattern;
 use crate::config::rules::LoginStep;
+use crate::config::settings::Settings;
 
 /// The end of the host's text that is kept.
 const WINDOW: usize = 2048;
@@ -12,58 +14,6 @@ const PROBATION: Duration = Duration::from_secs(10);
 pub const PAUSE: Duration = Duration::from_millis(300);
 /// A refusal may be followed by a farewell or two.
 const LAST_LINES: usize = 3;
-
-/// A refusal is a line with one of the first words and one of the second.
-const SUBJECTS: [&str; 14] = [
-    "login",
-    "logon",
-    "log",
-    "password",
-    "passwords",
-    "secret",
-    "secrets",
-    "authentication",
-    "authorization",
-    "auth",
-    "access",
-    "user",
-    "username",
-    "account",
-];
-const FAILURES: [&str; 16] = [
-    "failed",
-    "failure",
-    "fail",
-    "incorrect",
-    "invalid",
-    "denied",
-    "wrong",
-    "bad",
-    "rejected",
-    "refused",
-    "unsuccessful",
-    "mismatch",
-    "locked",
-    "error",
-    "unknown",
-    "not",
-];
-/// A line with one of these is a banner's warning, or counts the failures of the past.
-const OTHER_TIMES: [&str; 8] = [
-    "will",
-    "may",
-    "if",
-    "last",
-    "since",
-    "unauthorised",
-    "unauthorized",
-    "prohibited",
-];
-/// In the first line, these take the force out of a welcome.
-const DOUBTS: [&str; 5] = ["not", "no", "sorry", "already", "again"];
-const WELCOMES: [&str; 3] = ["welcome", "last login", "logged in"];
-const CREDENTIAL_WORDS: [&str; 4] = ["name", "user", "ogin", "assw"];
-const CREDENTIAL_PROMPTS: [&str; 5] = ["login", "username", "name", "user", "password"];
 const SHELL_PROMPT_ENDS: [char; 4] = ['#', '>', '$', '%'];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,24 +57,41 @@ impl Record {
     }
 }
 
-fn has_word(line: &str, words: &[&str]) -> bool {
-    line.to_lowercase()
-        .split(|c: char| !c.is_alphabetic())
-        .any(|word| words.contains(&word))
+/// The `login_*` patterns, as they were when the login began.
+#[derive(Clone)]
+pub struct Wording {
+    credential: Pattern,
+    prompt: Pattern,
+    refusal: Pattern,
+    warning: Pattern,
+    welcome: Pattern,
+    doubt: Pattern,
 }
 
-fn is_refusal(line: &str) -> bool {
-    has_word(line, &SUBJECTS) && has_word(line, &FAILURES) && !has_word(line, &OTHER_TIMES)
-}
+impl Wording {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            credential: settings.login_credential.clone(),
+            prompt: settings.login_prompt.clone(),
+            refusal: settings.login_refusal.clone(),
+            warning: settings.login_warning.clone(),
+            welcome: settings.login_welcome.clone(),
+            doubt: settings.login_doubt.clone(),
+        }
+    }
 
-pub fn is_for_credential(step: &LoginStep) -> bool {
-    let expect = step.expect.trim_end().to_lowercase();
-    // A shell's prompt may name the user, as in `user@host:~$`.
-    CREDENTIAL_WORDS.iter().any(|word| expect.contains(word)) && !expect.ends_with(['#', '$', '%'])
+    fn is_refusal(&self, line: &str) -> bool {
+        self.refusal.is_match(line) && !self.warning.is_match(line)
+    }
+
+    pub fn is_for_credential(&self, step: &LoginStep) -> bool {
+        self.credential.is_match(step.expect.trim_end())
+    }
 }
 
 /// What has happened since the last step.
 pub struct Hearing {
+    wording: Wording,
     /// The prompts that were answered with a name or a password.
     questions: Vec<String>,
     began: Instant,
@@ -138,16 +105,18 @@ pub struct Hearing {
 }
 
 impl Hearing {
-    pub fn new(steps: &[LoginStep], now: Instant) -> Self {
+    pub fn new(steps: &[LoginStep], wording: Wording, now: Instant) -> Self {
         // A question such as "Code:" asks for a credential as well, whatever its words.
-        let is_question =
-            |step: &&LoginStep| is_for_credential(step) || step.expect.trim_end().ends_with(':');
+        let is_question = |step: &&LoginStep| {
+            wording.is_for_credential(step) || step.expect.trim_end().ends_with(':')
+        };
         let questions = steps
             .iter()
             .filter(is_question)
             .map(|step| step.expect.trim_end().into())
             .collect();
         Self {
+            wording,
             questions,
             began: now,
             last_heard: now,
@@ -207,19 +176,10 @@ impl Hearing {
 
     fn is_question(&self, line: &str) -> bool {
         let line = line.trim_end();
-        let last_word = line
-            .strip_suffix([':', '>', '?'])
-            .and_then(|words| words.split_whitespace().next_back());
-        let is_usual = last_word.is_some_and(|word| {
-            CREDENTIAL_PROMPTS
-                .iter()
-                .any(|it| it.eq_ignore_ascii_case(word))
-        });
-        is_usual
-            || self
-                .questions
-                .iter()
-                .any(|question| line.ends_with(question))
+        self.questions
+            .iter()
+            .any(|question| line.ends_with(question))
+            || self.wording.prompt.is_match(line)
     }
 
     /// Whether the host wants again a name or a password. It may have gone on to say that it has waited too long.
@@ -255,7 +215,7 @@ impl Hearing {
     }
 
     pub fn ends_in_refusal(&self) -> bool {
-        self.last_lines().any(is_refusal)
+        self.last_lines().any(|line| self.wording.is_refusal(line))
     }
 
     /// Until when the host's answer may go on. `delay` is how long it may take to refuse, and to ask again.
@@ -268,9 +228,7 @@ impl Hearing {
     /// As it stands if the connection ends now.
     pub fn verdict(&self, now: Instant) -> Verdict {
         let first_line = self.text.trim_start().lines().next().unwrap_or_default();
-        let is_welcome = WELCOMES
-            .iter()
-            .any(|words| self.text.to_lowercase().contains(words));
+        let is_welcome = || self.wording.welcome.is_match(&self.text);
         let has_lasted = now > self.began + PROBATION && !first_line.is_empty();
 
         if let Some(verdict) = self.settled {
@@ -281,7 +239,7 @@ impl Hearing {
             Verdict::Refused
         } else if self.has_answered_line
             || has_lasted
-            || (is_welcome && !has_word(first_line, &DOUBTS))
+            || (is_welcome() && !self.wording.doubt.is_match(first_line))
         {
             Verdict::Worked
         } else {

@@ -117,8 +117,8 @@ impl Keyboard {
 
         self.place == Place::MidSecret
             || is_hidden
-            || prompt::is_at_secret_prompt(screen)
-            || (may_be_buried && dialogue.has_buried_secret_prompt(screen))
+            || prompt::is_at_secret_prompt(screen, &settings.secret_prompt)
+            || (may_be_buried && dialogue.has_buried_secret_prompt(screen, &settings.secret_prompt))
     }
 
     fn is_secret(&self, to: &Targets<'_>) -> bool {

@@ -311,3 +311,19 @@ fn with_no_connection_the_keys_that_mean_leave_say_how() {
     rig.connect("b 99");
     assert_eq!(rig.sent(), b"");
 }
+
+#[test]
+fn a_hosts_own_words_for_a_refusal_and_a_secret_can_be_set() {
+    let own_words = "login_refusal = '^Zugang verweigert'\nsecret_prompt = '^Losung! $'";
+    for (words, is_known) in [("", false), (own_words, true)] {
+        let mut rig = Rig::open(&format!("{LOGIN}\n{words}"));
+        assert!(logs_in(&mut rig));
+        rig.host(b"\r\nZugang verweigert\r\nLosung! ");
+        assert_eq!(rig.port().is_typing_secret(), is_known);
+
+        rig.port().handle_closed(None);
+        let is_refused =
+            rig.has_had(|event| matches!(event, PortEvent::Trouble(Trouble::LoginRefused)));
+        assert_eq!(is_refused, is_known);
+    }
+}

@@ -36,6 +36,14 @@ pub struct Matcher {
 }
 
 impl Matcher {
+    /// One that keeps each CR, tab and last blank, and text that a CR goes back over. A login's steps may name them.
+    pub fn as_sent() -> Self {
+        Self {
+            transcript: Transcript::as_sent(),
+            ..Self::default()
+        }
+    }
+
     /// `columns` is the width of the screen.
     pub fn feed(&mut self, text: &str, columns: usize) {
         self.text.truncate(self.open_line);
@@ -56,6 +64,34 @@ impl Matcher {
             .floor_char_boundary(self.searched.saturating_sub(REACH));
         self.searched = self.open_line;
         Some(&self.text[..pattern.find_at(&self.text, from)?.end()])
+    }
+
+    /// Drops the text up to the end of `words`, if they are there, so that they are found only once.
+    pub fn pass(&mut self, words: &str) -> bool {
+        let Some(start) = self.text.find(words) else {
+            return false;
+        };
+        self.text = self.take_text().split_off(start + words.len());
+        self.open_line = self.text.len();
+        true
+    }
+
+    /// Takes all the text. The host can no longer edit the line that has not ended.
+    pub fn take_text(&mut self) -> String {
+        self.transcript.forget_line();
+        self.open_line = 0;
+        self.searched = 0;
+        std::mem::take(&mut self.text)
+    }
+
+    /// Keeps the open line, and this many bytes before it.
+    pub fn keep_last(&mut self, bytes: usize) {
+        let old = self
+            .text
+            .floor_char_boundary(self.open_line.saturating_sub(bytes));
+        self.text.drain(..old);
+        self.open_line -= old;
+        self.searched = self.searched.saturating_sub(old);
     }
 
     /// Drops the text that no later match can reach.
@@ -79,5 +115,19 @@ fn a_match_is_found_however_the_text_is_cut() {
         assert_eq!(matcher.find(&prompt), None);
         matcher.feed(&text[cut..], 80);
         assert_eq!(matcher.find(&prompt), Some("up 3 days\nr1$ "));
+    }
+}
+
+#[test]
+fn words_are_passed_once_and_as_they_were_sent() {
+    let text = "Namx\x08e: \r\n\x1b[1mPIN:\t\rCode: \x1b[9;1H.";
+    for cut in 0..text.len() {
+        let mut matcher = Matcher::as_sent();
+        let mut steps = vec!["Code: .", "PIN:\t", "Name: \r\n"];
+        for part in [&text[..cut], &text[cut..]] {
+            matcher.feed(part, 80);
+            while steps.pop_if(|words| matcher.pass(words)).is_some() {}
+        }
+        assert_eq!((steps.len(), matcher.text()), (0, ""), "{cut}");
     }
 }

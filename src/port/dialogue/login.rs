@@ -6,10 +6,12 @@ use std::time::{Duration, Instant};
 use super::verdict::{Hearing, Verdict, Wording};
 use crate::config::rules::{Answer, LoginStep};
 use crate::config::settings::Settings;
-use crate::screen::text::Stripper;
+use crate::screen::matcher::Matcher;
 
 /// Text kept for matching, beyond the length of the prompt.
 const WINDOW: usize = 2048;
+/// Wider than any screen, so that no prompt is taken to wrap.
+const COLUMNS: usize = 4096;
 /// How long a host may take to refuse a password: the delay of login(1).
 const REFUSAL_DELAY: Duration = Duration::from_secs(3);
 /// A password manager may wait for its own user, and so is given this many times as long as a host.
@@ -33,8 +35,7 @@ pub struct Login {
     timeout: Duration,
     step_began: Instant,
     wording: Wording,
-    stripper: Stripper,
-    text: String,
+    matcher: Matcher,
 }
 
 impl Login {
@@ -46,8 +47,7 @@ impl Login {
             timeout: settings.login_timeout,
             step_began: now,
             wording: Wording::new(settings),
-            stripper: Stripper::default(),
-            text: String::new(),
+            matcher: Matcher::as_sent(),
         })
     }
 
@@ -60,25 +60,22 @@ impl Login {
                 awaits_verdict,
             } => {
                 if !hearing.is_settled() {
-                    self.stripper.strip(text, &mut self.text);
-                    hearing.hear(&mem::take(&mut self.text), now);
+                    self.matcher.feed(text, COLUMNS);
+                    hearing.hear(&self.matcher.take_text(), now);
                     *awaits_verdict &= !hearing.is_at_shell_prompt();
                 }
                 return None;
             }
-            Stage::Expecting | Stage::Fetching => self.stripper.strip(text, &mut self.text),
+            Stage::Expecting | Stage::Fetching => self.matcher.feed(text, COLUMNS),
         }
 
         let step = self.steps.get(self.step)?;
-        let found = self
-            .text
-            .find(&step.expect)
-            .filter(|_| matches!(self.stage, Stage::Expecting));
-        let too_old = self.text.len().saturating_sub(WINDOW + step.expect.len());
-        let used = found.map_or(too_old, |at| at + step.expect.len());
-        self.text.drain(..self.text.floor_char_boundary(used));
+        let is_due = matches!(self.stage, Stage::Expecting) && self.matcher.pass(&step.expect);
+        if !is_due {
+            self.matcher.keep_last(WINDOW + step.expect.len());
+            return None;
+        }
 
-        found?;
         self.stage = Stage::Fetching;
         self.step_began = now;
         Some(step.answer.clone())

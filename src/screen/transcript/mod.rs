@@ -22,17 +22,43 @@ pub struct Transcript {
     charsets: Charsets,
     address: Address,
     inserts: bool,
+    is_as_sent: bool,
 }
 
 impl Transcript {
+    /// One that edits only between a CR, LF or tab and the next. It gives these out, and adds and trims nothing.
+    pub fn as_sent() -> Self {
+        Self {
+            is_as_sent: true,
+            ..Self::default()
+        }
+    }
+
+    /// Goes on as if the open line were empty.
+    pub fn forget_line(&mut self) {
+        self.line = OpenLine::default();
+    }
+
     /// Gives `finished` each line with its LF. A very long one comes in parts.
     ///
     /// `columns` is the width of the screen, since a carriage return goes back only to the start of its row.
     pub fn feed(&mut self, mut text: &str, columns: usize, mut finished: impl FnMut(&str)) {
         let line = &mut self.line;
+        let take = if self.is_as_sent {
+            OpenLine::take_untrimmed
+        } else {
+            OpenLine::take
+        };
         while let Some(piece) = self.guard.next(&mut text) {
             if let Some(column) = self.address.follow(&piece, line, columns) {
                 line.go_to(column);
+                continue;
+            }
+
+            if self.is_as_sent
+                && let Piece::Control(end @ ('\r' | '\n' | '\t')) = piece
+            {
+                finished(&format!("{}{end}", take(line)));
                 continue;
             }
 
@@ -56,10 +82,10 @@ impl Transcript {
                 Piece::Control('\n') => {
                     let stays_in_line = line.change_row(1, columns);
                     if !stays_in_line {
-                        finished(&line.take());
+                        finished(&take(line));
                     }
                 }
-                Piece::Control('\x0b' | '\x0c') => finished(&line.take()),
+                Piece::Control('\x0b' | '\x0c') => finished(&take(line)),
                 Piece::Control('\r') => line.edit("", 'G', columns),
                 Piece::Control('\x08') => line.go_to(line.column.saturating_sub(1)),
                 Piece::Control('\t') => line.go_to(line.column + 8 - line.column % 8),
@@ -71,11 +97,11 @@ impl Transcript {
                     (Some(("!", 'p')), _) => self.inserts = false,
                     (Some(("4", last @ ('h' | 'l'))), _) => self.inserts = last == 'h',
                     (Some(csi), _) if changes_row(csi) && !line.cells.is_empty() => {
-                        finished(&line.take())
+                        finished(&take(line))
                     }
                     (Some((parameters, last)), _) => line.edit(parameters, last, columns),
                     (_, b"c") => self.inserts = false,
-                    (_, b"D" | b"E") => finished(&line.take()),
+                    (_, b"D" | b"E") => finished(&take(line)),
                     (_, b"7") => line.saved_column = Some(line.column),
                     (_, b"8") => line.go_to(line.saved_column.unwrap_or(line.column)),
                     _ => {}
@@ -256,6 +282,11 @@ impl OpenLine {
         *self = Self::default();
         text.truncate(text.trim_end().len());
         text + "\n"
+    }
+
+    fn take_untrimmed(&mut self) -> String {
+        let line = mem::take(self);
+        line.text_of(&line.cells)
     }
 
     /// Takes whole rows off the start, and leaves the last few for the host to edit.

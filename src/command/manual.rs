@@ -30,6 +30,16 @@ fn code(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
         .join(", ")
 }
 
+/// A regex of our own would swamp the table.
+fn values_of(setting: &Setting) -> String {
+    let choices = setting.choices();
+    if choices[0].contains('|') {
+        "[A general pattern](profiles.md#patterns)".into()
+    } else {
+        code(choices)
+    }
+}
+
 fn check(page: &str, wanted: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("docs")
@@ -108,7 +118,7 @@ fn settings() {
             heads,
             Setting::ALL
                 .iter()
-                .map(|it| [code([it.key()]), code(it.choices()), it.help().into()]),
+                .map(|it| [code([it.key()]), values_of(it), it.help().into()]),
         ),
     );
     check(

@@ -59,6 +59,7 @@ words! {
     Note = "NOTE", Plain;
     Status = "STATUS", Plain;
     Login = "LOGIN", Warning;
+    Trigger = "TRIGGER", Warning;
     Zmodem = "ZMODEM", Warning;
     Greeting = "TELETIP", Good;
     UnrecoverableError = "UNREC ERR", Error;

@@ -108,6 +108,9 @@ impl Rig {
                 if let PortEvent::HostCommand(line) = event {
                     command::run_for_host(&mut self.hub.nearest_mut(id).port, line);
                 }
+                if let PortEvent::TriggerCommand(line) = event {
+                    command::run_for_trigger(&mut self.hub, id, line);
+                }
                 news.push((id, event.clone()));
             }
             if let Effect::Move(to) = &effect {

@@ -180,6 +180,21 @@ pub fn run_for_host(port: &mut Port, line: &str) {
     }
 }
 
+/// A trigger's command runs with no view, and what it has to say becomes a message.
+pub fn run_for_trigger(hub: &mut Hub, tab: TabId, line: &str) {
+    let Some(number) = hub.tab(tab).map(|tab| tab.port.number()) else {
+        return;
+    };
+    let refusal = match run(hub, None, tab, line) {
+        Ok(Reply::Notice(port, notice)) => return hub.post(port, notice),
+        Ok(Reply::Nothing) => return,
+        Ok(Reply::Page(_) | Reply::Question { .. }) => Word::Cant.saying("it needs a terminal"),
+        Err(notice) => notice,
+    };
+    let text = format!("a trigger's command: {}", refusal.text);
+    hub.post(number, refusal.word.saying(text));
+}
+
 pub fn is_command(line: &str) -> bool {
     parse::parse(line, Grammar::Full).is_ok()
 }

@@ -140,7 +140,11 @@ pub(super) fn set_or_show(
     // Any other setting would show the password, in its message or as a file's name.
     let takes_tables = matches!(
         setting,
-        Setting::Login | Setting::ProxyPassword | Setting::Highlight | Setting::Environ
+        Setting::Login
+            | Setting::ProxyPassword
+            | Setting::Highlight
+            | Setting::Environ
+            | Setting::Triggers
     );
     if !takes_tables && value.contains('{') && holds_an_answer(value) {
         return Err(Word::Bad.saying(format!(

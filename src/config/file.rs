@@ -13,6 +13,7 @@ use super::paths;
 use super::profile::Profiles;
 use super::settings::{Overrides, Setting};
 use super::theme::{self, Theme};
+use super::trigger;
 use super::values::Value;
 use crate::colour::Depth;
 
@@ -158,7 +159,7 @@ impl Config {
                 }
             }
         }
-        Ok(())
+        trigger::check_commands(document, check)
     }
 
     fn catalog(&self, kind: &'static str, built_in: &'static [(&str, &str)]) -> Catalog {

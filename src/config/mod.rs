@@ -19,6 +19,7 @@ pub mod table;
 #[cfg(test)]
 mod tests;
 pub mod theme;
+pub mod trigger;
 pub mod values;
 pub mod words;
 

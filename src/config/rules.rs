@@ -11,7 +11,7 @@ use super::{suggest, theme};
 /// What stands for a secret when a setting is shown.
 pub const NOT_SHOWN: &str = "(not shown)";
 
-type Fields = BTreeMap<String, String>;
+pub(super) type Fields = BTreeMap<String, String>;
 
 fn read_fields(value: &toml::Value) -> Option<Fields> {
     let text = |value: &toml::Value| {
@@ -27,7 +27,7 @@ fn read_fields(value: &toml::Value) -> Option<Fields> {
 }
 
 /// Reads a list of tables, each by `read`. An error never repeats a value, which may be a password.
-fn read_list<T>(
+pub(super) fn read_list<T>(
     text: &str,
     keys: &[&str],
     read: impl Fn(Fields) -> Result<T, String>,

@@ -9,6 +9,7 @@ use super::profile::Profile;
 use super::proxy::{Password, Via, Words};
 use super::rules::{Highlight, LoginStep};
 use super::table::settings;
+use super::trigger::Triggers;
 use super::values::*;
 use super::words;
 use crate::protocol::options::ttype;
@@ -75,6 +76,7 @@ settings! {
     Errors errors: Pattern = pattern::ERRORS.clone(), "A regex for a line that says that a command was refused";
     LogLines log_lines: Pattern = pattern::LOG_LINES.clone(), "A regex for the start of a console's log line, which may bury a prompt";
     OnOpen on_open: Lines = Lines::default(), "Lines that teletip run sends first, such as terminal length 0";
+    Triggers triggers: Triggers = Triggers::default(), "Rules of pattern, then any of send, command, hide, notify and once";
     Highlight highlight: Vec<Highlight> = Vec::new(), "Rules of pattern and style for received text";
     Baud baud: Option<Number<1, 100_000_000>> = None, "The serial line's rate, by COM-PORT; auto leaves it, or follows rate";
     DataBits data_bits: Option<Number<5, 8>> = None, "The serial line's data bits, 5 to 8";

@@ -10,7 +10,7 @@ use crate::input::Input;
 use crate::system::clipboard::Reached;
 
 /// The number after the slash goes up with any change to this file.
-pub const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "/1");
+pub const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "/2");
 /// The text of one `ctl send`.
 pub const MAX_TEXT: usize = 1 << 20;
 /// JSON may spell a byte of that text in six.
@@ -148,6 +148,11 @@ pub struct Manner {
 pub enum Order {
     Adopt(Manner),
     Ring,
+    /// Tell the desktop.
+    Notify {
+        tab: String,
+        text: String,
+    },
     Copy(String),
     Suspend,
     /// Only for an attached one: print these lines and exit.

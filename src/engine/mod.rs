@@ -352,6 +352,7 @@ impl Engine {
                     command::run_for_host(&mut tab.port, line);
                 }
             }
+            PortEvent::TriggerCommand(line) => command::run_for_trigger(&mut self.hub, id, line),
             PortEvent::Zmodem(offer) => {
                 if let Some(notice) =
                     attachment

@@ -112,6 +112,11 @@ impl Console {
         if errands.bell && !self.is_behind() {
             self.obey(Order::Ring)?;
         }
+        if self.is_behind() {
+            seat.view.errands.alert = errands.alert;
+        } else if let Some((tab, text)) = errands.alert {
+            self.obey(Order::Notify { tab, text })?;
+        }
         if errands.suspend {
             self.obey(Order::Suspend)?;
         }

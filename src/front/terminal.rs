@@ -24,6 +24,7 @@ use crate::control::message::{Manner, Order, Report};
 use crate::input::Input;
 use crate::system::clipboard::Clipboard;
 use crate::system::job::{self, Modes, Whom};
+use crate::system::notifier::Notifier;
 use crate::system::signals::{Caught, Signals};
 use crate::system::tty;
 use crate::turns::Pace;
@@ -89,6 +90,7 @@ pub struct Terminal {
     keys: Keys,
     signals: Signals,
     copier: Copier,
+    notifier: Notifier,
     raw_modes: Modes,
     /// `None` until it has been set, and again when another program has had the terminal.
     manner: Option<Manner>,
@@ -123,6 +125,7 @@ impl Terminal {
             keys,
             signals,
             copier: Copier::new(Clipboard::of(own_variable), abilities),
+            notifier: Notifier::of(own_variable, abilities),
             raw_modes,
             manner: None,
             last_bell: None,
@@ -135,6 +138,11 @@ impl Terminal {
         match order {
             Order::Adopt(manner) => self.adopt(manner)?,
             Order::Ring => self.ring()?,
+            Order::Notify { tab, text } => {
+                if let Some(request) = self.notifier.notify(&tab, &text, Instant::now()) {
+                    tty::write(request.as_bytes())?;
+                }
+            }
             Order::Copy(text) => self.copier.start(text),
             Order::Suspend => self.suspend(Whom::Job)?,
             // Dropping the terminal is what leaves it.

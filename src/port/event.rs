@@ -20,6 +20,10 @@ pub enum PortEvent {
     Reached,
     /// A line that came after Old Telnet's octal 207.
     HostCommand(String),
+    /// A trigger's command, just as the user wrote it.
+    TriggerCommand(String),
+    /// A trigger's words for the desktop. They may be the host's.
+    Alert(String),
     Zmodem(ZmodemOffer),
     Trouble(Trouble),
 }

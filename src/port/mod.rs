@@ -733,6 +733,7 @@ impl Port {
             Timer::Paste => self.keyboard.paste_due(self.common.now),
             Timer::Pacing => self.dialogue.pacing().due(),
             Timer::Login => self.dialogue.due(),
+            Timer::Trigger => self.dialogue.triggers().due(),
         }
     }
 
@@ -741,6 +742,7 @@ impl Port {
             Timer::Redial => self.call.redial(&mut self.common),
             Timer::StrayString => self.with_keyboard(|_, to| intake::cancel_string(to)),
             Timer::Wire(timer) => self.wire.expire(timer, &mut self.common),
+            Timer::Trigger => self.with_keyboard(|_, to| intake::note_pause(to)),
             Timer::Guess => self.keyboard.expire_guesses(self.common.now),
             Timer::Pacing => self.with_keyboard(|_, to| to.continue_pacing("")),
             Timer::Login => {

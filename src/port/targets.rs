@@ -79,6 +79,9 @@ impl Targets<'_> {
             return self.output.echo_line_mut().clear();
         }
         self.output.echo_line_mut().add(text);
+        if text.contains(['\r', '\n']) {
+            self.dialogue.triggers_mut().start_line();
+        }
 
         let is_literal = self
             .wire

@@ -13,6 +13,7 @@ mod rcte;
 mod reconnection;
 mod rubin;
 mod terminal;
+mod triggers;
 mod typing;
 
 const WILL_ECHO: &[u8] = b"\xff\xfb\x01";

@@ -16,6 +16,8 @@ pub(super) enum Timer {
     Pacing,
     /// A login step, or the host's verdict on the last.
     Login,
+    /// The pause that lets a trigger fire on a line with no end.
+    Trigger,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +32,7 @@ pub(super) enum WireTimer {
 }
 
 impl Timer {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::Redial,
         Self::Display,
         Self::StrayString,
@@ -43,5 +45,6 @@ impl Timer {
         Self::Paste,
         Self::Pacing,
         Self::Login,
+        Self::Trigger,
     ];
 }

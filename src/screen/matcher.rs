@@ -57,6 +57,19 @@ impl Matcher {
         &self.text
     }
 
+    /// The line that has no end yet, with its blanks as far as the cursor.
+    pub fn unfinished_line(&self) -> &str {
+        &self.text[self.open_line..]
+    }
+
+    /// Takes the lines that have ended, each with its LF, for a reader who wants each of them once.
+    pub fn take_ended_lines(&mut self) -> String {
+        self.searched = 0;
+        self.text
+            .drain(..std::mem::take(&mut self.open_line))
+            .collect()
+    }
+
     /// The text up to the end of the first match.
     pub fn find(&mut self, pattern: &Regex) -> Option<&str> {
         let from = self

@@ -8,6 +8,7 @@ pub mod files;
 pub mod job;
 pub mod limits;
 pub mod local;
+pub mod notifier;
 pub mod signals;
 pub mod socket;
 pub mod tty;

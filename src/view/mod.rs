@@ -49,6 +49,8 @@ pub struct Errands {
     pub bell: bool,
     pub suspend: bool,
     pub copy: Option<String>,
+    /// For the desktop: a tab's name, and what its trigger says.
+    pub alert: Option<(String, String)>,
 }
 
 pub struct View {

@@ -193,6 +193,13 @@ impl<'a> Seat<'a> {
         if self.note_seen() {
             self.view.ring();
         }
+        for (id, event) in news {
+            if let PortEvent::Alert(text) = event {
+                let name = self.hub.tab(*id).map_or("", |tab| tab.name());
+                self.view.errands.alert = Some((name.into(), text.clone()));
+                self.view.ring();
+            }
+        }
         self.view.broadcast.advance(self.hub, news)
     }
 }

@@ -266,3 +266,14 @@ fn with_control_off_there_is_no_socket() {
         .teletip("attach --config off.toml")
         .shows("control = false");
 }
+
+#[test]
+fn a_trigger_notifies_the_terminal_that_has_attached() {
+    let lab = Lab::new();
+    let (terminal, host) = lab.attach();
+    terminal.command("set triggers [{ pattern = 'down', notify = true }]");
+    terminal.shows("SET triggers");
+    host.send("link \x1b]0;title\x07down\r\n");
+    terminal.shows("TRIGGER link down");
+    until(|| terminal.wrote(": link down\x1b\\"), |&has| has);
+}

@@ -85,7 +85,7 @@ impl Visit<'_> {
         let work = self.engine.advance(context);
         let (now, news) = (self.engine.hub.now(), std::mem::take(&mut self.engine.news));
         let messages = self.engine.hub.messages().kept();
-        let is_cause = |word| !matches!(word, Word::Note | Word::Set | Word::Sent);
+        let is_cause = |word| !matches!(word, Word::Note | Word::Set | Word::Sent | Word::Trigger);
         let last_message = messages
             .iter()
             .rfind(|it| is_cause(it.notice.word))

@@ -4,6 +4,8 @@ pub mod exchange;
 mod login;
 mod pacing;
 pub mod prompt;
+mod runaway;
+pub mod triggers;
 mod verdict;
 
 use std::time::Instant;
@@ -17,6 +19,7 @@ use crate::screen::Screen;
 use crate::screen::line::{LineNumber, Point};
 use login::Login;
 use pacing::Pacing;
+use triggers::Watch;
 use verdict::Record;
 
 #[derive(Default)]
@@ -24,6 +27,7 @@ pub struct Dialogue {
     login: Option<Login>,
     past_logins: Record,
     pacing: Pacing,
+    triggers: Watch,
     /// The row on which Enter was last sent.
     last_enter: Option<LineNumber>,
 }
@@ -87,6 +91,7 @@ impl Dialogue {
     pub(super) fn begin(&mut self, logs_in: bool, common: &Common) -> Option<&'static str> {
         let objection = self.past_logins.objection().filter(|_| logs_in);
         self.last_enter = None;
+        self.triggers.rearm();
         self.login =
             Login::new(&common.settings, common.now).filter(|_| logs_in && objection.is_none());
         objection
@@ -117,7 +122,16 @@ impl Dialogue {
             .is_some_and(|login| login.finish_step(now))
     }
 
+    pub(super) fn triggers(&self) -> &Watch {
+        &self.triggers
+    }
+
+    pub(super) fn triggers_mut(&mut self) -> &mut Watch {
+        &mut self.triggers
+    }
+
     pub(super) fn note_typing(&mut self, now: Instant) {
+        self.triggers.note_typing();
         if let Some(hearing) = self.login.as_mut().and_then(Login::open_hearing) {
             hearing.handle_typing(now);
         }

@@ -128,3 +128,11 @@ fn a_long_line_stays_whole_and_an_error_stops_the_rest() {
     assert!(outputs(&records) == [Ok(&*format!("{long}\n")), Err("% Invalid input")]);
     assert_eq!(sent, "quiet\ra\rb\r");
 }
+
+#[test]
+fn output_with_no_line_end_is_parted_from_the_prompt() {
+    let (records, sent) = interview("prompt = '\\$ $'", &["cat"], "box$ ", |_| {
+        "cat\r\nabcbox$ ".into()
+    });
+    assert_eq!((outputs(&records), &*sent), (vec![Ok("abc\n")], "cat\r"));
+}

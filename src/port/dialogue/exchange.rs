@@ -38,6 +38,12 @@ impl Habits {
         self.prompt = Some(prompt.trim().into());
     }
 
+    /// Output that has no line end of its own is followed by the prompt on the same line.
+    fn before_prompt<'a>(&self, line: &'a str) -> Option<&'a str> {
+        let known = self.prompt.as_ref().filter(|it| it.chars().count() > 2)?;
+        line.trim_end().strip_suffix(known)
+    }
+
     /// Whether a line has the form of a prompt.
     pub fn may_be_prompt(line: &str, settings: &Settings) -> bool {
         match &settings.prompt {
@@ -212,7 +218,7 @@ impl Exchange {
         if self.pauses.last() != Some(&place) && settings.pager.is_match(line) {
             self.pauses.push(place);
             Heard::Pager
-        } else if Habits::may_be_prompt(line, settings) {
+        } else if Habits::may_be_prompt(line, settings) && habits.before_prompt(line).is_none() {
             Heard::Stranger(line.trim().into())
         } else {
             Heard::More
@@ -237,12 +243,11 @@ impl Exchange {
                 return Some((place, own.into()));
             }
 
-            // Output that has no line end of its own is followed by the prompt on the same line.
-            let known = habits.prompt.as_ref().filter(|_| count == 0 && has_settled);
-            if let Some(known) = known.filter(|known| known.chars().count() > 2)
-                && let Some(output) = line.trim_end().strip_suffix(known)
+            if let Some(output) = habits
+                .before_prompt(line)
+                .filter(|_| count == 0 && has_settled)
             {
-                return Some((place + output.len(), known.clone()));
+                return Some((place + output.len(), line[output.len()..].into()));
             }
             if !own.trim().is_empty() && !has_settled {
                 return None;

@@ -14,7 +14,7 @@ use crate::turns::Pace;
 const MAX_OUTPUT: usize = 64 << 20;
 /// The quiet after which what looks like a prompt is put to the test of an Enter.
 const SHORT_PAUSE: Duration = Duration::from_millis(300);
-/// The same where a stray Enter could do harm: in mid-output a pager would take it, and before a login a password prompt.
+/// The same where a stray Enter could do harm: in mid-output a pager would take it, and a slow host would take it for a name.
 const LONG_PAUSE: Duration = Duration::from_secs(4);
 const MAX_WAKES: usize = 5;
 const MAX_QUOTE: usize = 80;
@@ -192,6 +192,12 @@ impl<'a> Interview<'a> {
         Pace::Again
     }
 
+    fn long_pause(&self) -> Duration {
+        self.plan
+            .timeout
+            .map_or(LONG_PAUSE, |timeout| LONG_PAUSE.min(timeout / 3 * 2))
+    }
+
     /// Waits until the host has been quiet for `pause`, if it has not been yet.
     fn await_quiet(&self, pause: Duration, now: Instant) -> Option<Pace<()>> {
         let time = self.last_heard + pause;
@@ -240,8 +246,8 @@ impl<'a> Interview<'a> {
 
         let pause = if has_form && !asks_for_login {
             SHORT_PAUSE
-        } else if is_logging_in && !words.is_empty() {
-            LONG_PAUSE
+        } else if is_logging_in {
+            self.long_pause()
         } else {
             SETTLING
         };
@@ -297,12 +303,8 @@ impl<'a> Interview<'a> {
             return Ok(settling);
         };
 
-        let longest = self
-            .plan
-            .timeout
-            .map_or(LONG_PAUSE, |timeout| LONG_PAUSE.min(timeout * 3 / 4));
         let pause = if self.exchange.has_output() {
-            longest
+            self.long_pause()
         } else {
             SHORT_PAUSE
         };

@@ -136,3 +136,20 @@ fn output_with_no_line_end_is_parted_from_the_prompt() {
     });
     assert_eq!((outputs(&records), &*sent), (vec![Ok("abc\n")], "cat\r"));
 }
+
+#[test]
+fn a_host_that_is_slow_to_ask_for_a_name_gets_no_enter_first() {
+    let plan = Plan {
+        commands: Vec::new(),
+        timeout: None,
+        keeps_going: false,
+    };
+    let mut rig = Rig::remote("login = [{ expect = 'Username:', send = 'joe' }]");
+    let now = rig.hub.now();
+    let mut interview = Interview::new(&plan, rig.port(), now);
+
+    rig.wait(3000);
+    let now = rig.hub.now();
+    interview.advance(rig.port(), now);
+    assert_eq!(rig.host(b"Username:"), b"joe\r\n");
+}

@@ -169,7 +169,7 @@ impl Files {
             return Delivery::Complete;
         };
         log.has_times = port.settings().log_timestamps;
-        if !port.is_open() && !port.output().has_text_to_show() {
+        if port.call().state() != Connection::Open && !port.output().has_text_to_show() {
             log.finish_line();
         }
         append(&mut log.outlet, port, now).unwrap_or_else(|fault| {

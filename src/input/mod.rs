@@ -190,9 +190,12 @@ fn type_key(seat: &mut Seat<'_>, key: Key) {
 
     if wants_out && !seat.port().is_open() && !reaches_others {
         let leave = seat.hub.config.keymap.advice("quit");
-        seat.say(Word::Note.saying(format!(
-            "there is no connection here; {leave} leaves teletip"
-        )));
+        let why = if seat.port().call().is_watched() {
+            "this tab only watches"
+        } else {
+            "there is no connection here"
+        };
+        seat.say(Word::Note.saying(format!("{why}; {leave} leaves teletip")));
     } else if seat.port().number() == PortNumber::TAPE {
         seat.view.ring();
     } else {

@@ -46,6 +46,8 @@ use timer::Timer;
 pub use wire::Parting;
 pub use wire::modes::{EchoMode, Modes, TransmitMode};
 use wire::reconnection::Decision;
+pub use wire::watch::Seen;
+use wire::watch::{Progress, Watch};
 use wire::{Change, Role, Wire};
 
 pub struct Port {
@@ -57,6 +59,8 @@ pub struct Port {
     keyboard: Keyboard,
     output: Output,
     dialogue: Dialogue,
+    /// While the port shows a call between two others.
+    watch: Option<Box<Watch>>,
 }
 
 impl Port {
@@ -79,6 +83,7 @@ impl Port {
             keyboard: Keyboard::default(),
             output: Output::new(room, route),
             dialogue: Dialogue::default(),
+            watch: None,
         };
         port.apply_settings(None);
         port
@@ -139,6 +144,8 @@ impl Port {
     pub fn require_open(&self) -> Result<(), Notice> {
         if self.is_open() {
             Ok(())
+        } else if self.call.is_watched() {
+            Err(Word::Cant.saying("this tab only watches"))
         } else {
             Err(Word::Cant.saying("there is no connection"))
         }
@@ -309,6 +316,7 @@ impl Port {
 
     pub fn open(&mut self, host: HostEntry, also: Also) -> Result<(), Notice> {
         self.call.require_free()?;
+        self.layers.imposed = Overrides::default();
         self.layers.configured = host.settings.clone();
         self.apply_settings(None);
         self.dialogue.forget_logins();
@@ -402,6 +410,7 @@ impl Port {
     fn end_connection(&mut self, parting: Parting, was_dropped: bool) {
         self.with_keyboard(|keyboard, to| keyboard.abandon(was_dropped, to));
         self.wire.close();
+        self.watch = None;
         self.dialogue.end(&mut self.common);
         self.common.request(Request::HangUp(parting));
         self.layers.imposed = Overrides::default();
@@ -461,6 +470,48 @@ impl Port {
         }
         self.wire.note(notice.to_string(), &mut self.common);
         self.emit(PortEvent::Notice(notice));
+    }
+
+    // Watching. `wire/watch.rs` says how.
+
+    pub fn begin_watching(&mut self, name: &str, opened: Instant) {
+        self.output.start_afresh(&mut self.wire, &mut self.common);
+        self.call.begin_watching(name);
+        self.watch = Some(Box::new(Watch::begin(&mut self.wire, opened)));
+        self.emit(PortEvent::Notice(
+            Word::Open.saying(format!("watching {name}")),
+        ));
+        self.common.request(Request::ReopenLog);
+    }
+
+    pub fn watch(&mut self, seen: Seen, time: Instant) {
+        if let Some(watch) = &mut self.watch {
+            watch.push(seen, time);
+        }
+    }
+
+    /// When, by the feeder's clock, a request will have gone unanswered for too long.
+    pub fn watch_due(&self) -> Option<Instant> {
+        self.watch.as_ref()?.due()
+    }
+
+    /// Returns the cost of the step, if there was one to do, and room for it.
+    fn advance_watch(&mut self) -> Option<usize> {
+        let mut watch = self.watch.take_if(|_| self.output.has_room())?;
+        let progress = watch.advance(&mut self.parts().1);
+        self.watch = Some(watch);
+
+        match progress? {
+            Progress::Worked(cost) => return Some(cost),
+            Progress::Sized(size) => self.impose(Choice::Size(Some(size))),
+            Progress::Ended(notice) => {
+                self.watch = None;
+                self.call.end_watching();
+                self.emit(PortEvent::Notice(notice));
+            }
+        }
+        // The text may have been wrapped anew, which is a turn's work.
+        Some(usize::MAX)
     }
 
     // Towards the host.
@@ -602,7 +653,8 @@ impl Port {
 
     /// False while a queue is full, which stops the reading.
     pub fn wants_data(&self) -> bool {
-        !self.wire.has_unparsed() && self.has_room()
+        let is_watch_idle = self.watch.as_ref().is_none_or(|watch| watch.is_idle());
+        !self.wire.has_unparsed() && is_watch_idle && self.has_room()
     }
 
     fn has_room(&self) -> bool {
@@ -663,6 +715,11 @@ impl Port {
 
     /// Parses one run of text or one frame. Returns whether there was one, and room for it.
     fn parse_next(&mut self, budget: &mut usize) -> bool {
+        if let Some(cost) = self.advance_watch() {
+            *budget = budget.saturating_sub(cost);
+            return true;
+        }
+
         let awaits_display = self.output.has_text_to_show() && self.wire.next_follows_text();
         if !self.wire.has_unparsed() || !self.has_room() || awaits_display {
             return false;
@@ -726,8 +783,9 @@ impl Port {
         match timer {
             Timer::Redial => self.call.redial_due(),
             Timer::Display => self.output.due(self.common.now),
-            _ if !self.is_open() => None,
+            _ if !self.is_open() && self.watch.is_none() => None,
             Timer::StrayString => self.output.string_due(),
+            _ if !self.is_open() => None,
             Timer::Wire(timer) => self.wire.due(timer, &self.common),
             Timer::Guess => self.keyboard.guess_due(self.settings()),
             Timer::Paste => self.keyboard.paste_due(self.common.now),

@@ -15,6 +15,7 @@ mod rubin;
 mod terminal;
 mod triggers;
 mod typing;
+mod watching;
 
 const WILL_ECHO: &[u8] = b"\xff\xfb\x01";
 

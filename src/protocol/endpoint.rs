@@ -363,6 +363,11 @@ impl Telnet {
         self.ignores_old_signals = ignore;
     }
 
+    /// Takes over what an observer has found, with no exchange and no event.
+    pub(crate) fn mirror(&mut self, side: Side, option: TelnetOption, state: OptionSide) {
+        *self.table.side_mut(side, option) = state;
+    }
+
     pub(crate) fn table(&self) -> &Table {
         &self.table
     }

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use super::{Event, Fault, Frame, Outcome, QState, Queue, Side, TelnetOption, Verb};
 
 /// Several times the round trip of a geostationary link.
-const ANSWER_TIMEOUT: Duration = Duration::from_secs(3);
+pub(super) const ANSWER_TIMEOUT: Duration = Duration::from_secs(3);
 /// A host that toggles ECHO around prompts needs a few steps; a loop makes one per round trip, without a pause.
-const LOOP_STEPS: u32 = 16;
-const LOOP_PAUSE: Duration = Duration::from_millis(700);
+pub(super) const LOOP_STEPS: u32 = 16;
+pub(super) const LOOP_PAUSE: Duration = Duration::from_millis(700);
 
 /// The options that an endpoint agrees to when the other end asks. The default refuses all.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +37,7 @@ impl Policy {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct OptionSide {
     pub state: QState,
     /// Who began the latest exchange.
@@ -73,7 +73,7 @@ impl Table {
         self.entries.keys().copied()
     }
 
-    fn side_mut(&mut self, side: Side, option: TelnetOption) -> &mut OptionSide {
+    pub fn side_mut(&mut self, side: Side, option: TelnetOption) -> &mut OptionSide {
         &mut self.entries.entry(option).or_default().sides[side as usize]
     }
 

@@ -63,7 +63,11 @@ fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
     );
     let is_wide = area.width >= WIDE;
     let widths: &[usize] = if is_wide {
-        &[15, 9, 9, 7, 6]
+        if port.call().is_watched() {
+            &[15, 9, 9, 0, 7]
+        } else {
+            &[15, 9, 9, 7, 6]
+        }
     } else {
         &[13, 8, 8]
     };
@@ -75,8 +79,7 @@ fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
             .map(|((text, style), &columns)| Span::styled(fit(&text, columns), style));
         cells.chain([Span::raw(fit(value, values))]).collect()
     };
-    let heads =
-        ["OPTION", "US", "HOST", "WANTED", "ASKED"].map(|head| (head.to_owned(), Style::new()));
+    let heads = inspector::heads(port).map(|head| (head.to_owned(), Style::new()));
     let mut lines = vec![row(heads, "VALUE").style(theme.accent)];
     let selected = sight.view.inspector.selected.min(options.len() - 1);
     let room = (usize::from(area.height).saturating_sub(4) / 2).max(1);
@@ -87,7 +90,8 @@ fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
         // With too little room, what is on, or wrong, comes first.
         let is_dull = |&option: &TelnetOption| {
             Side::BOTH.iter().all(|&side| {
-                !port.wire().is_on(side, option) && !inspector::is_unmet(port, side, option)
+                !port.wire().telnet().is_enabled(side, option)
+                    && !inspector::is_unmet(port, side, option)
             })
         };
         shown.sort_by_key(is_dull);
@@ -151,7 +155,14 @@ fn table(sight: Sight<'_>, area: Rect) -> Vec<Line<'static>> {
         lines.push(Line::from(vec![
             Span::styled(more, theme.muted),
             key,
-            Span::styled(" explains and changes", theme.muted),
+            Span::styled(
+                if port.call().is_watched() {
+                    " explains"
+                } else {
+                    " explains and changes"
+                },
+                theme.muted,
+            ),
         ]));
     }
     lines
@@ -163,7 +174,10 @@ fn traffic(sight: Sight<'_>, columns: usize) -> [Line<'static>; 2] {
     let is_wide = columns >= usize::from(WIDE);
     let counted = |arrow, traffic: Traffic| {
         let bytes = byte_count(traffic.bytes);
-        if is_wide {
+        if port.call().is_watched() {
+            let sender = if arrow == '←' { "server" } else { "client" };
+            format!("{arrow} {sender} {bytes}")
+        } else if is_wide {
             format!(
                 "{arrow} {bytes} in {}",
                 counted(traffic.segments, "segment")

@@ -175,7 +175,11 @@ fn parts(sight: Sight<'_>) -> Parts {
     if !matches!(connection, Connection::Idle | Connection::Listening) {
         parts.add(Rank::Name, cut(sight.tab().name(), MAX_LABEL), Style::new());
     }
-    add_modes(&mut parts, sight);
+    if port.call().is_watched() {
+        parts.add(Rank::Vital, "WATCHING", theme.key);
+    } else {
+        add_modes(&mut parts, sight);
+    }
     match port.call().tls_verified() {
         Some(true) => parts.add(Rank::Line, "TLS", theme.good),
         Some(false) => parts.add(Rank::Vital, "TLS UNVERIFIED", theme.alert),

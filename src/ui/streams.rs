@@ -295,6 +295,10 @@ fn draw_rule(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) -> bool {
                 copying[2],
             ],
         ),
+        (Some(Overlay::Options), _) if port.call().is_watched() => (
+            "options".into(),
+            &[("x", "hex"), ("Esc", "leave"), ("PgUp", "older")],
+        ),
         (Some(Overlay::Options), _) => (
             "options".into(),
             &[

@@ -35,6 +35,15 @@ pub fn options(port: &Port) -> Vec<TelnetOption> {
     options
 }
 
+/// What two others want is not known.
+pub fn heads(port: &Port) -> [&'static str; 5] {
+    if port.call().is_watched() {
+        ["OPTION", "CLIENT", "SERVER", "", "ASKED"]
+    } else {
+        ["OPTION", "US", "HOST", "WANTED", "ASKED"]
+    }
+}
+
 /// RFC 1143's state in a few letters. A `+` is the opposite request, queued.
 pub fn state_word(side: OptionSide) -> &'static str {
     match side.state {
@@ -91,5 +100,9 @@ pub fn asker_word(port: &Port, option: TelnetOption) -> &'static str {
             .into_iter()
             .any(|side| port.wire().telnet().side(side, option).asker == Some(who))
     };
-    sides_word(asked(Side::Us), asked(Side::Him))
+    match sides_word(asked(Side::Us), asked(Side::Him)) {
+        "us" if port.call().is_watched() => "client",
+        "host" if port.call().is_watched() => "server",
+        word => word,
+    }
 }

@@ -53,6 +53,8 @@ enum Peer {
     Host,
     Caller(String),
     Executive,
+    /// Two others, whose call has this name.
+    Watched(String),
 }
 
 #[derive(Debug, Default)]
@@ -101,6 +103,11 @@ impl Call {
         self.state == Connection::Open && matches!(self.peer, Peer::Caller(_))
     }
 
+    /// Whether the present or last call is one between two others.
+    pub fn is_watched(&self) -> bool {
+        matches!(self.peer, Peer::Watched(_))
+    }
+
     pub fn tls_verified(&self) -> Option<bool> {
         self.tls_verified.filter(|_| self.state == Connection::Open)
     }
@@ -116,7 +123,7 @@ impl Call {
 
     /// Keys are then refused, since they were meant for a host that has gone, and may be the rest of a password.
     pub(super) fn has_lost_host(&self) -> bool {
-        self.last_end.is_some() || self.is_moving()
+        self.last_end.is_some() || self.is_moving() || self.is_watched()
     }
 
     pub(super) fn is_moving(&self) -> bool {
@@ -155,7 +162,7 @@ impl Call {
         }
         match &self.peer {
             Peer::Host => self.host.as_ref().map(|host| host.name.as_str()),
-            Peer::Caller(address) => Some(address),
+            Peer::Caller(name) | Peer::Watched(name) => Some(name),
             Peer::Executive => Some("executive"),
         }
     }
@@ -272,6 +279,18 @@ impl Call {
         self.wild = (takes == Takes::Many).then(|| listen.clone());
         common.request(Request::Connect(None, Some(listen)));
         Ok(())
+    }
+
+    pub(super) fn begin_watching(&mut self, name: &str) {
+        *self = Self {
+            state: Connection::Open,
+            peer: Peer::Watched(name.into()),
+            ..Self::default()
+        };
+    }
+
+    pub(super) fn end_watching(&mut self) {
+        self.state = Connection::Dropped;
     }
 
     pub(super) fn tame(&mut self) {

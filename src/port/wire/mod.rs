@@ -2,7 +2,6 @@
 
 mod by_hand;
 mod gauges;
-mod inbox;
 mod mask;
 pub mod modes;
 mod options;
@@ -13,6 +12,7 @@ mod serial;
 mod spelling;
 pub mod timeline;
 mod turn;
+pub(super) mod watch;
 pub mod wishes;
 
 use std::collections::VecDeque;
@@ -26,6 +26,7 @@ use crate::answers;
 use crate::config::settings::{Setting, Settings};
 use crate::config::values::Echo;
 use crate::notice::{Notice, Word};
+use crate::protocol::inbox::Inbox;
 use crate::protocol::old::DataType;
 use crate::protocol::options::rcte::Released;
 use crate::protocol::options::reconnection::ACCEPTANCE;
@@ -36,7 +37,6 @@ use crate::protocol::{
 };
 use crate::size::WindowSize;
 pub use gauges::{Gauges, Traffic};
-use inbox::Inbox;
 use mask::Mask;
 use modes::Modes;
 use options::Options;

@@ -99,6 +99,16 @@ impl Options {
         self.values.insert(option, value);
     }
 
+    pub(super) fn note_serial(&mut self, report: &comport::Message) {
+        self.serial.note(report);
+        self.values.insert(O::COM_PORT, self.serial.summary());
+    }
+
+    /// For an encoding that two others have agreed on.
+    pub(super) fn note_charset(&mut self, name: &str) {
+        self.charset = Encoding::from_label(name);
+    }
+
     pub(super) fn set_size(&mut self, size: WindowSize, telnet: &mut Telnet) {
         if std::mem::replace(&mut self.size, size) != size {
             for option in SIZE_OPTIONS {
@@ -250,10 +260,7 @@ impl Options {
             }
             Payload::MessageSize(proposal) => self.message_size.accept(proposal, telnet),
             Payload::Flow(order) => self.flow.obey(order),
-            Payload::ComPort(report) => {
-                self.serial.note(&report);
-                self.values.insert(O::COM_PORT, self.serial.summary());
-            }
+            Payload::ComPort(report) => self.note_serial(&report),
             Payload::Status(report) if self.status_due.is_some() => {
                 self.status_due = None;
                 let differences = report.differences(&status::Report::of(telnet));

@@ -35,6 +35,10 @@ impl Inbox {
         self.wire.bytes.extend_from_slice(bytes);
     }
 
+    pub fn is_inflating(&self) -> bool {
+        self.inflater.is_some()
+    }
+
     /// Returns false if the stream is compressed already.
     pub fn start_inflating(&mut self) -> bool {
         let was_plain = self.inflater.is_none();

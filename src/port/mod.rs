@@ -1,8 +1,9 @@
-//! One TIP port: a facade over five parts, each of which owns its state. No I/O and no clock.
+//! One TIP port: a facade over six parts, each of which owns its state. No I/O and no clock.
 //!
 //! The owner says what happened (`handle_*`, `type_key`), lets the port work (`advance`), and then takes what it must
 //! do from `poll_transmit`, `poll_event` and `poll_timeout`. It may read any part, and can change one only from here.
 
+mod advice;
 pub mod call;
 mod claim;
 mod common;
@@ -30,6 +31,7 @@ use crate::screen::encoding::Encoding;
 use crate::screen::key::Key;
 use crate::screen::{Model, Revision, Screen, Stamp};
 use crate::size::WindowSize;
+use advice::Advisor;
 use call::Call;
 pub use call::{Also, Connection, Dial, Listen, Move, Opened, Takes};
 pub use claim::{Claim, Medium};
@@ -61,6 +63,7 @@ pub struct Port {
     dialogue: Dialogue,
     /// While the port shows a call between two others.
     watch: Option<Box<Watch>>,
+    advisor: Advisor,
 }
 
 impl Port {
@@ -84,6 +87,7 @@ impl Port {
             output: Output::new(room, route),
             dialogue: Dialogue::default(),
             watch: None,
+            advisor: Advisor::default(),
         };
         port.apply_settings(None);
         port
@@ -431,6 +435,7 @@ impl Port {
         let role = Role::new(how, address, self.output.route() != Route::Direct);
         self.wire.open(role, self.common.now);
         let logs_in = *how == Opened::Dialled && !self.call.is_referred();
+        self.advisor = Advisor::new(logs_in && self.number != PortNumber::TAPE, self.common.now);
         if let Some(objection) = self.dialogue.begin(logs_in, &self.common) {
             notice.text = format!("{}; {objection}", notice.text);
         }
@@ -477,6 +482,7 @@ impl Port {
     pub fn begin_watching(&mut self, name: &str, opened: Instant) {
         self.output.start_afresh(&mut self.wire, &mut self.common);
         self.call.begin_watching(name);
+        self.advisor = Advisor::default();
         self.watch = Some(Box::new(Watch::begin(&mut self.wire, opened)));
         self.emit(PortEvent::Notice(
             Word::Open.saying(format!("watching {name}")),
@@ -735,6 +741,7 @@ impl Port {
                         wire,
                         output,
                         dialogue,
+                        advisor: &mut self.advisor,
                         common,
                     },
                 );
@@ -752,6 +759,7 @@ impl Port {
             wire: &mut self.wire,
             output: &mut self.output,
             dialogue: &mut self.dialogue,
+            advisor: &mut self.advisor,
             common: &mut self.common,
         };
         (&mut self.keyboard, targets)
@@ -790,6 +798,7 @@ impl Port {
             Timer::Guess => self.keyboard.guess_due(self.settings()),
             Timer::Paste => self.keyboard.paste_due(self.common.now),
             Timer::Pacing => self.dialogue.pacing().due(),
+            Timer::Advice => self.advisor.due(&self.wire, &self.common),
             Timer::Login => self.dialogue.due(),
             Timer::Trigger => self.dialogue.triggers().due(),
         }
@@ -801,6 +810,9 @@ impl Port {
             Timer::StrayString => self.with_keyboard(|_, to| intake::cancel_string(to)),
             Timer::Wire(timer) => self.wire.expire(timer, &mut self.common),
             Timer::Trigger => self.with_keyboard(|_, to| intake::note_pause(to)),
+            Timer::Advice => self
+                .advisor
+                .expire(&self.wire, &self.output, &mut self.common),
             Timer::Guess => self.keyboard.expire_guesses(self.common.now),
             Timer::Pacing => self.with_keyboard(|_, to| to.continue_pacing("")),
             Timer::Login => {

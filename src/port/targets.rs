@@ -2,6 +2,7 @@
 //!
 //! The keyboard and the intake are lent the other parts in this form, and use them through their methods only.
 
+use super::advice::Advisor;
 use super::common::Common;
 use super::dialogue::Dialogue;
 use super::output::{Output, Route};
@@ -17,6 +18,7 @@ pub(super) struct Targets<'a> {
     pub wire: &'a mut Wire,
     pub output: &'a mut Output,
     pub dialogue: &'a mut Dialogue,
+    pub advisor: &'a mut Advisor,
     pub common: &'a mut Common,
 }
 
@@ -38,6 +40,8 @@ impl Targets<'_> {
         if text.is_empty() {
             return;
         }
+        self.advisor
+            .note_sent(text, self.wire, self.output, self.common);
         if self.modes().takes_turns {
             self.send_in_turns(text);
         } else {
@@ -79,6 +83,7 @@ impl Targets<'_> {
             return self.output.echo_line_mut().clear();
         }
         self.output.echo_line_mut().add(text);
+        self.advisor.note_shown(text);
         if text.contains(['\r', '\n']) {
             self.dialogue.triggers_mut().start_line();
         }

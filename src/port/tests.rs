@@ -1,5 +1,6 @@
 //! A port against a scripted host, by subject.
 
+mod advice;
 mod by_hand;
 mod connection;
 mod davidson;

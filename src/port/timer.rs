@@ -7,6 +7,8 @@ pub(super) enum Timer {
     Display,
     /// A control string that the host has not ended.
     StrayString,
+    /// The quiet after which a symptom is judged.
+    Advice,
     Wire(WireTimer),
     /// A guess at the host's echo that has not come true.
     Guess,
@@ -32,10 +34,11 @@ pub(super) enum WireTimer {
 }
 
 impl Timer {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Redial,
         Self::Display,
         Self::StrayString,
+        Self::Advice,
         Self::Wire(WireTimer::Negotiation),
         Self::Wire(WireTimer::Status),
         Self::Wire(WireTimer::SerialBreak),

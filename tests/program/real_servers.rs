@@ -43,6 +43,13 @@ fn under_telnetd(home: &Home, flags: &[&str]) -> (Terminal, Running) {
     (terminal, server)
 }
 
+/// Every piece of advice names a `SET`. The last command's message shows that those before it have been drawn.
+fn assert_no_advice(terminal: &Terminal) {
+    terminal.command("set keepalive 77");
+    terminal.shows("77");
+    assert!(!terminal.wrote("try SET"), "{}", terminal.text());
+}
+
 fn edit_with_vi(home: &Home, terminal: &Terminal) {
     terminal.types("clear; vi -u NONE -N note\r");
     terminal.shows("~\n~");
@@ -59,6 +66,7 @@ fn telnetd_runs_vi_and_follows_a_resize() {
     terminal.types("until [ \"$(stty size)\" = '34 100' ]; do sleep .1; done; echo $((6*7))\r");
     terminal.shows("42\nready>");
     edit_with_vi(&home, &terminal);
+    assert_no_advice(&terminal);
 }
 
 #[test]
@@ -70,9 +78,28 @@ fn telnetd_in_linemode_runs_cat_a_shell_and_vi() {
     terminal.shows_that(|text| text.contains("\n42\n") && text.contains("echo:local  xmit:line"));
     terminal.types("onx\x7fe\r");
     terminal.shows("42\none\none\n");
+    terminal.types("two\r");
+    terminal.shows("two\ntwo\n");
     terminal.types("\x03");
     terminal.shows("ready>");
     edit_with_vi(&home, &terminal);
+    assert_no_advice(&terminal);
+}
+
+#[test]
+#[ignore = "needs inetutils-telnetd"]
+fn telnetd_brings_advice_only_once_its_terminal_is_set_wrongly() {
+    let home = Home::new();
+    let (terminal, _server) = under_telnetd(&home, &[]);
+    terminal.types("ab\x7f\x7f\x7f\x7f\r\r\rseq 3000; echo déjà $((6*7))\r");
+    terminal.shows("déjà 42\nready>");
+    assert_no_advice(&terminal);
+
+    terminal.types("stty erase ^H; echo $((7*8)); cat\r");
+    terminal.shows("\n56\n");
+    terminal.types("a\x7f\x7f");
+    terminal.shows("try SET backspace bs");
+    assert!(terminal.wrote("try SET"));
 }
 
 #[test]
@@ -118,6 +145,7 @@ fn ser2net_carries_text_and_sets_the_line() {
     let mut typed = [0; 3];
     device.read_exact(&mut typed).unwrap();
     assert_eq!(&typed, b"en\r");
+    assert_no_advice(&terminal);
 }
 
 #[test]

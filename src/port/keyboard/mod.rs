@@ -129,6 +129,7 @@ impl Keyboard {
     fn begin_input(&mut self, to: &mut Targets<'_>) {
         if self.is_secret(to) {
             self.place = Place::MidSecret;
+            to.advisor.note_secret();
             if to.modes().echo != EchoMode::Local {
                 self.draft.conceal();
             }

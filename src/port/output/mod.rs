@@ -12,7 +12,6 @@ use super::common::Common;
 use super::event::{PortEvent, ShownText};
 use super::wire::Wire;
 use crate::config::settings::Settings;
-use crate::notice::Word;
 use crate::pacer::{self, Pacer};
 use crate::protocol::options::format::Pause;
 use crate::protocol::{Side, TelnetOption};
@@ -63,7 +62,6 @@ pub struct Output {
     /// Whether a format has paused the text at the end of a page.
     awaits_key: bool,
     decoder: Decoder,
-    has_suggested_encoding: bool,
     lookout: Lookout,
     strings: StringWatch,
     /// Whether a caller's last byte was a CR, which an LF may follow.
@@ -83,7 +81,6 @@ impl Output {
             pacer: Pacer::default(),
             awaits_key: false,
             decoder: Decoder::new(Encoding::default()),
-            has_suggested_encoding: false,
             lookout: Lookout::default(),
             strings: StringWatch::default(),
             is_after_cr: false,
@@ -231,14 +228,10 @@ impl Output {
         if let Some(offer) = self.lookout.scan(bytes) {
             common.emit(PortEvent::Zmodem(offer));
         }
-        if self.decoder.is_plainly_not_utf8()
-            && !mem::replace(&mut self.has_suggested_encoding, true)
-        {
-            common.say(
-                Word::Note,
-                "this text is not UTF-8; try SET encoding cp437 (or latin1, gbk, koi8-r…)",
-            );
-        }
+    }
+
+    pub(super) fn is_plainly_not_utf8(&self) -> bool {
+        self.decoder.is_plainly_not_utf8()
     }
 
     // Showing.
@@ -442,7 +435,6 @@ impl Output {
         }
         self.discard();
         self.decoder = Decoder::new(Encoding::default());
-        self.has_suggested_encoding = false;
         self.lookout = Lookout::default();
         self.strings = StringWatch::default();
         self.is_after_cr = false;

@@ -142,6 +142,8 @@ pub enum Task {
     Run(super::run::Run),
     /// Read and drive the tabs of a running teletip, from a script
     Ctl(super::ctl::Ctl),
+    /// Test a server's Telnet against the RFCs, without typing anything at it
+    Probe(super::probe::Probe),
     /// Run a program on a pseudo terminal for each caller
     #[command(after_help = serve_settings())]
     Serve {

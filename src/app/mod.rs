@@ -6,6 +6,7 @@ mod cli;
 mod client;
 mod ctl;
 mod import;
+mod probe;
 mod run;
 mod sessions;
 
@@ -68,6 +69,7 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
         }
         Some(Task::Attach(options)) => return block_on(sessions::attach(&cli, options)),
         Some(Task::Run(options)) => return block_on(run::run(options, cli.load_config()?)),
+        Some(Task::Probe(options)) => return block_on(probe::run(options, cli.load_config()?)),
         Some(Task::Ctl(options)) => return block_on(ctl::run(options)),
         Some(Task::Serve { listen, program }) => return block_on(serve(listen, program, &cli.set)),
         Some(Task::Replay { file, speed }) => {

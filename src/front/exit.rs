@@ -10,6 +10,8 @@ pub enum Exit {
     Success,
     ConnectionFailed,
     BadUsage,
+    /// The server of a probe broke a rule.
+    CheckFailed,
     Signal(u8),
 }
 
@@ -19,6 +21,7 @@ impl From<Exit> for ExitCode {
             Exit::Success => 0,
             Exit::ConnectionFailed => 1,
             Exit::BadUsage => 2,
+            Exit::CheckFailed => 3,
             Exit::Signal(number) => 128 + number,
         })
     }

@@ -14,6 +14,7 @@ mod host_book;
 mod job_control;
 mod jump_hosts;
 mod losses;
+mod probe;
 mod real_servers;
 mod reconnection;
 mod run;

@@ -13,7 +13,11 @@ pub(super) const LOOP_PAUSE: Duration = Duration::from_millis(700);
 
 /// The options that an endpoint agrees to when the other end asks. The default refuses all.
 #[derive(Clone, Debug, Default)]
-pub struct Policy(BTreeSet<(Side, TelnetOption)>);
+pub struct Policy {
+    accepted: BTreeSet<(Side, TelnetOption)>,
+    /// Whether a peer that loops on a refused request goes unanswered until it pauses.
+    pub(crate) starves_loops: bool,
+}
 
 impl Policy {
     /// Also agrees to `side` performing `option`.
@@ -26,14 +30,14 @@ impl Policy {
     /// Agrees to, or refuses, later requests that `side` perform `option`.
     pub fn set(&mut self, side: Side, option: TelnetOption, accept: bool) {
         if accept {
-            self.0.insert((side, option));
+            self.accepted.insert((side, option));
         } else {
-            self.0.remove(&(side, option));
+            self.accepted.remove(&(side, option));
         }
     }
 
     pub(crate) fn accepts(&self, side: Side, option: TelnetOption) -> bool {
-        self.0.contains(&(side, option))
+        self.accepted.contains(&(side, option))
     }
 }
 
@@ -51,6 +55,8 @@ struct Entry {
     sides: [OptionSide; 2],
     /// The latest step received, and how many have come in a row.
     burst: Option<(Instant, u32)>,
+    /// For each side, whether we have refused it, and nothing has changed since.
+    has_refused: [bool; 2],
 }
 
 #[derive(Debug, Default)]
@@ -86,13 +92,20 @@ impl Table {
         events: &mut VecDeque<Event>,
     ) -> Option<Verb> {
         let side = verb.side().other();
-        let (state, say, outcome) = if option == TelnetOption::TIMING_MARK {
+        let (state, mut say, mut outcome) = if option == TelnetOption::TIMING_MARK {
             self.timing_mark(verb)
         } else {
             self.get(side, option)
                 .state
                 .receive(verb.enables(), policy.accepts(side, option))
         };
+        let earlier_steps = self.count_step(option, now);
+        let is_refused_again = self.note_refusal(side, option, outcome);
+        if is_refused_again && earlier_steps > LOOP_STEPS && policy.starves_loops {
+            say = None;
+            outcome = Outcome::Repeat;
+        }
+
         events.push_back(Event::Received(Frame::Negotiation(verb, option), outcome));
         if let Some(at) = self
             .waiting
@@ -105,7 +118,7 @@ impl Table {
                     .map(|(then, ..)| Event::RoundTrip(now.duration_since(then))),
             );
         }
-        if option != TelnetOption::TIMING_MARK && self.loops(option, now) {
+        if earlier_steps == LOOP_STEPS {
             events.push_back(Event::Fault(Fault::Loop(option)));
         }
         let entry = self.side_mut(side, option);
@@ -195,13 +208,32 @@ impl Table {
         (QState::No, say, outcome)
     }
 
-    fn loops(&mut self, option: TelnetOption, now: Instant) -> bool {
+    /// Returns how many steps have come before this one with no pause. Timing marks may come at any rate.
+    fn count_step(&mut self, option: TelnetOption, now: Instant) -> u32 {
+        if option == TelnetOption::TIMING_MARK {
+            return 0;
+        }
+
         let burst = &mut self.entries.entry(option).or_default().burst;
         let earlier = burst
             .filter(|&(last, _)| now.duration_since(last) < LOOP_PAUSE)
             .map_or(0, |(_, steps)| steps);
         *burst = Some((now, earlier.saturating_add(1)));
-        earlier == LOOP_STEPS
+        earlier
+    }
+
+    /// Returns whether this refusal only repeats the last.
+    fn note_refusal(&mut self, side: Side, option: TelnetOption, outcome: Outcome) -> bool {
+        let has_refused = &mut self.entries.entry(option).or_default().has_refused[side as usize];
+        let is_refused = outcome == Outcome::Refused;
+        let is_repeat = is_refused && *has_refused;
+
+        // A loop may acknowledge each refusal before it asks again. With ECHO that is how a host marks a password, so
+        // the next request is a new one.
+        if outcome != Outcome::Repeat || option == TelnetOption::ECHO {
+            *has_refused = is_refused;
+        }
+        is_repeat
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {

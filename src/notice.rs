@@ -47,6 +47,7 @@ words! {
     Move = "MOVE", Warning;
     Moved = "MOVED", Warning;
     Paused = "PAUSED", Warning;
+    Fault = "FAULT", Warning;
     Lost = "LOST", Error;
     Cant = "CANT", Error;
     Bad = "BAD", Error;

@@ -166,9 +166,11 @@ pub fn messages(call: &mut Call<'_>) -> Result<Reply, Notice> {
 }
 
 pub fn timeline(call: &mut Call<'_>) -> Result<Reply, Notice> {
-    let rows = call.port().wire().timeline().steps().iter().map(|step| {
+    let rows = call.port().wire().timeline().history().map(|step| {
         let label = format!("{:.3} {}", step.time.as_secs_f64(), step.kind.name());
-        PageRow::entry(label, "", format!("{} {}", step.text(), step.remark()))
+        let mut words = vec![step.text(), step.remark().into(), step.tally()];
+        words.retain(|word| !word.is_empty());
+        PageRow::entry(label, "", words.join(" "))
     });
     page("Timeline", rows.collect())
 }

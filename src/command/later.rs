@@ -20,6 +20,9 @@ pub static FAMILIES: &[Family] = &[
         C::new("GROUP", Group("name"), Run(super::groups::open), "Call every host of a group that is not connected yet, each in a tab").with(&[KeepsDiversion]),
         C::new("GRID", None, Run(view::grid), "Tile the tabs, or those of the broadcast; or show one again").with(&[NeedsFullScreen, KeepsDiversion]),
     ]},
+    Family { title: "Watching the traffic", commands: &[
+        C::new("INSPECT DATA", None, Run(view::inspect_data), "Add the text of both directions to the timeline, in hex, or take it out").with(&[KeepsDiversion]),
+    ]},
     Family { title: "Signals of RFC 318", commands: &[
         C::new("SUPPRESS END-OF-LINE", None, Run(signals::suppress_end_of_line), "Send what is held, and drop the next key if it is Enter"),
         C::new("DATA TYPE ASCII", None, Run(|call| signals::data_type(call, DataType::Ascii)), "Old Telnet: go back from EBCDIC to ASCII"),

@@ -78,6 +78,22 @@ pub fn inspect(call: &mut Call<'_>) -> Result<Reply, Notice> {
     Ok(Reply::Nothing)
 }
 
+pub fn inspect_data(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let mut is_on = !call.port().wire().timeline().has_data();
+    if call.surface() == Some(Surface::FullScreen) {
+        let mut seat = call.seat()?;
+        is_on |= !seat.view.inspector.is_open || seat.view.is_zoomed;
+        show_inspector(&mut seat, true);
+    }
+
+    call.port().watch_data(is_on);
+    if is_on {
+        call.reply(Word::Set, "the timeline has the text from now on")
+    } else {
+        call.reply(Word::Set, "the text is out of the timeline")
+    }
+}
+
 pub fn inspect_options(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let mut seat = call.seat()?;
     show_inspector(&mut seat, true);

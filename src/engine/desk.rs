@@ -38,7 +38,7 @@ pub fn for_port(hub: &Hub, number: PortNumber, switchboard: &Switchboard) -> Des
 fn trace_lines(port: &Port) -> impl Iterator<Item = String> {
     port.wire()
         .timeline()
-        .steps()
-        .iter()
+        .history()
+        .filter(|step| !step.is_data())
         .map(|step| step.to_json(port.number()))
 }

@@ -617,7 +617,25 @@ impl Port {
     pub fn poll_transmit(&mut self) -> Option<Transmit> {
         let transmit = self.wire.poll_transmit(&mut self.common);
         self.settle();
+
+        if let Some(transmit) = transmit
+            .as_ref()
+            .filter(|_| self.wire.timeline().has_data())
+        {
+            let (dialect, is_secret) = (self.wire.telnet().dialect(), self.is_typing_secret());
+            self.wire.timeline_mut().record_sent(
+                &transmit.bytes,
+                dialect,
+                is_secret,
+                self.common.now,
+            );
+        }
         transmit
+    }
+
+    /// INSPECT DATA.
+    pub fn watch_data(&mut self, is_on: bool) {
+        self.wire.timeline_mut().watch_data(is_on);
     }
 
     // Transfers and diversions, which take the text in the screen's place.

@@ -84,6 +84,10 @@ impl Targets<'_> {
         }
         self.output.echo_line_mut().add(text);
         self.advisor.note_shown(text);
+        if self.wire.timeline().has_data() {
+            let bytes = self.spelling().encode(text);
+            self.wire.timeline_mut().vouch_for(&bytes);
+        }
         if text.contains(['\r', '\n']) {
             self.dialogue.triggers_mut().start_line();
         }

@@ -14,6 +14,7 @@ mod rcte;
 mod reconnection;
 mod rubin;
 mod terminal;
+mod timeline;
 mod triggers;
 mod typing;
 mod watching;

@@ -26,6 +26,8 @@ pub(super) enum Timer {
 pub(super) enum WireTimer {
     /// A request that the host has not answered.
     Negotiation,
+    /// A subnegotiation that the host has not ended.
+    Subnegotiation,
     Status,
     SerialBreak,
     /// Data to send that a rate, or the host's turn, holds back.
@@ -34,12 +36,13 @@ pub(super) enum WireTimer {
 }
 
 impl Timer {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Redial,
         Self::Display,
         Self::StrayString,
         Self::Advice,
         Self::Wire(WireTimer::Negotiation),
+        Self::Wire(WireTimer::Subnegotiation),
         Self::Wire(WireTimer::Status),
         Self::Wire(WireTimer::SerialBreak),
         Self::Wire(WireTimer::Rate),

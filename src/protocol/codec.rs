@@ -76,6 +76,19 @@ impl Decoder {
         None
     }
 
+    /// The option of a subnegotiation that is open, and holds more than a subcommand's one byte.
+    pub fn open_subnegotiation(&self) -> Option<TelnetOption> {
+        let (State::Sub(option) | State::SubIac(option)) = self.state else {
+            return None;
+        };
+        (self.overlong || self.payload.len() > 1).then_some(option)
+    }
+
+    /// Whether a NUL that came next would be the padding of a CR, outside BINARY.
+    pub fn awaits_padding(&self) -> bool {
+        self.after_cr && matches!(self.state, State::Data)
+    }
+
     fn is_form_in_doubt(&self) -> bool {
         let is_in_reset = matches!(
             self.state,

@@ -328,6 +328,17 @@ impl Telnet {
         mem::take(&mut self.decoder.misread)
     }
 
+    pub(crate) fn open_subnegotiation(&self) -> Option<TelnetOption> {
+        self.decoder.open_subnegotiation()
+    }
+
+    /// Whether `input` starts with the NUL of a CR NUL, which `receive` drops.
+    pub(crate) fn starts_with_padding(&self, input: &[u8]) -> bool {
+        input.first() == Some(&0)
+            && self.decoder.awaits_padding()
+            && !self.is_enabled(Side::Him, TelnetOption::BINARY)
+    }
+
     pub(crate) fn dialect(&self) -> Dialect {
         self.dialect
     }

@@ -35,7 +35,7 @@
     )
 )]
 
-mod codec;
+pub(crate) mod codec;
 mod codes;
 mod endpoint;
 mod event;
@@ -53,7 +53,7 @@ mod synch;
 mod tests;
 
 pub use codes::{Command, Frame, Side, Verb};
-pub(crate) use codes::{IAC, SB};
+pub(crate) use codes::{IAC, SB, SE};
 pub(crate) use endpoint::Dialect;
 pub use endpoint::Telnet;
 pub use event::{Event, Fault, Outcome};

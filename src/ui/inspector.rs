@@ -8,9 +8,7 @@ use ratatui::text::{Line, Span};
 use super::{clear, cut, divider, fit, put, window};
 use crate::notice::counted;
 use crate::port::wire::Traffic;
-use crate::port::wire::timeline::{Kind, Step};
 use crate::protocol::{QState, Side, TelnetOption};
-use crate::screen::line::width;
 use crate::transfer::byte_count;
 use crate::view::Sight;
 use crate::view::inspector::{self, state_word};
@@ -37,19 +35,7 @@ pub fn draw(sight: Sight<'_>, area: Rect, buffer: &mut Buffer) {
     let mut lines = table(sight, area);
     lines.extend(traffic(sight, area.width.into()));
     let room = usize::from(area.height).saturating_sub(lines.len());
-    let steps = sight
-        .port()
-        .wire()
-        .timeline()
-        .steps()
-        .iter()
-        .rev()
-        .skip(sight.view.inspector.steps_back);
-    let mut recent: Vec<_> = steps
-        .flat_map(|step| step_lines(sight, step, area.width).into_iter().rev())
-        .take(room)
-        .collect();
-    recent.reverse();
+    let recent = super::timeline::lines(sight, area.width, room);
     for (line, row) in lines.into_iter().chain(recent).zip(0..) {
         put(buffer, area, row, line);
     }
@@ -209,55 +195,4 @@ fn traffic(sight: Sight<'_>, columns: usize) -> [Line<'static>; 2] {
         theme.border,
     ));
     [Line::styled(cut(&counts, columns), theme.muted), heading]
-}
-
-fn step_lines(sight: Sight<'_>, step: &Step, columns: u16) -> Vec<Line<'static>> {
-    let theme = sight.theme();
-    let (mark, style) = match step.kind {
-        Kind::Received(..) => ("←", Style::new()),
-        Kind::Sent(_) => ("→", theme.key),
-        Kind::Problem => ("!", theme.error),
-        Kind::Note => ("·", theme.muted),
-    };
-    let style = if step.is_wrong { theme.error } else { style };
-    let stamp = format!("{:.3} ", step.time.as_secs_f64());
-    let room = usize::from(columns).saturating_sub(stamp.len() + 2).max(1);
-    let text = if step.remark().is_empty() {
-        step.text()
-    } else {
-        format!("{} ({})", step.text(), step.remark())
-    };
-    let mut parts: Vec<Span<'_>> = match step.is_wrong || sight.view.inspector.shows_hex {
-        true => textwrap::wrap(&text, room)
-            .into_iter()
-            .take(4)
-            .map(|part| Span::styled(part.into_owned(), style))
-            .collect(),
-        false => vec![Span::styled(cut(&text, room), style)],
-    };
-    let hex = step.hex();
-    let beside = room.saturating_sub(width(&text) + 2).min(room / 2);
-    let is_beside = beside >= hex.len().min(11) && !sight.view.inspector.shows_hex;
-    if sight.view.inspector.shows_hex && !hex.is_empty() {
-        parts.extend(
-            textwrap::wrap(&hex, room)
-                .into_iter()
-                .take(4)
-                .map(|part| Span::styled(part.into_owned(), theme.muted)),
-        );
-    }
-    let line = |(index, part): (usize, Span<'static>)| match index {
-        0 => {
-            let hex = format!("{:>1$}", cut(&hex, beside), room - part.width().min(room));
-            let mut line = Line::from(vec![
-                Span::styled(stamp.clone(), theme.muted),
-                Span::styled(format!("{mark} "), style),
-                part,
-            ]);
-            line.extend(is_beside.then(|| Span::styled(hex, theme.muted)));
-            line
-        }
-        _ => Line::from(vec![Span::raw(" ".repeat(stamp.len() + 2)), part]),
-    };
-    parts.into_iter().enumerate().map(line).collect()
 }

@@ -10,6 +10,7 @@ mod status;
 mod streams;
 #[cfg(test)]
 mod tests;
+mod timeline;
 mod welcome;
 
 use std::ops::Range;

@@ -18,6 +18,18 @@ fn session() -> Rig {
     rig
 }
 
+fn typing() -> Rig {
+    let mut rig = session();
+    rig.command("inspect data");
+    rig.wait(1500);
+    rig.types("en\r");
+    rig.host(b"en\r\nPassword: ");
+    rig.wait(2100);
+    rig.types("secret\r");
+    rig.host(b"\r\nRouter# ");
+    rig
+}
+
 macro_rules! views {
     ($($name:ident: $start:expr, $commands:expr, $keys:expr;)*) => {$(
         #[test]
@@ -35,6 +47,8 @@ views! {
     received: session(), "", "";
     inspector: session(), "", "alt-i";
     inspector_with_the_keys: session(), "", "alt-j down";
+    inspector_with_data: typing(), "", "";
+    inspector_with_a_loop: { let mut rig = session(); rig.host(&b"\xff\xfd\x63".repeat(1577)); rig }, "", "alt-i";
     completion: session(), "", "ctrl-] s e n d space b";
     prefix: session(), "", "alt-s";
     picker: session(), "", "alt-o b";

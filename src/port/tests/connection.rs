@@ -49,12 +49,11 @@ fn a_host_that_does_not_read_is_not_read() {
     let mut rig = Rig::open("");
     let mut reads = 0;
     while rig.port().wants_data() {
-        rig.port().handle_data(&b"\xff\xfd\x96".repeat(5000), false);
+        rig.port().handle_data(&b"\xff\xfd\x06".repeat(5000), false);
         while rig.port().advance(1 << 16) {}
         reads += 1;
         assert!(reads < 10);
     }
-    assert_eq!(rig.port().wire().timeline().steps().len(), 2000);
     assert_eq!(rig.sent().len(), reads * 15_000);
 }
 

@@ -10,6 +10,7 @@ pub mod reconnection;
 mod role;
 mod serial;
 mod spelling;
+mod stalls;
 pub mod timeline;
 mod turn;
 pub(super) mod watch;
@@ -46,7 +47,8 @@ use queue::SendQueue;
 use reconnection::{Decision, Stage};
 pub(super) use role::Role;
 pub(super) use spelling::Spelling;
-use timeline::Timeline;
+use stalls::Stalls;
+use timeline::{Cause, Timeline};
 pub use turn::Turn;
 use wishes::{Terms, Wish, Wishes};
 
@@ -81,6 +83,7 @@ pub struct Wire {
     wishes: Wishes,
     reconnection: Stage,
     timeline: Timeline,
+    stalls: Stalls,
     gauges: Gauges,
     mask: Mask,
     changes: VecDeque<Change>,
@@ -92,16 +95,20 @@ pub struct Wire {
 
 impl Wire {
     pub(super) fn new(now: Instant) -> Self {
+        let mut telnet = Telnet::default();
+        telnet.policy_mut().starves_loops = true;
+
         Self {
             is_open: false,
             role: Role::default(),
-            telnet: Telnet::default(),
+            telnet,
             inbox: Inbox::default(),
             queue: SendQueue::default(),
             options: Options::default(),
             wishes: Wishes::default(),
             reconnection: Stage::default(),
             timeline: Timeline::new(now),
+            stalls: Stalls::default(),
             gauges: Gauges::default(),
             mask: Mask::default(),
             changes: VecDeque::new(),
@@ -168,6 +175,10 @@ impl Wire {
 
     pub(super) fn options_mut(&mut self) -> &mut Options {
         &mut self.options
+    }
+
+    pub(super) fn timeline_mut(&mut self) -> &mut Timeline {
+        &mut self.timeline
     }
 
     pub(super) fn mask_mut(&mut self) -> &mut Mask {
@@ -318,6 +329,7 @@ impl Wire {
     /// For an echo or the emulator's reply, which go ahead of the user's data.
     pub(super) fn reply(&mut self, bytes: &[u8]) {
         if self.is_open && !bytes.is_empty() {
+            self.timeline.vouch_for(bytes);
             self.telnet.send_data(bytes);
         }
     }
@@ -342,6 +354,7 @@ impl Wire {
     pub(super) fn drop_unsent(&mut self) -> usize {
         let unsent = self.queue.len();
         self.queue.clear();
+        self.timeline.forget_vouched();
         unsent
     }
 
@@ -431,14 +444,21 @@ impl Wire {
     ) -> Result<usize, String> {
         if let Err(error) = self.inbox.refill() {
             self.timeline
-                .record_problem(format!("MCCP2: {error}"), common);
+                .record_problem(Cause::Compression, format!("MCCP2: {error}"), common);
             return Err("the compressed stream (MCCP2) is corrupt".into());
         }
 
         // The text borrows from the inbox, which is therefore taken out while `accept` has the wire.
         let mut inbox = mem::take(&mut self.inbox);
         let mut rest = inbox.pending();
+        if self.telnet.starts_with_padding(rest) {
+            self.timeline.record_received(b"\0", common.now);
+        }
         let text = self.telnet.receive(&mut rest, common.now);
+        self.timeline.record_received(text, common.now);
+        self.stalls
+            .follow(!text.is_empty(), &self.telnet, common.now);
+
         let is_discarded = self.discard_until.is_some_and(|limit| common.now < limit);
         if !text.is_empty() && !is_discarded {
             accept(self, common, text);
@@ -481,7 +501,13 @@ impl Wire {
                     self.reconnection = Stage::Confirmed;
                     self.note("SE: the host accepts the move".into(), common);
                 }
-                Event::Fault(fault) => self.timeline.record_problem(fault.to_string(), common),
+                Event::Fault(fault) => {
+                    self.timeline
+                        .record_problem(fault.into(), fault.to_string(), common);
+                    if let Fault::Loop(option) = fault {
+                        self.stalls.handle_loop(option, &self.telnet, common);
+                    }
+                }
             }
         }
         self.changes.pop_front()
@@ -638,6 +664,7 @@ impl Wire {
                 let was_plain = self.inbox.start_inflating();
                 if !was_plain {
                     self.timeline.record_problem(
+                        Cause::Compression,
                         "SB MCCP2 inside a compressed stream is ignored".into(),
                         common,
                     );
@@ -658,6 +685,7 @@ impl Wire {
     pub(super) fn due(&self, timer: WireTimer, common: &Common) -> Option<Instant> {
         match timer {
             WireTimer::Negotiation => self.telnet.poll_timeout(),
+            WireTimer::Subnegotiation => self.stalls.due(),
             WireTimer::Status => self.options.status_due(),
             WireTimer::SerialBreak => self.serial_break_ends,
             WireTimer::Rate => self.queue.due(common.now),
@@ -674,6 +702,9 @@ impl Wire {
             WireTimer::Negotiation => {
                 self.telnet.handle_timeout(common.now);
                 self.inbox.put_back(self.telnet.take_misread());
+            }
+            WireTimer::Subnegotiation => {
+                self.stalls.expire(&self.telnet, &mut self.timeline, common)
             }
             WireTimer::Status => self.options.give_up_status(&self.telnet, common),
             WireTimer::SerialBreak => {

@@ -1,7 +1,12 @@
-//! The inspector's timeline: every command in both directions, and what was wrong. Data is never in it.
+//! The inspector's timeline: every command in both directions, and what was wrong. Data is in it only on request, and
+//! never leaves it for a file.
+
+mod data;
+mod steps;
 
 use std::collections::VecDeque;
 use std::fmt::Write;
+use std::mem::{self, Discriminant};
 use std::time::{Duration, Instant};
 
 use crate::notice::Word;
@@ -9,10 +14,12 @@ use crate::port::PortNumber;
 use crate::port::common::Common;
 use crate::port::event::PortEvent;
 use crate::protocol::options::Payload;
-use crate::protocol::{Dialect, Frame, IAC, Outcome, ResetForm, SB, Telnet, TelnetOption};
+use crate::protocol::{Dialect, Fault, Frame, IAC, Outcome, ResetForm, SB, Telnet, TelnetOption};
 use crate::screen::text::printable;
+use data::Watch;
+pub use data::{Data, RUN};
+use steps::Steps;
 
-const MAX_STEPS: usize = 2000;
 /// The bytes of a payload, and the characters of its reading, that are kept. The trace file has all.
 const MAX_KEPT: usize = 400;
 
@@ -22,6 +29,23 @@ pub enum Kind {
     Sent(Frame),
     Problem,
     Note,
+    Data(Data),
+}
+
+/// A kind of fault. The latest of each is kept, however much follows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Core(Discriminant<Fault>),
+    Frame(Outcome),
+    Malformed,
+    Endless,
+    Compression,
+}
+
+impl From<Fault> for Cause {
+    fn from(fault: Fault) -> Self {
+        Self::Core(mem::discriminant(&fault))
+    }
 }
 
 impl Kind {
@@ -31,18 +55,23 @@ impl Kind {
             Self::Sent(_) => "sent",
             Self::Problem => "problem",
             Self::Note => "note",
+            Self::Data(data) if data.is_received() => "received",
+            Self::Data(_) => "sent",
         }
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Step {
-    /// Since the connection opened.
+    /// Since the connection opened. For a step that has come many times, it is the first.
     pub time: Duration,
     pub kind: Kind,
     /// A payload as read, or the text of a problem or note.
     detail: String,
-    pub is_wrong: bool,
+    /// What is wrong with it, if anything.
+    cause: Option<Cause>,
+    /// How many times it has come in a row, alone or in a cycle with its neighbours.
+    times: u64,
     /// Whether the frame's payload is cut short or left out.
     abridged: bool,
     dialect: Dialect,
@@ -51,14 +80,47 @@ pub struct Step {
 }
 
 impl Step {
+    fn new(kind: Kind, detail: String, time: Duration) -> Self {
+        Self {
+            time,
+            kind,
+            detail,
+            cause: None,
+            times: 1,
+            abridged: false,
+            dialect: Dialect::New,
+            reset_form: None,
+        }
+    }
+
+    pub fn is_wrong(&self) -> bool {
+        self.cause.is_some()
+    }
+
+    pub fn is_data(&self) -> bool {
+        matches!(self.kind, Kind::Data(_))
+    }
+
+    /// Such as `×1560`. It is empty for a step that came once.
+    pub fn tally(&self) -> String {
+        if self.times > 1 {
+            format!("×{}", self.times)
+        } else {
+            String::new()
+        }
+    }
+
     fn frame(&self) -> Option<&Frame> {
         match &self.kind {
             Kind::Received(frame, _) | Kind::Sent(frame) => Some(frame),
-            Kind::Problem | Kind::Note => None,
+            Kind::Problem | Kind::Note | Kind::Data(_) => None,
         }
     }
 
     pub fn text(&self) -> String {
+        if let Kind::Data(data) = &self.kind {
+            return data.to_string();
+        }
         printable(&self.frame().map_or(self.detail.clone(), |frame| {
             format!("{frame} {}", self.detail)
         }))
@@ -100,15 +162,18 @@ impl Step {
 
     /// One line of the trace file.
     pub fn to_json(&self, port: PortNumber) -> String {
-        let object = serde_json::json!({
+        let mut object = serde_json::json!({
             "time": self.time.as_micros() as f64 / 1e6,
             "port": port.to_string(),
             "kind": self.kind.name(),
             "text": self.text(),
             "remark": self.remark(),
             "hex": self.hex(),
-            "wrong": self.is_wrong,
+            "wrong": self.is_wrong(),
         });
+        if self.times > 1 {
+            object["times"] = self.times.into();
+        }
         format!("{object}\n")
     }
 
@@ -133,11 +198,11 @@ impl Step {
                     Some(form) => format!("{payload} ({form})"),
                     None => payload.to_string(),
                 };
-                (payload.is_value() && !self.is_wrong).then_some(option)
+                (payload.is_value() && !self.is_wrong()).then_some(option)
             }
             Err(malformed) => {
                 self.detail = malformed.to_string();
-                self.is_wrong = true;
+                self.cause = Some(Cause::Malformed);
                 None
             }
         }
@@ -159,7 +224,11 @@ impl Step {
 
 #[derive(Debug)]
 pub struct Timeline {
-    steps: VecDeque<Step>,
+    steps: Steps,
+    /// The latest fault of each kind on this connection, oldest first.
+    faults: Vec<Step>,
+    /// There is one while INSPECT DATA is on.
+    watch: Option<Watch>,
     problems: u64,
     /// When the present or last connection opened.
     began: Instant,
@@ -168,14 +237,33 @@ pub struct Timeline {
 impl Timeline {
     pub(super) fn new(now: Instant) -> Self {
         Self {
-            steps: VecDeque::new(),
+            steps: Steps::default(),
+            faults: Vec::new(),
+            watch: None,
             problems: 0,
             began: now,
         }
     }
 
     pub fn steps(&self) -> &VecDeque<Step> {
-        &self.steps
+        self.steps.all()
+    }
+
+    /// The latest fault of each kind that is not among `shown`.
+    pub fn faults_besides<'a>(&self, shown: impl Iterator<Item = &'a Step>) -> Vec<&Step> {
+        let causes: Vec<_> = shown.filter_map(|step| step.cause).collect();
+        let is_shown = |fault: &Step| fault.cause.is_some_and(|cause| causes.contains(&cause));
+        self.faults
+            .iter()
+            .filter(|fault| !is_shown(fault))
+            .collect()
+    }
+
+    /// The steps, after the faults that have outlived their place among them.
+    pub fn history(&self) -> impl Iterator<Item = &Step> {
+        self.faults_besides(self.steps().iter())
+            .into_iter()
+            .chain(self.steps())
     }
 
     pub fn problems(&self) -> u64 {
@@ -184,19 +272,14 @@ impl Timeline {
 
     pub(super) fn restart_clock(&mut self, now: Instant) {
         self.began = now;
+        self.faults.clear();
+        if let Some(watch) = &mut self.watch {
+            watch.start_afresh(&mut self.steps);
+        }
     }
 
     fn step(&self, kind: Kind, detail: String, now: Instant) -> Step {
-        let time = now.duration_since(self.began);
-        Step {
-            time,
-            kind,
-            detail,
-            is_wrong: false,
-            abridged: false,
-            dialect: Dialect::New,
-            reset_form: None,
-        }
+        Step::new(kind, detail, now.duration_since(self.began))
     }
 
     /// A frame that was received with `outcome`, or else sent. Returns the value that it gives an option, if any.
@@ -212,9 +295,10 @@ impl Timeline {
             Some(outcome) => Kind::Received(frame, outcome),
             None => Kind::Sent(frame),
         };
-        let is_wrong = matches!(outcome, Some(Outcome::Unagreed | Outcome::Contradiction));
+        let breach =
+            outcome.filter(|outcome| matches!(outcome, Outcome::Unagreed | Outcome::Contradiction));
         let mut step = Step {
-            is_wrong,
+            cause: breach.map(Cause::Frame),
             dialect: telnet.dialect(),
             reset_form: is_reset.then(|| telnet.reset_form()),
             ..self.step(kind, String::new(), common.now)
@@ -229,14 +313,18 @@ impl Timeline {
             common.say(word, step.text());
         }
 
+        let value = option.map(|option| {
+            let kept = step.detail.floor_char_boundary(MAX_KEPT);
+            (option, printable(&step.detail[..kept]))
+        });
         self.record(step, common);
-        Some((option?, printable(&self.steps.back()?.detail)))
+        value
     }
 
-    pub(super) fn record_problem(&mut self, text: String, common: &mut Common) {
+    pub(super) fn record_problem(&mut self, cause: Cause, text: String, common: &mut Common) {
         self.record(
             Step {
-                is_wrong: true,
+                cause: Some(cause),
                 ..self.step(Kind::Problem, text, common.now)
             },
             common,
@@ -251,10 +339,65 @@ impl Timeline {
         common.emit(PortEvent::Step(step.clone()));
         step.abridge();
 
-        if self.steps.len() == MAX_STEPS {
-            self.steps.pop_front();
+        if step.is_wrong() {
+            self.problems += 1;
+            self.faults.retain(|fault| fault.cause != step.cause);
+            self.faults.push(step.clone());
         }
-        self.problems += u64::from(step.is_wrong);
-        self.steps.push_back(step);
+        self.steps.push(step);
+    }
+
+    // Data. It makes no event, and so reaches no trace.
+
+    pub fn has_data(&self) -> bool {
+        self.watch.is_some()
+    }
+
+    /// Turning it off removes the data that is there.
+    pub(in crate::port) fn watch_data(&mut self, is_on: bool) {
+        if is_on {
+            self.watch.get_or_insert_default();
+        } else {
+            self.watch = None;
+            self.steps.retain(|step| !step.is_data());
+        }
+    }
+
+    pub(super) fn record_received(&mut self, text: &[u8], now: Instant) {
+        if let Some(watch) = self.watch.as_mut().filter(|_| !text.is_empty()) {
+            watch.handle_received(text, now.duration_since(self.began), &mut self.steps);
+        }
+    }
+
+    /// `wire` is one write, with its commands.
+    pub(in crate::port) fn record_sent(
+        &mut self,
+        wire: &[u8],
+        dialect: Dialect,
+        is_secret: bool,
+        now: Instant,
+    ) {
+        if let Some(watch) = &mut self.watch {
+            let text = watch.text_of(wire, dialect);
+            watch.handle_sent(
+                &text,
+                is_secret,
+                now.duration_since(self.began),
+                &mut self.steps,
+            );
+        }
+    }
+
+    /// These bytes may be shown when they are sent: they were echoed here, or are not keys.
+    pub(in crate::port) fn vouch_for(&mut self, bytes: &[u8]) {
+        if let Some(watch) = &mut self.watch {
+            watch.vouch_for(bytes);
+        }
+    }
+
+    pub(super) fn forget_vouched(&mut self) {
+        if let Some(watch) = &mut self.watch {
+            watch.forget_vouched();
+        }
     }
 }

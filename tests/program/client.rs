@@ -161,6 +161,23 @@ fn it_redials_and_logs_in_with_a_commands_answer() {
 }
 
 #[test]
+fn the_demo_misbehaves_and_the_inspector_says_how() {
+    let home = Home::new();
+    let terminal = home.teletip("--demo");
+    terminal.shows("exec>");
+    terminal.types("faults\r");
+    for (title, finding) in [
+        ("1 of 3", "SB TSPEED SEND"),
+        ("2 of 3", "×983 DO 99"),
+        ("3 of 3", "FAULT SB TTYPE has had no end"),
+    ] {
+        terminal.shows(title);
+        terminal.types("\r");
+        terminal.shows(finding);
+    }
+}
+
+#[test]
 fn the_demo_gives_the_tour() {
     let home = Home::new();
     let terminal = home.teletip("--demo");

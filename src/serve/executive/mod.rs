@@ -1,5 +1,6 @@
 //! The Network Virtual TIP Executive: a real Telnet host inside the program, at the far end of a pipe.
 
+mod faults;
 mod services;
 mod slow_link;
 mod talk;

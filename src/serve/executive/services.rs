@@ -20,8 +20,9 @@ const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 const PROBES_AT_ONCE: usize = 32;
 const COLUMN: usize = 13;
 
-const COMMANDS: [(&str, &str); 7] = [
+const COMMANDS: [(&str, &str); 8] = [
     ("tour", "four kinds of echo"),
+    ("faults", "a host that misbehaves"),
     ("netnews", "what teletip can do"),
     ("host status", "probe your host book"),
     ("trminf", "about your terminal"),
@@ -103,6 +104,7 @@ impl Executive {
             };
             match names().find(|name| name.starts_with(&word) || name.replace(' ', "") == word) {
                 Some("tour") => self.tour().await?,
+                Some("faults") => self.faults().await?,
                 Some("netnews" | "news") => self.news(),
                 // A bare `h` is taken for help.
                 Some("host status" | "status") if word != "h" || !rest.is_empty() => {

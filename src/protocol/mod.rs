@@ -59,7 +59,7 @@ pub use endpoint::Telnet;
 pub use event::{Event, Fault, Outcome};
 pub(crate) use negotiation::OptionSide;
 pub use negotiation::Policy;
-pub(crate) use observer::{End, Finding, Observer};
+pub(crate) use observer::{End, Finding, Observer, Offence};
 pub use old::OldSignal;
 pub use output::Transmit;
 pub(crate) use qmethod::{QState, Queue};

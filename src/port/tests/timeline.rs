@@ -1,7 +1,8 @@
 //! The timeline: folding, faults, loops and data.
 
 use super::{WILL_ECHO, sub};
-use crate::port::PortEvent;
+use crate::port::{PortEvent, Seen};
+use crate::protocol::End;
 use crate::testing::Rig;
 
 const DO_99: &[u8] = b"\xff\xfd\x63";
@@ -176,4 +177,29 @@ fn data_reaches_no_trace_and_goes_when_it_is_turned_off() {
     rig.command("inspect data");
     rig.host(b"a");
     assert!(!rig.screen().contains(" 61"));
+}
+
+#[test]
+fn a_watched_client_s_keys_show_only_if_the_server_echoes_them() {
+    let mut rig = watching(Rig::new(""));
+    let now = rig.hub.now();
+    rig.port().begin_watching("call", now);
+    for (from, text) in [
+        (End::Client, "a"),
+        (End::Server, "a"),
+        (End::Client, "zz"),
+        (End::Server, "?"),
+    ] {
+        rig.port().watch(Seen::Bytes(from, text.into()), now);
+    }
+    rig.sent();
+    assert_eq!(
+        newest(&mut rig, 4),
+        [
+            "sent 61  a",
+            "received 61  a",
+            "sent 2 bytes, not echoed",
+            "received 3f  ?"
+        ]
+    );
 }

@@ -14,7 +14,9 @@ use crate::port::PortNumber;
 use crate::port::common::Common;
 use crate::port::event::PortEvent;
 use crate::protocol::options::Payload;
-use crate::protocol::{Dialect, Fault, Frame, IAC, Outcome, ResetForm, SB, Telnet, TelnetOption};
+use crate::protocol::{
+    Dialect, End, Fault, Frame, IAC, Offence, Outcome, ResetForm, SB, Telnet, TelnetOption,
+};
 use crate::screen::text::printable;
 use data::Watch;
 pub use data::{Data, RUN};
@@ -36,6 +38,8 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
     Core(Discriminant<Fault>),
+    /// In a call between two others.
+    Watched(End, Discriminant<Offence>),
     Frame(Outcome),
     Malformed,
     Endless,

@@ -18,12 +18,14 @@ use std::collections::VecDeque;
 use std::mem;
 use std::time::Instant;
 
+use super::timeline::Cause;
 use super::{FRAME_COST, Role, Wire};
 use crate::notice::{Notice, Word, counted};
 use crate::port::common::Common;
+use crate::port::dialogue::prompt;
 use crate::port::targets::Targets;
 use crate::protocol::options::{Payload, charset};
-use crate::protocol::{End, Finding, Frame, Observer, Outcome, TelnetOption};
+use crate::protocol::{Dialect, End, Finding, Frame, Observer, Outcome, TelnetOption};
 use crate::size::WindowSize;
 
 /// AUTHENTICATION and ENCRYPT, whose payloads hold credentials and keys.
@@ -98,6 +100,9 @@ impl Watch {
         }
 
         let finding = self.observer.poll_finding(self.time);
+        if let Some(Finding::Data(from, bytes)) = &finding {
+            record_data(*from, bytes, self.time, to);
+        }
         if let Some(Finding::Data(End::Server, bytes)) = &finding {
             show(bytes, to);
             return Some(Progress::Worked(8 + bytes.len() / 8));
@@ -150,6 +155,24 @@ impl Watch {
     }
 }
 
+/// For INSPECT DATA.
+fn record_data(from: End, bytes: &[u8], time: Instant, to: &mut Targets<'_>) {
+    if !to.wire.timeline.has_data() {
+        return;
+    }
+    match from {
+        End::Server => to.wire.timeline.record_received(bytes, time),
+        End::Client => {
+            let is_secret =
+                prompt::is_at_secret_prompt(to.screen(), &to.common.settings.secret_prompt);
+            // The observer has taken the commands out.
+            to.wire
+                .timeline
+                .record_sent(bytes, Dialect::Raw, is_secret, time);
+        }
+    }
+}
+
 /// No login, trigger or transfer reads the text, since they would act on another's call.
 fn show(bytes: &[u8], to: &mut Targets<'_>) {
     let bytes = &*to.spelling().narrow(bytes);
@@ -167,8 +190,9 @@ fn record(finding: Finding, wire: &mut Wire, common: &mut Common) -> Option<Prog
         }
         Finding::RoundTrip(time) => wire.gauges.round_trip = Some(time),
         Finding::Offence(end, offence) => {
+            let cause = Cause::Watched(end, mem::discriminant(&offence));
             wire.timeline
-                .record_problem(format!("the {end} {offence}"), common);
+                .record_problem(cause, format!("the {end} {offence}"), common);
         }
     }
     None

@@ -39,7 +39,6 @@ mod notice;
 #[cfg(feature = "client")]
 mod pacer;
 #[cfg(feature = "client")]
-#[allow(dead_code, unused_imports, reason = "nothing feeds a watched tab yet")]
 mod port;
 #[cfg(feature = "client")]
 mod record;

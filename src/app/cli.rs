@@ -144,6 +144,8 @@ pub enum Task {
     Ctl(super::ctl::Ctl),
     /// Test a server's Telnet against the RFCs, without typing anything at it
     Probe(super::probe::Probe),
+    /// Sit between any client and any server, and show what they say to each other
+    Tap(super::tap::Tap),
     /// Run a program on a pseudo terminal for each caller
     #[command(after_help = serve_settings())]
     Serve {

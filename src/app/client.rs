@@ -101,7 +101,7 @@ fn register_window(seat: &mut Seat<'_>) -> Option<Registration> {
     registered.ok()
 }
 
-async fn finish(
+pub(super) async fn finish(
     engine: Engine,
     session: Session,
     exit: io::Result<Exit>,
@@ -128,7 +128,7 @@ fn claim(surface: Surface, abilities: Abilities) -> Claim {
     Claim { medium, abilities }
 }
 
-fn surface(options: &Client, abilities: Abilities) -> Surface {
+pub(super) fn surface(options: &Client, abilities: Abilities) -> Surface {
     if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
         Surface::Pipe
     } else if options.plain || abilities.is_dumb {
@@ -141,7 +141,7 @@ fn surface(options: &Client, abilities: Abilities) -> Surface {
 /// A file that was named and cannot be written is bad usage, and no call should be made without it.
 ///
 /// Returns those that are named pipes, since to close one would end its reader.
-fn check_named_files(options: &Client, config: &Config) -> Result<Vec<File>, String> {
+pub(super) fn check_named_files(options: &Client, config: &Config) -> Result<Vec<File>, String> {
     let is_log_fixed = options.log.as_ref().is_some_and(|log| !log.contains('{'));
     let log = config
         .flags
@@ -161,7 +161,7 @@ fn check_named_files(options: &Client, config: &Config) -> Result<Vec<File>, Str
     Ok(pipes)
 }
 
-fn set_up(options: &Client, config: Config, surface: Surface) -> (Hub, View) {
+pub(super) fn set_up(options: &Client, config: Config, surface: Surface) -> (Hub, View) {
     let is_pipe = surface == Surface::Pipe;
     let mut hub = Hub::new(
         config,

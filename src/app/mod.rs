@@ -9,6 +9,7 @@ mod import;
 mod probe;
 mod run;
 mod sessions;
+mod tap;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -55,7 +56,7 @@ pub fn main() -> ExitCode {
     exit.into()
 }
 
-fn run(cli: Cli) -> Result<Exit, Fatal> {
+fn run(mut cli: Cli) -> Result<Exit, Fatal> {
     crate::system::signals::survive_file_size_limit()?;
     let mut out = io::stdout();
     match &cli.task {
@@ -70,6 +71,10 @@ fn run(cli: Cli) -> Result<Exit, Fatal> {
         Some(Task::Attach(options)) => return block_on(sessions::attach(&cli, options)),
         Some(Task::Run(options)) => return block_on(run::run(options, cli.load_config()?)),
         Some(Task::Probe(options)) => return block_on(probe::run(options, cli.load_config()?)),
+        Some(Task::Tap(options)) => {
+            options.share_flags(&mut cli.client);
+            return block_on(tap::run(options, &cli.client, cli.load_config()?));
+        }
         Some(Task::Ctl(options)) => return block_on(ctl::run(options)),
         Some(Task::Serve { listen, program }) => return block_on(serve(listen, program, &cli.set)),
         Some(Task::Replay { file, speed }) => {

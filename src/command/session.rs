@@ -3,6 +3,7 @@
 use super::call::Intent;
 use super::{Call, Reply};
 use crate::notice::{Notice, Word, counted};
+use crate::port::Connection;
 use crate::port::Port;
 use crate::view::Surface;
 
@@ -30,7 +31,11 @@ pub fn quit(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let is_sending = |port: &Port| {
         port.keyboard().progress().is_some() || (port.is_open() && port.keyboard().is_busy())
     };
-    let open = call.hub.ports().filter(|port| port.is_open()).count();
+    let open = call
+        .hub
+        .ports()
+        .filter(|port| port.call().state() == Connection::Open)
+        .count();
     let question = if call.hub.ports().any(is_sending) {
         Some("Stop the transfer and quit?".into())
     } else {

@@ -6,6 +6,7 @@ use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
 use super::questions::Questions;
+use super::relay::Relay;
 use crate::config::keymap::Keymap;
 use crate::config::rules::Answer;
 use crate::hub::moves;
@@ -48,6 +49,8 @@ pub fn move_call(to: Move, port: &mut Port) {
 pub struct Circuit {
     pub questions: Questions,
     link: Option<Link>,
+    /// In the link's place, for a call through the tap.
+    relay: Option<Box<Relay>>,
     calling: Pending<Result<Link, Notice>>,
     listening: Pending<Result<(Link, SocketAddr), Notice>>,
     bound: Option<SocketAddr>,
@@ -95,6 +98,11 @@ impl Circuit {
             }
             Err(notice) => self.fail(notice, port),
         }
+    }
+
+    pub fn relay(&mut self, client: Link, dial: Dial, is_attended: bool) {
+        let dialling = Box::pin(net::dial(dial, self.questions.asker(is_attended)));
+        self.relay = Some(Box::new(Relay::new(client, dialling)));
     }
 
     pub fn connect_executive(&mut self, mut desk: Desk, port: &mut Port) {
@@ -167,7 +175,12 @@ impl Circuit {
         if let Some(answer) = finished(&mut self.answer, context) {
             port.handle_answer(answer);
         }
-        let has_read = self.read(port, buffer, context);
+        let has_relayed = self
+            .relay
+            .as_mut()
+            .is_some_and(|it| it.advance(port, context, now));
+        self.relay.take_if(|relay| relay.is_over());
+        let has_read = self.read(port, buffer, context) || has_relayed;
 
         let was_full = !port.wants_data();
         let has_more = port.advance(budget);
@@ -228,7 +241,10 @@ impl Circuit {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.transfer.as_ref()?.deadline()
+        match &self.relay {
+            Some(relay) => relay.deadline(),
+            None => self.transfer.as_ref()?.deadline(),
+        }
     }
 
     pub fn start_transfer(&mut self, start: Start, port: &mut Port, now: Instant) {

@@ -5,10 +5,13 @@ mod desk;
 mod files;
 mod leftovers;
 mod questions;
+mod relay;
 mod save;
+mod tap;
 
 use std::collections::BTreeMap;
 use std::mem;
+use std::net::SocketAddr;
 use std::path::Path;
 use std::task::Context;
 use std::time::Instant;
@@ -16,6 +19,7 @@ use std::time::Instant;
 use jiff::tz::TimeZone;
 
 use crate::command;
+use crate::config::HostEntry;
 use crate::hub::{Effect, Hub, TabId, join, moves};
 use crate::net::Delivery;
 use crate::notice::Notice;
@@ -28,6 +32,7 @@ use crate::turns::{Pace, take_turns};
 use circuit::Circuit;
 use files::{Files, Trace};
 use leftovers::{Leftovers, Owner};
+use tap::Tap;
 
 /// The work of a turn, in cells: about half a millisecond. The busy ports share it, down to a few screenfuls each.
 const BUDGET: usize = 64 << 10;
@@ -56,6 +61,7 @@ pub struct Engine {
     busy_ports: usize,
     drive: Drive,
     switchboard: Switchboard,
+    tap: Option<Tap>,
     trace: Trace,
     leftovers: Leftovers,
     buffer: Vec<u8>,
@@ -71,11 +77,18 @@ impl Engine {
             busy_ports: 0,
             drive: Drive::default(),
             switchboard: Switchboard::default(),
+            tap: None,
             trace: Trace::open(trace)?,
             leftovers: Leftovers::default(),
             buffer: vec![0; READ_SIZE],
             zone: TimeZone::system(),
         })
+    }
+
+    /// From now on, each call to `address` is passed on to `server`, and watched.
+    pub fn open_tap(&mut self, address: SocketAddr, server: HostEntry) -> Result<(), Notice> {
+        self.tap = Some(Tap::listen(address, server, &mut self.hub)?);
+        Ok(())
     }
 
     pub fn read_clock(&mut self) {
@@ -124,6 +137,7 @@ impl Engine {
             pace = pace.or(self.advance_tab(id, share, context));
         }
 
+        pace = pace.or(self.advance_tap(context));
         pace = pace.or(moves::advance(&mut self.hub));
         pace = pace.or(join::advance(&mut self.hub));
         pace = pace.or(self.advance_tape(context));
@@ -175,6 +189,25 @@ impl Engine {
         for_files
             .or(for_port)
             .or(Pace::Wait(attachment.circuit.deadline()))
+    }
+
+    fn advance_tap<T>(&mut self, context: &mut Context<'_>) -> Pace<T> {
+        self.tap.take_if(|tap| tap.is_dismissed(&self.hub));
+        let caller = self
+            .tap
+            .as_mut()
+            .and_then(|tap| tap.poll_caller(&mut self.hub, context));
+        let Some((id, client, dial)) = caller else {
+            return Pace::Wait(None);
+        };
+
+        self.carry_out_effects();
+        if let Some(attachment) = self.attached.get_mut(&id) {
+            attachment
+                .circuit
+                .relay(client, dial, self.hub.is_attended());
+        }
+        Pace::Again
     }
 
     fn advance_tape<T>(&mut self, context: &mut Context<'_>) -> Pace<T> {

@@ -26,6 +26,7 @@ pub mod run;
 mod script;
 mod session;
 mod terminal;
+mod timeline;
 
 use std::io;
 use std::task::Context;
@@ -39,6 +40,7 @@ pub use exit::{Exit, Fatal};
 pub use filter::Filter;
 pub use plain::Plain;
 pub use session::Session;
+pub use timeline::TimelinePrinter;
 
 pub trait Front {
     /// Hands on a bounded amount of input.

@@ -175,6 +175,23 @@ impl Link {
         }))
     }
 
+    /// Returns the length of a read, and whether its first byte is the one that TCP marks as urgent.
+    pub fn poll_read_marked(
+        &mut self,
+        context: &mut Context<'_>,
+        buffer: &mut [u8],
+    ) -> Poll<io::Result<(usize, bool)>> {
+        // Once the first byte is here, so is its mark. A read stops short of any later mark.
+        if let Transport::Tcp(socket) = &self.transport {
+            ready!(socket.poll_peek(context, &mut ReadBuf::new(&mut [0])))?;
+        }
+        let had_urgent_data = self.has_urgent_data();
+
+        let read = ready!(self.poll_read(context, buffer))?;
+        let is_marked = had_urgent_data && !read.urgent && read.length > 0;
+        Poll::Ready(Ok((read.length, is_marked)))
+    }
+
     /// Writes what `next` gives, while the connection takes it. Returns whether anything went.
     pub fn send(
         &mut self,
@@ -310,7 +327,7 @@ impl Link {
         is_program
     }
 
-    fn poll_shutdown(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+    pub fn poll_shutdown(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         match &mut self.transport {
             Transport::Tcp(socket) => Pin::new(socket).poll_shutdown(context),
             Transport::Other(stream) => Pin::new(stream).poll_shutdown(context),

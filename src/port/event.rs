@@ -18,6 +18,8 @@ pub enum PortEvent {
     Step(Step),
     /// A call that we made has got through.
     Reached,
+    /// The tap has begun to show a call here.
+    Tapped,
     /// A line that came after Old Telnet's octal 207.
     HostCommand(String),
     /// A trigger's command, just as the user wrote it.

@@ -479,6 +479,12 @@ impl Port {
 
     // Watching. `wire/watch.rs` says how.
 
+    /// Shows that the tap awaits its first call.
+    pub fn stand_by_to_watch(&mut self, address: SocketAddr) {
+        self.call.begin_watching("tap");
+        self.handle_listening(address);
+    }
+
     pub fn begin_watching(&mut self, name: &str, opened: Instant) {
         self.output.start_afresh(&mut self.wire, &mut self.common);
         self.call.begin_watching(name);

@@ -19,7 +19,7 @@ pub struct Log {
 /// The port's `log` setting with its host and the date filled in. `None` if there is none, or it names a host and there is none yet.
 pub fn pattern(port: &Port) -> Option<String> {
     let pattern = port.settings().log.0.as_ref()?;
-    let has_peer = port.call().host().is_some() || port.is_open();
+    let has_peer = port.call().host().is_some() || port.is_open() || port.call().is_watched();
     let host = match port.call().host() {
         Some(host) if host.name.contains(':') => &host.address.host,
         _ => port.name(),

@@ -8,7 +8,7 @@ use super::overlay::{CommandLine, Opener, Overlay};
 use super::{Sight, View};
 use crate::hub::{Hub, Tab, TabId};
 use crate::notice::Notice;
-use crate::port::{Port, PortEvent};
+use crate::port::{Connection, Port, PortEvent};
 use crate::size::WindowSize;
 
 pub struct Seat<'a> {
@@ -186,6 +186,14 @@ impl<'a> Seat<'a> {
         self.view.answering.follow(tab, is_chosen, self.hub.now());
     }
 
+    /// The tap's next call may then take the front.
+    fn is_idly_at_ended_watch(&self) -> bool {
+        let call = self.port().call();
+        let is_being_read =
+            self.view.overlay.is_some() || self.view.scroll.is_held(self.view.front());
+        call.is_watched() && call.state() != Connection::Open && !is_being_read
+    }
+
     /// Acts on what the ports have done in one turn. Returns whether that gave them more to do.
     pub fn keep_up(&mut self, news: &[(TabId, PortEvent)]) -> bool {
         self.forget_closed_tabs();
@@ -194,6 +202,9 @@ impl<'a> Seat<'a> {
             self.view.ring();
         }
         for (id, event) in news {
+            if matches!(event, PortEvent::Tapped) && self.is_idly_at_ended_watch() {
+                self.bring_to_front(*id);
+            }
             if let PortEvent::Alert(text) = event {
                 let name = self.hub.tab(*id).map_or("", |tab| tab.name());
                 self.view.errands.alert = Some((name.into(), text.clone()));

@@ -22,4 +22,5 @@ mod serve;
 mod sessions;
 mod soak;
 mod support;
+mod tap;
 mod tls;

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::codec::{Decoder, Token};
 use super::inbox::Inbox;
+use super::negotiation::ANSWER_TIMEOUT;
 use super::{Fault, Frame, OptionSide, ResetForm, Side, TelnetOption, Verb};
 use bargain::{Bargain, Role};
 
@@ -73,6 +74,8 @@ pub(crate) enum Offence {
     Unagreed(TelnetOption),
     #[error("sends a corrupt compressed stream, so the rest cannot be read")]
     Corrupt,
+    #[error("does not end SB {0}, which swallows the text after it")]
+    Endless(TelnetOption),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,6 +97,8 @@ struct Stream {
     decoder: Decoder,
     /// Compression cannot be taken up again after a gap or a fault.
     is_unreadable: bool,
+    /// When the subnegotiation that is open will have stood still for too long.
+    end_due: Option<Instant>,
 }
 
 /// Give it bytes only when [`is_idle`](Self::is_idle), so that the two directions keep their order.
@@ -135,10 +140,24 @@ impl Observer {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.bargains.values().filter_map(Bargain::due).min()
+        let ends = self.streams.iter().filter_map(|stream| stream.end_due);
+        self.bargains
+            .values()
+            .filter_map(Bargain::due)
+            .chain(ends)
+            .min()
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {
+        for from in End::BOTH {
+            let stream = &mut self.streams[from as usize];
+            if stream.end_due.take_if(|due| *due <= now).is_some()
+                && let Some(option) = stream.decoder.open_subnegotiation()
+            {
+                self.blame(from, Offence::Endless(option));
+            }
+        }
+
         for (&(performer, option), bargain) in &mut self.bargains {
             let Some((asker, enable)) = bargain.expire(now) else {
                 continue;
@@ -202,6 +221,10 @@ impl Observer {
             });
         let taken = stream.inbox.pending().len() - rest.len();
         stream.inbox.consume(taken);
+        stream.end_due = stream
+            .decoder
+            .open_subnegotiation()
+            .map(|_| now + ANSWER_TIMEOUT);
         stream
             .inbox
             .put_back(std::mem::take(&mut stream.decoder.misread));

@@ -101,6 +101,11 @@ fn each_fault_is_laid_at_the_right_door() {
             format!("{one} breaks the framing: 7 is not a command")
         );
 
+        assert_eq!(
+            verdict(&[(one, b"\xff\xfa\x18\x01login: ")]),
+            format!("{one} does not end SB TTYPE, which swallows the text after it")
+        );
+
         let (will, agree): (&[u8], &[u8]) = (b"\xff\xfb\x01", b"\xff\xfd\x01\xff\xfe\x01");
         assert_eq!(
             verdict(&[(one, will), (other, agree), (one, will)]),

@@ -145,7 +145,11 @@ fn each_built_in_profile_knows_its_systems_words() {
         ),
         (
             "mikrotik",
-            &["[admin@r1] > ", "[admin@r 1] /ip address> "],
+            &[
+                "[admin@r1] > ",
+                "[admin@r 1] /ip address> ",
+                "[admin@r1] >> ",
+            ],
             "-- [Q quit|D dump|down]",
             "bad command name x (line 1 column 1)",
         ),

@@ -237,6 +237,27 @@ pub fn import(data: &[u8]) {
     );
 }
 
+/// Any file is read to its end, and each call is told of from its beginning to its end.
+pub fn capture(data: &[u8]) {
+    use crate::record::capture::{Capture, Format, Progress, What};
+
+    let Some(Ok(mut capture)) = Format::of(data).map(|format| Capture::new(format, data)) else {
+        return;
+    };
+    let mut open = std::collections::BTreeSet::new();
+    loop {
+        match capture.advance() {
+            Progress::Happened(happening) => assert!(match happening.what {
+                What::Begun(_) => open.insert(happening.call),
+                What::Over => open.remove(&happening.call),
+                _ => open.contains(&happening.call),
+            }),
+            Progress::Read => {}
+            Progress::Ended => return assert!(open.is_empty()),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -381,6 +402,16 @@ mod tests {
         #[test]
         fn import(start in prop::sample::select(LIST_STARTS), data in made_of(LISTS)) {
             super::import(&[start.as_bytes(), &data[2..]].concat());
+        }
+
+        #[test]
+        fn capture(damage in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 0..9)) {
+            for mut file in crate::record::capture::sample::in_both_formats() {
+                for (place, byte) in &damage {
+                    *place.get_mut(&mut file) = *byte;
+                }
+                super::capture(&file);
+            }
         }
 
         #[test]

@@ -1,5 +1,6 @@
 //! The files that a session leaves: logs, recordings, and the list of recent hosts.
 
+pub mod capture;
 pub mod cast;
 pub mod log;
 pub mod outlet;

@@ -239,23 +239,20 @@ pub fn import(data: &[u8]) {
 
 /// Any file is read to its end, and each call is told of from its beginning to its end.
 pub fn capture(data: &[u8]) {
-    use crate::record::capture::{Capture, Format, Progress, What};
+    use crate::record::capture::{Capture, Format, What};
 
-    let Some(Ok(mut capture)) = Format::of(data).map(|format| Capture::new(format, data)) else {
+    let Some(Ok(capture)) = Format::of(data).map(|format| Capture::new(format, data)) else {
         return;
     };
     let mut open = std::collections::BTreeSet::new();
-    loop {
-        match capture.advance() {
-            Progress::Happened(happening) => assert!(match happening.what {
-                What::Begun(_) => open.insert(happening.call),
-                What::Over => open.remove(&happening.call),
-                _ => open.contains(&happening.call),
-            }),
-            Progress::Read => {}
-            Progress::Ended => return assert!(open.is_empty()),
-        }
+    for happening in capture {
+        assert!(match happening.what {
+            What::Begun(_) => open.insert(happening.call),
+            What::Over => open.remove(&happening.call),
+            _ => open.contains(&happening.call),
+        });
     }
+    assert!(open.is_empty());
 }
 
 #[cfg(test)]

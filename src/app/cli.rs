@@ -156,11 +156,13 @@ pub enum Task {
         #[arg(required = true, trailing_var_arg = true)]
         program: Vec<OsString>,
     },
-    /// Play a recording; Space pauses, + and - change the speed, the arrows seek
+    /// Play a recording, or show the calls in a packet capture
+    ///
+    /// In a recording, Space pauses, + and - change the speed, and the arrows seek.
     Replay {
-        /// An asciicast file, v2 or v3
+        /// An asciicast file, v2 or v3, or a pcap or pcapng file
         file: PathBuf,
-        /// How many times faster than it happened
+        /// How many times faster than it happened a recording plays
         #[arg(long, default_value_t = 1.0)]
         speed: f64,
     },

@@ -7,6 +7,7 @@ mod client;
 mod ctl;
 mod import;
 mod probe;
+mod replay;
 mod run;
 mod sessions;
 mod tap;
@@ -16,9 +17,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::abilities::{Abilities, own_variable};
 use crate::config::paths;
-use crate::front::{Exit, Fatal, replay};
+use crate::front::{Exit, Fatal};
 use crate::screen::text::printable;
 use crate::system::error;
 use cli::{Cli, ConfigTask, Task};
@@ -78,9 +78,7 @@ fn run(mut cli: Cli) -> Result<Exit, Fatal> {
         Some(Task::Ctl(options)) => return block_on(ctl::run(options)),
         Some(Task::Serve { listen, program }) => return block_on(serve(listen, program, &cli.set)),
         Some(Task::Replay { file, speed }) => {
-            let config = cli.load_config()?;
-            let abilities = Abilities::of(own_variable, config.colors);
-            return block_on(replay::run(file, *speed, config.theme, abilities));
+            return block_on(replay::run(file, *speed, &cli.client, cli.load_config()?));
         }
         Some(Task::Import(import)) => import.run(cli.config.as_deref())?,
         Some(Task::Config(ConfigTask::Print)) => write!(out, "{}", cli.load_config()?.to_toml())?,

@@ -4,6 +4,7 @@ mod circuit;
 mod desk;
 mod files;
 mod leftovers;
+mod playback;
 mod questions;
 mod relay;
 mod save;
@@ -33,6 +34,7 @@ use circuit::Circuit;
 use files::{Files, Trace};
 use leftovers::{Leftovers, Owner};
 use tap::Tap;
+pub use playback::Playback;
 
 /// The work of a turn, in cells: about half a millisecond. The busy ports share it, down to a few screenfuls each.
 const BUDGET: usize = 64 << 10;
@@ -56,6 +58,7 @@ pub struct Engine {
     pub hub: Hub,
     /// The ports' events since the views last had them.
     pub news: Vec<(TabId, PortEvent)>,
+    pub playback: Option<Playback>,
     attached: BTreeMap<TabId, Attachment>,
     /// How many ports had more to do after the last turn.
     busy_ports: usize,
@@ -73,6 +76,7 @@ impl Engine {
         Ok(Self {
             hub,
             news: Vec::new(),
+            playback: None,
             attached: BTreeMap::new(),
             busy_ports: 0,
             drive: Drive::default(),
@@ -138,6 +142,9 @@ impl Engine {
         }
 
         pace = pace.or(self.advance_tap(context));
+        if let Some(playback) = &mut self.playback {
+            pace = pace.or(playback.advance(&mut self.hub, context));
+        }
         pace = pace.or(moves::advance(&mut self.hub));
         pace = pace.or(join::advance(&mut self.hub));
         pace = pace.or(self.advance_tape(context));

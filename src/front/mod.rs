@@ -19,6 +19,7 @@ mod page;
 mod painter;
 mod paper;
 mod plain;
+pub mod printout;
 pub mod probe;
 pub mod relay;
 pub mod replay;

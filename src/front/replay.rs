@@ -1,7 +1,6 @@
 //! `teletip replay`: a recording, played through the emulator, so that it cannot drive the real terminal.
 
 use std::io::{self, IsTerminal};
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyEventKind};
@@ -37,12 +36,7 @@ const KEYS: [(&str, &str); 5] = [
     ("Home End", "jump"),
 ];
 
-pub async fn run(
-    path: &Path,
-    speed: f64,
-    theme: Theme,
-    abilities: Abilities,
-) -> Result<Exit, Fatal> {
+pub fn check_speed(speed: f64) -> Result<(), Fatal> {
     if !SPEEDS.contains(&speed) {
         return Err(Fatal::Usage(format!(
             "--speed takes a number from {} to {}",
@@ -50,7 +44,15 @@ pub async fn run(
             SPEEDS.end()
         )));
     }
-    let cast = Cast::open(path)?;
+    Ok(())
+}
+
+pub async fn run(
+    cast: Cast,
+    speed: f64,
+    theme: Theme,
+    abilities: Abilities,
+) -> Result<Exit, Fatal> {
     if abilities.is_dumb || !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
         return print_text(cast).map(|()| Exit::Success);
     }

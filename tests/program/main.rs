@@ -7,6 +7,7 @@
 )]
 
 mod as_telnet;
+mod captures;
 mod client;
 mod files;
 mod filter;

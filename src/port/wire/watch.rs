@@ -26,6 +26,7 @@ use crate::port::dialogue::prompt;
 use crate::port::targets::Targets;
 use crate::protocol::options::{Payload, charset};
 use crate::protocol::{Dialect, End, Finding, Frame, Observer, Outcome, TelnetOption};
+use crate::screen::stray::CANCEL;
 use crate::size::WindowSize;
 
 /// AUTHENTICATION and ENCRYPT, whose payloads hold credentials and keys.
@@ -113,15 +114,23 @@ impl Watch {
         let now = mem::replace(&mut to.common.now, self.time);
         let progress = match finding {
             Some(finding) => record(finding, to.wire, to.common),
-            None if self.observer.is_idle() => self.take_next(to.wire, to.common),
+            None if self.observer.is_idle() => self.take_next(to),
             None => None,
         };
         to.common.now = now;
         progress.or(Some(Progress::Worked(FRAME_COST)))
     }
 
-    fn take_next(&mut self, wire: &mut Wire, common: &mut Common) -> Option<Progress> {
-        let ending = match self.waiting.pop_front()?.0 {
+    fn take_next(&mut self, to: &mut Targets<'_>) -> Option<Progress> {
+        let (seen, _) = self.waiting.pop_front()?;
+        if let Seen::Gap(End::Server, Some(length)) = seen {
+            // The gap may have taken the end of a control sequence, which would swallow the mark.
+            let mark = format!("{CANCEL}[gap: {}]", counted(length, "byte"));
+            show(mark.as_bytes(), to);
+        }
+
+        let (wire, common) = (&mut *to.wire, &mut *to.common);
+        let ending = match seen {
             Seen::Bytes(from, bytes) => {
                 match from {
                     End::Client => wire.gauges.sent.count(bytes.len()),

@@ -8,8 +8,8 @@ use super::segment::Segment;
 use super::stream::{Piece, Stream};
 use super::{CallId, End, Ends, Happening, What};
 
-/// Calls that have ended are kept too, so that a late repeat does not look like a new call.
-pub const MAX_CALLS: usize = 1024;
+/// About as many as there can be tabs. Calls that have ended are kept too, so that a late repeat does not look like a new call.
+pub const MAX_CALLS: usize = 256;
 /// For all calls together. Linux's largest receive window is 6 MiB by default.
 pub const MAX_HELD: usize = 8 << 20;
 

@@ -24,7 +24,7 @@ pub enum Format {
 }
 
 impl Format {
-    pub const MAGIC_LENGTH: usize = 4;
+    pub const MAGIC_LENGTH: u64 = 4;
 
     /// The format of a file that starts so, if it is a capture.
     pub fn of(start: &[u8]) -> Option<Self> {

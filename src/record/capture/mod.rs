@@ -1,6 +1,7 @@
 //! A packet capture, read as the TCP calls that it holds. It is streamed, so its size does not matter.
 
 mod calls;
+mod feed;
 mod frames;
 #[cfg(test)]
 pub mod sample;
@@ -9,22 +10,22 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
 use std::io::Read;
 use std::net::SocketAddr;
 use std::time::Duration;
 
 use pcap_file::DataLink;
 
+use crate::protocol::End;
 use calls::Calls;
+pub use feed::Feed;
 pub use frames::Format;
 use frames::{Fault, Frame, Frames, Record};
 use segment::{Segment, UnknownLink};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum End {
-    Client,
-    Server,
-}
+/// A damaged time may be too far off for the clock to hold.
+const MAX_TIME: Duration = Duration::from_secs(u32::MAX as u64);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CallId(u64);
@@ -35,6 +36,12 @@ pub struct Ends {
     pub server: SocketAddr,
     /// Its opening is not in the capture, so which end is the server is a guess.
     pub was_under_way: bool,
+}
+
+impl fmt::Display for Ends {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.client, self.server)
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -56,14 +63,6 @@ pub enum What {
     Reset(End),
     /// The last that is told of a call, whether or not it was closed.
     Over,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Progress {
-    Happened(Happening),
-    /// A record was read. It is told so that a caller can bound its work.
-    Read,
-    Ended,
 }
 
 pub struct Capture<R: Read> {
@@ -95,28 +94,6 @@ impl<R: Read> Capture<R> {
         })
     }
 
-    /// A record that cannot be read ends the capture, after all that came before it.
-    pub fn advance(&mut self) -> Progress {
-        if let Some(happening) = self.calls.poll() {
-            self.has_calls = true;
-            return Progress::Happened(happening);
-        }
-        let Some(frames) = &mut self.frames else {
-            return Progress::Ended;
-        };
-
-        match frames.next_record() {
-            Ok(Some(Record::Frame(frame))) => self.take(&frame),
-            Ok(Some(Record::Other)) => {}
-            end => {
-                self.fault = end.err();
-                self.frames = None;
-                self.calls.handle_end();
-            }
-        }
-        Progress::Read
-    }
-
     /// Once it has ended: why some of it, or all, could not be shown.
     pub fn shortfall(&self) -> Option<String> {
         if let Some(fault) = &self.fault {
@@ -135,13 +112,37 @@ impl<R: Read> Capture<R> {
         self.packets += 1;
         if let Some(time) = frame.time {
             let first = *self.first_time.get_or_insert(time);
-            self.now = self.now.max(time.saturating_sub(first));
+            self.now = time.saturating_sub(first).clamp(self.now, MAX_TIME);
         }
 
         match Segment::of(frame) {
             Ok(Some(segment)) => self.calls.handle_segment(&segment, self.now),
             Ok(None) => {}
             Err(UnknownLink(link)) => self.unknown_link = Some(link),
+        }
+    }
+}
+
+/// A record that cannot be read ends the capture, after all that came before it.
+impl<R: Read> Iterator for Capture<R> {
+    type Item = Happening;
+
+    fn next(&mut self) -> Option<Happening> {
+        loop {
+            if let Some(happening) = self.calls.poll() {
+                self.has_calls = true;
+                return Some(happening);
+            }
+
+            match self.frames.as_mut()?.next_record() {
+                Ok(Some(Record::Frame(frame))) => self.take(&frame),
+                Ok(Some(Record::Other)) => {}
+                end => {
+                    self.fault = end.err();
+                    self.frames = None;
+                    self.calls.handle_end();
+                }
+            }
         }
     }
 }

@@ -7,14 +7,7 @@ use super::*;
 
 fn read(file: &[u8]) -> (Vec<Happening>, Option<String>) {
     let mut capture = Capture::new(Format::of(file).unwrap(), file).unwrap();
-    let mut all = Vec::new();
-    loop {
-        match capture.advance() {
-            Progress::Happened(happening) => all.push(happening),
-            Progress::Read => {}
-            Progress::Ended => return (all, capture.shortfall()),
-        }
-    }
+    (capture.by_ref().collect(), capture.shortfall())
 }
 
 /// What happened, in short. The server's bytes are as they are, and the client's in brackets.

@@ -26,13 +26,14 @@ pub struct Cast {
 }
 
 impl Cast {
-    pub fn open(path: &Path) -> Result<Self, String> {
+    /// `input` is what has been read of the file already, and then the file.
+    pub fn read(path: &Path, mut input: io::Chain<impl Read, File>) -> Result<Self, String> {
         let io_fault = |error| error::fault(path, &error);
-        let input = File::open(path).map_err(io_fault)?;
+        let is_file = input.get_ref().1.metadata().map_err(io_fault)?.is_file();
 
-        let (file, survey) = if input.metadata().map_err(io_fault)?.is_file() {
-            let survey = Survey::of(&input, path)?;
-            (input, survey)
+        let (file, survey) = if is_file {
+            let survey = Survey::of(&mut input, path)?;
+            (input.into_inner().1, survey)
         } else {
             // A pipe can be read only once, so a copy is replayed.
             let copy = tempfile::tempfile().map_err(copy_error).map_err(io_fault)?;
@@ -148,13 +149,13 @@ impl Survey {
 }
 
 /// Input that is copied to a file as it is read.
-struct Copying<'a> {
-    input: File,
+struct Copying<'a, R> {
+    input: R,
     copy: &'a File,
     copied: u64,
 }
 
-impl Read for Copying<'_> {
+impl<R: Read> Read for Copying<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.input.read(buffer)?;
         self.copied += length as u64;
@@ -179,6 +180,10 @@ fn copy_error(error: io::Error) -> io::Error {
 
 #[cfg(test)]
 impl Cast {
+    pub fn open(path: &Path) -> Result<Self, String> {
+        Self::read(path, io::empty().chain(File::open(path).unwrap()))
+    }
+
     pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self, String> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, bytes).unwrap();

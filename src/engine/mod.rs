@@ -33,8 +33,8 @@ use crate::turns::{Pace, take_turns};
 use circuit::Circuit;
 use files::{Files, Trace};
 use leftovers::{Leftovers, Owner};
-use tap::Tap;
 pub use playback::Playback;
+use tap::Tap;
 
 /// The work of a turn, in cells: about half a millisecond. The busy ports share it, down to a few screenfuls each.
 const BUDGET: usize = 64 << 10;

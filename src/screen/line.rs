@@ -131,7 +131,8 @@ impl Line {
         let mut cells = row[..used].iter();
         while let Some(cell) = cells.next() {
             if (cell.fg, cell.bg, cell.flags) != pen {
-                if cell.flags.contains(Flags::LEADING_WIDE_CHAR_SPACER) && cells.len() == 0 {
+                let is_padding = |cell: &Cell| cell.flags.contains(Flags::LEADING_WIDE_CHAR_SPACER);
+                if is_padding(cell) && cells.clone().all(is_padding) {
                     break;
                 }
                 pen = (cell.fg, cell.bg, cell.flags);

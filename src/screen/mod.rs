@@ -20,6 +20,7 @@ pub mod transcript;
 mod vt52;
 #[cfg(test)]
 mod vt_tests;
+mod wrap;
 
 use std::borrow::Cow;
 use std::mem;
@@ -201,6 +202,12 @@ impl Screen {
     /// Whether text is given the time at which it comes.
     pub fn set_stamping(&mut self, is_on: bool) {
         self.emulator.is_stamping = is_on;
+    }
+
+    /// Holds for new text, and for the old from the next change of width.
+    pub fn set_word_wrap(&mut self, is_on: bool) {
+        self.emulator.scrollback.keeps_words = is_on;
+        self.emulator.has_wrapped_words |= is_on;
     }
 
     pub fn set_time(&mut self, time: Stamp) {

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::mem;
 
-use super::line::{self, Line, LineNumber};
+use super::line::{Line, LineNumber};
+use super::wrap;
 
 /// A full line of 200 columns with a new colour every other cell. Heavier lines push old ones out sooner.
 const BYTES_PER_LINE: usize = 2048;
@@ -19,6 +20,8 @@ pub struct Scrollback {
     bytes: usize,
     /// The width to which all the lines are wrapped, if they are.
     columns: Option<usize>,
+    /// Whether lines are wrapped between words.
+    pub keeps_words: bool,
 }
 
 impl Scrollback {
@@ -30,6 +33,7 @@ impl Scrollback {
             slack: 0,
             bytes: 0,
             columns: None,
+            keeps_words: false,
         }
     }
 
@@ -110,32 +114,8 @@ impl Scrollback {
             return;
         }
 
-        let (mut row, mut used) = (Line::default(), 0);
-        for line in mem::take(&mut self.lines) {
-            if used == 0 && !line.wrapped && line::width(line.text()) <= columns {
-                self.lines.push_back(line);
-                continue;
-            }
-
-            for glyph in line.glyphs() {
-                if used + glyph.width > columns {
-                    row.wrapped = true;
-                    self.lines.push_back(mem::take(&mut row));
-                    used = 0;
-                }
-                row.stamp = row.stamp.or(line.stamp);
-                row.push(&glyph);
-                used += glyph.width;
-            }
-            if !line.wrapped {
-                self.lines.push_back(mem::take(&mut row));
-                used = 0;
-            }
-        }
-        if used > 0 {
-            row.wrapped = true;
-            self.lines.push_back(row);
-        }
+        let lines = mem::take(&mut self.lines);
+        wrap::reflow(lines, columns, self.keeps_words, &mut self.lines);
 
         self.bytes = self.lines.iter().map(Line::heap_size).sum();
         self.slack = self

@@ -7,6 +7,7 @@ mod modes;
 mod print;
 mod protect;
 mod report;
+mod words;
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -95,6 +96,8 @@ pub struct Emulator {
     window: WindowSize,
     charsets: Charsets,
     has_double_rows: bool,
+    /// Whether rows may end in padding, which outlasts the setting that made it.
+    pub has_wrapped_words: bool,
     /// The rows of the scrolling region, until something may have changed them.
     margins: Option<RangeInclusive<i32>>,
     pub scrollback: Scrollback,
@@ -132,6 +135,7 @@ impl Emulator {
             window: size,
             charsets: Charsets::default(),
             has_double_rows: false,
+            has_wrapped_words: false,
             modes: Modes::default(),
             model: Model::default(),
             margins: None,
@@ -270,10 +274,13 @@ impl Emulator {
     pub fn resize(&mut self, window: WindowSize) {
         self.window = window;
         let size = self.size_in(window);
-        if self.scrollback.is_wrapped_to(self.term.columns()) && !self.is_alternate() {
+        let old_columns = self.term.columns();
+        if self.has_wrapped_words && !self.is_alternate() {
+            self.resize_prose(size);
+        } else if self.scrollback.is_wrapped_to(old_columns) && !self.is_alternate() {
             self.lend_history(size);
         }
-        if usize::from(size.columns) != self.term.columns() {
+        if usize::from(size.columns) != old_columns {
             self.scrollback.forget_width();
         }
 

@@ -32,6 +32,9 @@ impl Emulator {
                 self.term.input(shown);
             }
         } else {
+            if self.scrollback.keeps_words && shown.width() == Some(1) {
+                self.carry_word();
+            }
             self.last_printed = Some(c);
             self.term.input(shown);
             self.collect_scrolled_rows();

@@ -1,6 +1,7 @@
 //! Settings, the host book, themes and keymaps, and the files that they come from.
 
 pub mod address;
+pub mod alias;
 mod document;
 mod file;
 mod host_book;

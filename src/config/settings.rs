@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::time::Duration;
 
+use super::alias::Aliases;
 use super::pattern::{self, Lines, Pattern};
 use super::profile::Profile;
 use super::proxy::{Password, Via, Words};
@@ -55,6 +56,7 @@ settings! {
     Rate rate: Rate = Rate::default(), "Bits a second at which to send and display; 110/9600 sets the two apart";
     DeviceCode device_code: DeviceCode = DeviceCode::Ascii, "Parity or padding on plain output, or the 2741's key spellings";
     Scrollback scrollback: Number<0, 10_000_000> = Number(10_000), "Lines kept above the screen";
+    Wrap wrap: Wrap = Wrap::Character, "Where a line that is too long breaks: at the margin, or between words";
     Timestamps timestamps: bool = false, "Show when each line came, in a gutter that is not copied";
     Mouse mouse: bool = true, "Take the mouse for scrolling and selecting; false leaves it to your terminal";
     Log log: Text = Text(None), "A file to append the text to; {host}, {port}, {date} and {time} are filled in";
@@ -77,6 +79,8 @@ settings! {
     LogLines log_lines: Pattern = pattern::LOG_LINES.clone(), "A regex for the start of a console's log line, which may bury a prompt";
     OnOpen on_open: Lines = Lines::default(), "Lines that teletip run sends first, such as terminal length 0";
     Triggers triggers: Triggers = Triggers::default(), "Rules of pattern, then any of send, command, hide, notify and once";
+    Aliases aliases: Aliases = Aliases::default(), "Short words for the start of an edited line, and the text of each; $1 to $9 and $* are the words after it";
+    Gmcp gmcp: Lines = Lines::default(), "The GMCP modules to ask a game for, such as Char 1; with none, the game is not greeted";
     Highlight highlight: Vec<Highlight> = Vec::new(), "Rules of pattern and style for received text";
     Baud baud: Option<Number<1, 100_000_000>> = None, "The serial line's rate, by COM-PORT; auto leaves it, or follows rate";
     DataBits data_bits: Option<Number<5, 8>> = None, "The serial line's data bits, 5 to 8";

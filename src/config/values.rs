@@ -66,6 +66,7 @@ choices! {
     Reconnection { Never = "never", Ask = "ask", Book = "book" }
     PasteWait { None = "none", Echo = "echo", Prompt = "prompt" }
     Predict { Auto = "auto", Always = "always", Never = "never" }
+    Wrap { Character = "char", Word = "word" }
     Family { Any = "any", V4 = "ipv4", V6 = "ipv6" }
     DeviceCode { Ascii = "ascii", Model37 = "37", ExtraPadding = "extra-padding", OtherPadding = "other-padding", Ibm2741 = "2741" }
 }

@@ -24,6 +24,7 @@ use std::time::{Duration, Instant};
 
 use crate::config::HostEntry;
 use crate::config::settings::{Choice, Overrides, Setting, Settings};
+use crate::config::values::Wrap;
 use crate::notice::{Notice, Word};
 use crate::protocol::options::reconnection::ACCEPTANCE;
 use crate::protocol::{Side, Transmit};
@@ -277,6 +278,8 @@ impl Port {
         self.output.screen_mut().set_model(model);
         let is_stamping = self.settings().timestamps;
         self.output.screen_mut().set_stamping(is_stamping);
+        let keeps_words = self.settings().wrap == Wrap::Word;
+        self.output.screen_mut().set_word_wrap(keeps_words);
     }
 
     /// If nobody sees the screen, the scrollback is wrapped anew only when somebody does.

@@ -5,6 +5,7 @@ mod by_hand;
 mod connection;
 mod davidson;
 mod devices;
+mod games;
 mod guide;
 mod old_telnet;
 mod options;

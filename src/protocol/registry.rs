@@ -45,7 +45,7 @@ explained! {
     COM_PORT = 44, "COM-PORT", "Sets and watches the serial line of a console server (RFC 2217)";
     MSSP = 70, "MSSP", "A MUD describes itself; shown in the inspector";
     MCCP2 = 86, "MCCP2", "The host compresses all it sends with zlib";
-    GMCP = 201, "GMCP", "A MUD sends game data beside the text; shown in the inspector";
+    GMCP = 201, "GMCP", "A MUD sends game data beside the text; shown in the inspector, and vitals as gauges";
     EXOPL = 255, "EXOPL", "Opens a second list of 256 options, all of them refused (RFC 861)";
 }
 

@@ -11,9 +11,13 @@ use crate::config::values::Value;
 use crate::notice::counted;
 use crate::port::Connection;
 use crate::port::wire::Turn;
+use crate::port::wire::game::Vital;
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::line::width;
 use crate::view::Sight;
+
+/// Below this, a gauge is a warning.
+const LOW_SHARE: f64 = 0.25;
 
 /// When the parts do not fit, those of the last rank go first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +37,8 @@ struct Part {
     rank: Rank,
     text: String,
     style: Style,
+    /// The bytes at the start of a gauge that are drawn in reverse.
+    filled: usize,
 }
 
 #[derive(Default)]
@@ -44,6 +50,7 @@ impl Parts {
             rank,
             text: text.into(),
             style,
+            filled: 0,
         });
     }
 
@@ -143,6 +150,33 @@ fn add_activity(parts: &mut Parts, sight: Sight<'_>) {
     }
 }
 
+/// A game's gauges. Each is filled behind its own text, which leaves room for several.
+fn add_vitals(parts: &mut Parts, sight: Sight<'_>) {
+    let (port, theme) = (sight.port(), sight.theme());
+    if !port.is_open() {
+        return;
+    }
+    for Vital {
+        name,
+        value,
+        maximum,
+    } in port.wire().options().vitals().with_maxima()
+    {
+        let text = format!("{name} {value}/{maximum}");
+        let share = (value as f64 / maximum as f64).clamp(0.0, 1.0);
+        parts.0.push(Part {
+            rank: Rank::Activity,
+            filled: (share * text.len() as f64).ceil() as usize,
+            style: if share < LOW_SHARE {
+                theme.warning
+            } else {
+                theme.good
+            },
+            text,
+        });
+    }
+}
+
 fn add_line(parts: &mut Parts, sight: Sight<'_>) {
     let (port, theme) = (sight.port(), sight.theme());
     let serial = port.wire().options().serial().summary();
@@ -186,6 +220,7 @@ fn parts(sight: Sight<'_>) -> Parts {
         None => {}
     }
     add_activity(&mut parts, sight);
+    add_vitals(&mut parts, sight);
     add_line(&mut parts, sight);
     parts
 }
@@ -224,10 +259,12 @@ pub fn draw(sight: Sight<'_>, bar: Rect, buffer: &mut Buffer) {
         Line::from(hints(sight.theme(), pairs, room)).right_aligned(),
     );
 
-    let spaced = |part: Part| {
+    let spaced = |mut part: Part| {
+        let rest = part.text.split_off(part.filled);
         [
             Span::raw(" "),
-            Span::styled(part.text, part.style),
+            Span::styled(part.text, part.style.reversed()),
+            Span::styled(rest, part.style),
             Span::raw(" "),
         ]
     };

@@ -132,7 +132,7 @@ impl Draft {
         }
     }
 
-    /// A key in line mode. A secret neither enters the history nor recalls it.
+    /// A key in line mode. A secret neither enters the history nor recalls it, and is no alias.
     pub fn edit(&mut self, key: Key, text: &str, is_secret: bool, to: &mut Targets<'_>) {
         let is_private = is_secret || self.is_concealed;
         let is_text = mem::take(&mut self.is_next_literal) || key.printable().is_some();
@@ -145,7 +145,14 @@ impl Draft {
         } else if text == "\r" {
             self.history
                 .remember(if is_private { "" } else { self.line.text() });
-            self.send_line(text, to);
+            let expansion = to.common.settings.aliases.expand(self.line.text());
+            match expansion.filter(|_| !is_private) {
+                Some(expansion) => {
+                    self.line.take();
+                    self.send_line(&(expansion + text), to);
+                }
+                None => self.send_line(text, to),
+            }
         } else if matches!(key.code, KeyCode::Up | KeyCode::Down) {
             if !is_private {
                 self.history.handle_key(key, &mut self.line);

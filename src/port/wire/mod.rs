@@ -1,6 +1,7 @@
 //! The wire: the Telnet core, the queues in front of it in both directions, and the record of the negotiation.
 
 mod by_hand;
+pub mod game;
 mod gauges;
 mod mask;
 pub mod modes;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use super::game::{self, Vitals};
 use super::{Change, Role, serial};
 use crate::config::settings::Settings;
 use crate::notice::Word;
@@ -41,6 +42,7 @@ pub struct Options {
     status_due: Option<Instant>,
     flow: Flow,
     serial: SerialLine,
+    vitals: Vitals,
     /// Each option's latest value, decoded.
     values: BTreeMap<O, String>,
 }
@@ -52,6 +54,10 @@ impl Options {
 
     pub fn serial(&self) -> &SerialLine {
         &self.serial
+    }
+
+    pub fn vitals(&self) -> &Vitals {
+        &self.vitals
     }
 
     pub fn linemode(&self) -> Option<&Linemode> {
@@ -142,6 +148,7 @@ impl Options {
             // RFC 1372: flow control is on from the moment that the option is.
             (Side::Us, O::LFLOW) => self.flow.obey(lflow::Order::On),
             (Side::Us, O::COM_PORT) => serial::start(settings, telnet),
+            (Side::Him, O::GMCP) => game::greet(&settings.gmcp.0, telnet),
             (Side::Him, O::STATUS) if self.status_due.is_some() => {
                 telnet.send_subnegotiation(option, &[SEND]);
             }
@@ -162,6 +169,7 @@ impl Options {
             (Side::Us, O::LINEMODE) => self.linemode = None,
             (Side::Us, O::LFLOW) => self.flow.obey(lflow::Order::Off),
             (Side::Us, O::COM_PORT) => self.serial = SerialLine::default(),
+            (Side::Him, O::GMCP) => self.vitals = Vitals::default(),
             (Side::Him, O::RCTE) => self.rcte = None,
             (Side::Us, _) if format::is_member(option) => {
                 self.formatter.forget(option);
@@ -210,6 +218,10 @@ impl Options {
                 comport::Message::Signature(concat!("teletip ", env!("CARGO_PKG_VERSION")).into())
                     .encode(),
             ),
+            Payload::Text(message) if option == O::GMCP => {
+                self.vitals.note(&message);
+                None
+            }
             other => return self.take_in(other, telnet, common),
         };
         if let Some(reply) = reply {

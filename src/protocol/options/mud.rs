@@ -1,4 +1,4 @@
-//! GMCP and MSSP, which MUDs send beside their text. Both are decoded to be read, not acted on.
+//! GMCP and MSSP, which MUDs send beside their text. Both are decoded as text.
 
 use super::{Malformed, text};
 

@@ -61,7 +61,10 @@ words! {
     Status = "STATUS", Plain;
     Login = "LOGIN", Warning;
     Trigger = "TRIGGER", Warning;
-    Zmodem = "ZMODEM", Warning;
+    ZmodemOffer = "ZMODEM", Warning;
+    Xmodem = "XMODEM", Error;
+    Ymodem = "YMODEM", Error;
+    Zmodem = "ZMODEM", Error;
     Greeting = "TELETIP", Good;
     UnrecoverableError = "UNREC ERR", Error;
     Timeout = "TIMEOUT", Error;
@@ -70,6 +73,10 @@ words! {
 }
 
 impl Word {
+    pub fn tells_of_failed_transfer(self) -> bool {
+        matches!(self, Self::Xmodem | Self::Ymodem | Self::Zmodem)
+    }
+
     pub fn saying(self, text: impl AsRef<str>) -> Notice {
         let mut text = printable(text.as_ref());
         if let Some((cut, _)) = text.char_indices().nth(MAX_TEXT) {

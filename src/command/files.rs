@@ -9,8 +9,8 @@ use crate::config::settings::Setting;
 use crate::hub::{Effect, ManualCall};
 use crate::notice::{Notice, Word};
 use crate::port::{Also, PortNumber, Route};
-use crate::transfer::Start;
 use crate::transfer::tape::{self, Motion, Order};
+use crate::transfer::{Protocol, Start};
 
 const NO_PARITY: &str = "a tape image has no parity track, so either parity reads it";
 
@@ -30,9 +30,6 @@ fn transfer(call: &mut Call<'_>, start: Start) -> Result<Reply, Notice> {
     let port = call.port();
     port.require_open()?;
     let route = port.output().route();
-    if route == Route::Direct && !matches!(start, Start::SendText(_)) {
-        return Err(Word::Cant.saying("ZMODEM needs a terminal"));
-    }
     if port.keyboard().is_busy() || port.output().is_lent() || route == Route::Diverted {
         return Err(Word::Cant.saying("this port is busy with other data; Esc cancels a transfer"));
     }
@@ -49,12 +46,33 @@ pub fn upload(call: &mut Call<'_>) -> Result<Reply, Notice> {
     transfer(call, Start::Upload(paths::expand(call.argument())))
 }
 
-pub fn download(call: &mut Call<'_>) -> Result<Reply, Notice> {
+/// The folder that the command names, or else the setting's.
+fn chosen_folder(call: &mut Call<'_>) -> Option<PathBuf> {
     let given = Some(call.argument()).filter(|folder| !folder.is_empty());
-    let folder = given
+    given
         .or(call.port().settings().download_dir.0.as_deref())
-        .map(paths::expand);
+        .map(paths::expand)
+}
+
+pub fn download(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let folder = chosen_folder(call);
     transfer(call, Start::Download(folder))
+}
+
+pub fn send_by(call: &mut Call<'_>, protocol: Protocol) -> Result<Reply, Notice> {
+    transfer(call, Start::Send(protocol, paths::expand(call.argument())))
+}
+
+pub fn xmodem_receive(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    transfer(
+        call,
+        Start::Receive(Protocol::Xmodem, paths::expand(call.argument())),
+    )
+}
+
+pub fn ymodem_receive(call: &mut Call<'_>) -> Result<Reply, Notice> {
+    let folder = chosen_folder(call).unwrap_or_else(paths::download_dir);
+    transfer(call, Start::Receive(Protocol::Ymodem, folder))
 }
 
 fn mount_image(call: &mut Call<'_>, writable: bool) -> Result<Reply, Notice> {

@@ -2,11 +2,12 @@
 //! the same words could mean, so that no released abbreviation changes its meaning.
 
 use super::table::Action::Run;
-use super::table::Argument::{Group, None, Text};
+use super::table::Argument::{Group, None, Path, Text};
 use super::table::Flag::*;
 use super::table::{Definition as C, Family};
-use super::{calls, habits, signals, view};
+use super::{calls, files, habits, signals, view};
 use crate::protocol::old::DataType;
+use crate::transfer::Protocol;
 
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
@@ -31,6 +32,13 @@ pub static FAMILIES: &[Family] = &[
     ]},
     Family { title: "The host book", commands: &[
         C::new("SAVE", Text("name"), Run(super::save::save), "Put this tab's host in the host book, with its settings and no secret"),
+    ]},
+    Family { title: "XMODEM and YMODEM", commands: &[
+        C::new("XMODEM SEND", Path("path"), Run(|call| files::send_by(call, Protocol::Xmodem)), "Send a file by XMODEM, in blocks of 128 bytes"),
+        C::new("XMODEM 1K SEND", Path("path"), Run(|call| files::send_by(call, Protocol::Xmodem1k)), "Send a file by XMODEM, in blocks of 1 KiB"),
+        C::new("XMODEM RECEIVE", Path("path"), Run(files::xmodem_receive), "Take a file by XMODEM, and give it this name"),
+        C::new("YMODEM SEND", Path("path"), Run(|call| files::send_by(call, Protocol::Ymodem)), "Send a file by YMODEM, with its name, size and date"),
+        C::new("YMODEM RECEIVE", Path("[folder]"), Run(files::ymodem_receive), "Take the files that the host sends by YMODEM"),
     ]},
     Family { title: "Moving a call", commands: &[
         C::new("JOIN", Text("port"), Run(super::moves::join), "Connect the far ends of this tab and another to each other, and step out"),

@@ -61,7 +61,7 @@ settings! {
     Mouse mouse: bool = true, "Take the mouse for scrolling and selecting; false leaves it to your terminal";
     Log log: Text = Text(None), "A file to append the text to; {host}, {port}, {date} and {time} are filled in";
     LogTimestamps log_timestamps: bool = false, "Start each line of the log with the time";
-    DownloadDir download_dir: Text = Text(None), "Where ZMODEM downloads go; none is your download folder, else the current one";
+    DownloadDir download_dir: Text = Text(None), "Where YMODEM and ZMODEM downloads go; none is your download folder, else the current one";
     User user: Text = Text(None), "The name to give as USER, if the host asks by NEW-ENVIRON";
     Environ environ: BTreeMap<String, String> = BTreeMap::new(), "Other variables to give by NEW-ENVIRON";
     Login login: Vec<LoginStep> = Vec::new(), "Steps of expect, then send, send_env or send_command";

@@ -12,7 +12,7 @@ use crate::config::rules::Answer;
 use crate::hub::moves;
 use crate::net::{self, Delivery, Link, answer};
 use crate::notice::{Notice, Word};
-use crate::port::{Dial, Listen, Move, Opened, Port, PortEvent, ZmodemOffer};
+use crate::port::{Dial, Listen, Move, Opened, Port, PortEvent, Trouble, ZmodemOffer};
 use crate::serve::executive::{self, Desk};
 use crate::system::error::cause;
 use crate::transfer::{self, Activity, Start, Transfer};
@@ -248,11 +248,15 @@ impl Circuit {
     }
 
     pub fn start_transfer(&mut self, start: Start, port: &mut Port, now: Instant) {
+        let is_text = matches!(start, Start::SendText(_));
         match transfer::start(start, port, now) {
             Ok(transfer) => self.transfer = Some(transfer),
             Err(notice) => {
                 port.set_progress(None);
                 port.emit(PortEvent::Notice(notice));
+                if !is_text {
+                    port.emit(PortEvent::Trouble(Trouble::TransferFailed));
+                }
             }
         }
     }
@@ -295,7 +299,7 @@ impl Circuit {
                 keymap.advice("upload")
             ),
         };
-        Some(Word::Zmodem.saying(format!("{text}, and Ctrl-X five times declines")))
+        Some(Word::ZmodemOffer.saying(format!("{text}, and Ctrl-X five times declines")))
     }
 
     pub fn fetch_answer(&mut self, answer: Answer) {

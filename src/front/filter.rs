@@ -175,6 +175,7 @@ impl Front for Filter {
 
     fn present(&mut self, engine: &mut Engine, view: &mut View) -> io::Result<Pace<Exit>> {
         Self::tell_of_refused_login(engine);
+        self.script.read_news(engine);
         let mut has_output = self.write_output(engine, view)?;
 
         // The turn's work may have let more input through, and then nothing else would wake the loop.
@@ -195,6 +196,9 @@ impl Front for Filter {
         if !engine.hub.is_quitting {
             if self.script.has_bad_host() {
                 return Ok(Pace::Done(Exit::BadUsage));
+            }
+            if self.script.has_failed_transfer() && !engine.is_working(view.front()) {
+                return Ok(Pace::Done(Exit::ConnectionFailed));
             }
             if supply == Supply::Over && !self.has_begun {
                 tell("teletip: with no terminal, name a host, or start the input with: open HOST");

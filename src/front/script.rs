@@ -12,7 +12,7 @@ use crate::command::{self, typed};
 use crate::editor::MAX_LINE;
 use crate::engine::Engine;
 use crate::notice::Word;
-use crate::port::{Connection, Port, Source};
+use crate::port::{Connection, Port, PortEvent, Source, Trouble};
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::text::printable;
 use crate::system::tty;
@@ -28,6 +28,8 @@ pub struct Script {
     is_typed: bool,
     /// Whether an OPEN was BAD. What follows it was written for that host, and may hold a password.
     has_bad_host: bool,
+    /// What follows a transfer counts on its file, and may write it to a board's flash.
+    has_failed_transfer: bool,
 }
 
 fn read_input(sender: &mpsc::Sender<Vec<u8>>) {
@@ -70,6 +72,7 @@ impl Script {
             unused: Vec::new(),
             is_typed,
             has_bad_host: false,
+            has_failed_transfer: false,
         })
     }
 
@@ -83,6 +86,19 @@ impl Script {
 
     pub fn has_bad_host(&self) -> bool {
         self.has_bad_host
+    }
+
+    pub fn has_failed_transfer(&self) -> bool {
+        self.has_failed_transfer
+    }
+
+    /// Call it in each turn, before more input is used.
+    pub fn read_news(&mut self, engine: &Engine) {
+        for (_, event) in &engine.news {
+            if let PortEvent::Trouble(Trouble::TransferFailed) = event {
+                self.has_failed_transfer = !self.is_typed;
+            }
+        }
     }
 
     /// Returns whether more has come, or the end.
@@ -121,7 +137,8 @@ impl Script {
     /// Uses the next of the input, if it can be used now. Returns whether it was.
     pub fn use_next(&mut self, engine: &mut Engine, view: &mut View) -> bool {
         let front = view.front();
-        if self.unused.is_empty() || self.has_bad_host || engine.is_working(front) {
+        let is_stopped = self.has_bad_host || self.has_failed_transfer;
+        if self.unused.is_empty() || is_stopped || engine.is_working(front) {
             return false;
         }
 

@@ -56,6 +56,8 @@ pub struct ShownText {
 /// What makes a script fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trouble {
+    /// A file did not arrive by XMODEM, YMODEM or ZMODEM.
+    TransferFailed,
     LoginStalled,
     LoginRefused,
     DataLost,

@@ -872,5 +872,8 @@ impl Port {
 
     pub fn say(&mut self, word: Word, text: impl AsRef<str>) {
         self.common.say(word, text);
+        if word.tells_of_failed_transfer() {
+            self.emit(PortEvent::Trouble(Trouble::TransferFailed));
+        }
     }
 }

@@ -1,7 +1,9 @@
-//! Moving files over a port: as typed text, by ZMODEM, and from tape to tape.
+//! Moving files over a port: as typed text, by XMODEM, YMODEM or ZMODEM, and from tape to tape.
 
+mod incoming;
 pub mod tape;
 mod text;
+mod xmodem;
 mod zmodem;
 
 use std::path::PathBuf;
@@ -11,6 +13,7 @@ use crate::net::Delivery;
 use crate::notice::{Notice, Word};
 use crate::port::Port;
 pub use text::whole_characters;
+pub use xmodem::Protocol;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Start {
@@ -18,6 +21,9 @@ pub enum Start {
     Upload(PathBuf),
     /// Into this folder, or else the usual one.
     Download(Option<PathBuf>),
+    Send(Protocol, PathBuf),
+    /// Into this file, or for YMODEM this folder.
+    Receive(Protocol, PathBuf),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +53,8 @@ pub fn start(start: Start, port: &mut Port, now: Instant) -> Result<Box<dyn Tran
         Start::SendText(path) => text::TextFile::open(path).map(|it| Box::new(it) as _),
         Start::Upload(path) => zmodem::upload(&path, port, now),
         Start::Download(folder) => zmodem::download(folder, port, now),
+        Start::Send(protocol, path) => xmodem::send(protocol, path, port, now),
+        Start::Receive(protocol, path) => xmodem::receive(protocol, path, port, now),
     };
     transfer.map_err(|fault| Word::Cant.saying(fault))
 }

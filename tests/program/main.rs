@@ -11,6 +11,7 @@ mod captures;
 mod client;
 mod files;
 mod filter;
+mod firmware;
 mod host_book;
 mod job_control;
 mod jump_hosts;

@@ -29,6 +29,15 @@ const SHADES: [u32; 16] = [
     0x000000, 0xcd0000, 0x00cd00, 0xcdcd00, 0x0000ee, 0xcd00cd, 0x00cdcd, 0xe5e5e5, 0x7f7f7f,
     0xff0000, 0x00ff00, 0xffff00, 0x5c5cff, 0xff00ff, 0x00ffff, 0xffffff,
 ];
+/// A VGA card's shades of the named colours, in which dark yellow is brown.
+#[rustfmt::skip]
+pub const PC_SHADES: [Color; 16] = {
+    const fn rgb(value: u32) -> Color { Color::from_u32(value) }
+    [
+        rgb(0x000000), rgb(0xaa0000), rgb(0x00aa00), rgb(0xaa5500), rgb(0x0000aa), rgb(0xaa00aa), rgb(0x00aaaa), rgb(0xaaaaaa),
+        rgb(0x555555), rgb(0xff5555), rgb(0x55ff55), rgb(0xffff55), rgb(0x5555ff), rgb(0xff55ff), rgb(0x55ffff), rgb(0xffffff),
+    ]
+};
 /// Of the 256 colours, 16 to 231 are a cube with these levels, and the rest are greys.
 const CUBE_LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
 const FIRST_OF_CUBE: u8 = 16;
@@ -64,7 +73,9 @@ impl Depth {
         };
         let named = || match colour {
             Color::Indexed(index) if index < FIRST_OF_CUBE => index,
-            _ => number(colour).unwrap_or_else(|| shade.nearest_named()),
+            _ => number(colour)
+                .or_else(|| pc_number(colour))
+                .unwrap_or_else(|| shade.nearest_named()),
         };
 
         match (self, colour) {
@@ -96,6 +107,14 @@ impl Depth {
             _ => reduced,
         }
     }
+}
+
+/// The named colour that a PC's shade stands for, which is not always the nearest.
+fn pc_number(colour: Color) -> Option<u8> {
+    (0..)
+        .zip(PC_SHADES)
+        .find(|&(_, shade)| shade == colour)
+        .map(|(number, _)| number)
 }
 
 /// By WCAG 2's lowest ratio. Not so if either is the terminal's default, which may be anything.

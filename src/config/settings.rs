@@ -14,6 +14,7 @@ use super::trigger::Triggers;
 use super::values::*;
 use super::words;
 use crate::protocol::options::ttype;
+use crate::screen::Dialect;
 use crate::screen::encoding::Encoding;
 use crate::size::WindowSize;
 
@@ -29,6 +30,9 @@ settings! {
     Encoding encoding: Option<Encoding> = None, "cp437 or a WHATWG label; auto is UTF-8, unless the host's CHARSET names another";
     SevenBit seven_bit: bool = false, "Drop the eighth bit of text, for a host that sends parity in it";
     Term term: TerminalName = TerminalName(ttype::DEFAULT_NAME.into()), "The terminal type given to the host";
+    Emulation emulation: Emulation = Emulation::Auto, "The terminal that is imitated; ansi is the PC's, and auto is ansi if term is";
+    Palette palette: Palette = Palette::Terminal, "The shades of the host's 16 colours: your terminal's, or the PC's on black";
+    EditingKeys editing_keys: EditingKeys = EditingKeys::Xterm, "What End, PageUp, PageDown and Insert send: an xterm's codes, or a bulletin board's";
     Size size: Option<WindowSize> = None, "A fixed screen size; auto follows the window";
     Negotiate negotiate: Negotiate = Negotiate::Auto, "Whether to open with requests; auto does on Telnet's own port; off is plain TCP";
     Protocol protocol: Protocol = Protocol::New, "RFC 854, or the one-byte signals of RFC 318";
@@ -89,6 +93,24 @@ settings! {
     FlowControl flow_control: Option<FlowControl> = None, "The serial line's flow control";
     Dtr dtr: Option<bool> = None, "The serial line's DTR signal";
     Rts rts: Option<bool> = None, "The serial line's RTS signal";
+}
+
+impl Settings {
+    pub fn emulates_pc(&self) -> bool {
+        match self.emulation {
+            Emulation::Auto => self.term.0.eq_ignore_ascii_case("ansi"),
+            chosen => chosen == Emulation::Ansi,
+        }
+    }
+
+    pub fn dialect(&self, encoding: Encoding) -> Dialect {
+        Dialect {
+            is_pc: self.emulates_pc(),
+            has_pc_palette: self.palette == Palette::Pc,
+            has_board_keys: self.editing_keys == EditingKeys::Bbs,
+            encoding,
+        }
+    }
 }
 
 /// Values to be laid over the built-in defaults.

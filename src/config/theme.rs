@@ -137,6 +137,28 @@ impl Theme {
         }
     }
 
+    /// The same with the PC's palette: grey on black whatever the theme, and bold is only a colour.
+    pub fn pc_style(&self, style: Style) -> Style {
+        if self.monochrome {
+            return self.host_style(style);
+        }
+
+        let shade = |colour, added: u8| match colour::number(colour) {
+            Some(number) => colour::PC_SHADES[usize::from(number | added)],
+            None => colour,
+        };
+        let is_bold = style.add_modifier.contains(Modifier::BOLD);
+        Style {
+            fg: Some(shade(
+                style.fg.unwrap_or(Color::Gray),
+                if is_bold { BRIGHT } else { 0 },
+            )),
+            bg: Some(shade(style.bg.unwrap_or(Color::Black), 0)),
+            add_modifier: style.add_modifier - Modifier::BOLD,
+            ..style
+        }
+    }
+
     /// A host that sets only one of the two colours cannot know what the theme has for the other.
     fn legible_colour(&self, style: Style) -> Option<Color> {
         let contrast = self.contrast?;

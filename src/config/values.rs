@@ -61,6 +61,9 @@ choices! {
     Echo { Auto = "auto", Local = "local", Remote = "remote", Half = "half", Controlled = "controlled" }
     Enter { Auto = "auto", CrLf = "crlf", CrNul = "crnul", Cr = "cr", Lf = "lf", Telnet = "telnet" }
     Backspace { Del = "del", Bs = "bs" }
+    Emulation { Auto = "auto", Xterm = "xterm", Ansi = "ansi" }
+    Palette { Terminal = "terminal", Pc = "pc" }
+    EditingKeys { Xterm = "xterm", Bbs = "bbs" }
     Negotiate { Auto = "auto", Active = "active", Passive = "passive", Off = "off" }
     Protocol { New = "new", Old = "old" }
     Reconnection { Never = "never", Ask = "ask", Book = "book" }

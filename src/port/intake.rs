@@ -22,6 +22,7 @@ pub(super) fn accept(bytes: &[u8], to: &mut Targets<'_>) {
     let echoed = echo_for_caller(bytes, to);
     let text = decode(&echoed, to);
     to.advisor.hear(&text, bytes, to.wire, to.output, to.common);
+    to.advisor.check_room(to.output, to.common);
     to.continue_login(&text);
     to.continue_pacing(&text);
     let text = pass_triggers(text, to);

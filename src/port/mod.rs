@@ -272,9 +272,9 @@ impl Port {
 
     fn configure_screen(&mut self) {
         let scrollback = self.settings().scrollback.0 as usize;
-        let is_ansi_art = self.encoding() == Encoding::Cp437;
+        let dialect = self.settings().dialect(self.encoding());
         let model = Model::named(&self.settings().term.0);
-        self.output.screen_mut().configure(scrollback, is_ansi_art);
+        self.output.screen_mut().configure(scrollback, dialect);
         self.output.screen_mut().set_model(model);
         let is_stamping = self.settings().timestamps;
         self.output.screen_mut().set_stamping(is_stamping);
@@ -818,6 +818,7 @@ impl Port {
         match timer {
             Timer::Redial => self.call.redial_due(),
             Timer::Display => self.output.due(self.common.now),
+            Timer::Tune => self.output.tune_due(),
             _ if !self.is_open() && self.watch.is_none() => None,
             Timer::StrayString => self.output.string_due(),
             _ if !self.is_open() => None,
@@ -833,6 +834,7 @@ impl Port {
 
     fn expire(&mut self, timer: Timer) {
         match timer {
+            Timer::Tune => self.output.release_tune(),
             Timer::Redial => self.call.redial(&mut self.common),
             Timer::StrayString => self.with_keyboard(|_, to| intake::cancel_string(to)),
             Timer::Wire(timer) => self.wire.expire(timer, &mut self.common),

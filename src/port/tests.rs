@@ -1,6 +1,7 @@
 //! A port against a scripted host, by subject.
 
 mod advice;
+mod boards;
 mod by_hand;
 mod connection;
 mod davidson;

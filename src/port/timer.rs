@@ -7,6 +7,8 @@ pub(super) enum Timer {
     Display,
     /// A control string that the host has not ended.
     StrayString,
+    /// Text that is held back in case it is music.
+    Tune,
     /// The quiet after which a symptom is judged.
     Advice,
     Wire(WireTimer),
@@ -36,10 +38,11 @@ pub(super) enum WireTimer {
 }
 
 impl Timer {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Redial,
         Self::Display,
         Self::StrayString,
+        Self::Tune,
         Self::Advice,
         Self::Wire(WireTimer::Negotiation),
         Self::Wire(WireTimer::Subnegotiation),

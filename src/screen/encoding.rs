@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use encoding_rs::{CoderResult, UTF_8};
+use encoding_rs::{BIG5, CoderResult, EUC_JP, EUC_KR, GB18030, GBK, SHIFT_JIS, UTF_8};
 use oem_cp::code_table::{DECODING_TABLE_CP437, ENCODING_TABLE_CP437};
+use unicode_width::UnicodeWidthChar;
 
 /// A few bad bytes are line noise. This many, outnumbering the good non-ASCII characters, are another encoding.
 const PLAINLY_NOT_UTF8: usize = 4;
@@ -58,6 +59,24 @@ impl Encoding {
 
     pub fn is_utf8(self) -> bool {
         self == Self::default()
+    }
+
+    /// Whether `c` is narrow in Unicode, but takes two bytes and so two columns on an East Asian terminal.
+    pub fn widens(self, c: char) -> bool {
+        let Self::Whatwg(encoding) = self else {
+            return false;
+        };
+        if c.is_ascii() || ![BIG5, GBK, GB18030, SHIFT_JIS, EUC_JP, EUC_KR].contains(&encoding) {
+            return false;
+        }
+
+        // EUC-JP has two bytes even for half-width katakana.
+        let is_half_width = matches!(c, '\u{ff61}'..='\u{ff9f}' | char::REPLACEMENT_CHARACTER);
+        let is_one_byte = || {
+            self.encode(c.encode_utf8(&mut [0; 4]))
+                .is_some_and(|bytes| bytes.len() == 1)
+        };
+        c.width() == Some(1) && !is_half_width && !is_one_byte()
     }
 
     /// `None` if a character has no code.

@@ -161,7 +161,12 @@ impl Key {
             }
         };
 
+        let is_for_board = screen.dialect().has_board_keys;
         match self.code {
+            KeyCode::End if is_for_board => "\x1b[K".into(),
+            KeyCode::PageUp if is_for_board => "\x1b[V".into(),
+            KeyCode::PageDown if is_for_board => "\x1b[U".into(),
+            KeyCode::Insert if is_for_board => "\x1b[@".into(),
             KeyCode::Up => cursor('A'),
             KeyCode::Down => cursor('B'),
             KeyCode::Right => cursor('C'),

@@ -73,6 +73,15 @@ pub fn width(text: &str) -> usize {
     }
 }
 
+/// Which attributes choose the bright form of a colour, as they do on a PC.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Brightness {
+    /// For the text.
+    pub by_bold: bool,
+    /// For the background, which then does not blink.
+    pub by_blink: bool,
+}
+
 /// One character with its combining marks.
 pub struct Glyph<'a> {
     pub column: usize,
@@ -96,7 +105,7 @@ pub struct Line {
 
 impl Line {
     /// Refills this line, keeping its allocations.
-    pub(super) fn copy_row(&mut self, row: &[Cell], bold_is_bright: bool) {
+    pub(super) fn copy_row(&mut self, row: &[Cell], brightness: Brightness) {
         const SHOWS_ON_A_BLANK: Flags = Flags::INVERSE
             .union(Flags::ALL_UNDERLINES)
             .union(Flags::STRIKEOUT);
@@ -136,7 +145,7 @@ impl Line {
                     break;
                 }
                 pen = (cell.fg, cell.bg, cell.flags);
-                self.set_style(style(cell, bold_is_bright));
+                self.set_style(style(cell, brightness));
             }
 
             if cell.c.is_ascii() {
@@ -216,8 +225,8 @@ impl Line {
     }
 
     /// Adds text as the emulator would write it with this pen.
-    pub(super) fn push_text(&mut self, text: &str, pen: &Cell, bold_is_bright: bool) {
-        self.set_style(style(pen, bold_is_bright));
+    pub(super) fn push_text(&mut self, text: &str, pen: &Cell, brightness: Brightness) {
+        self.set_style(style(pen, brightness));
         self.text.push_str(text);
     }
 
@@ -381,31 +390,42 @@ fn pen(style: Style) -> Cell {
     }
 }
 
-fn style(cell: &Cell, bold_is_bright: bool) -> Style {
+fn style(cell: &Cell, brightness: Brightness) -> Style {
     let color = |color| match color {
         CellColor::Spec(rgb) => Some(Color::Rgb(rgb.r, rgb.g, rgb.b)),
         CellColor::Indexed(index) => Some(Color::Indexed(index)),
         CellColor::Named(name) => NAMED.get(name as usize).copied(),
     };
     let fg = match cell.fg {
-        CellColor::Named(name) if bold_is_bright && cell.flags.contains(Flags::BOLD) => {
+        CellColor::Named(name) if brightness.by_bold && cell.flags.contains(Flags::BOLD) => {
             CellColor::Named(name.to_bright())
         }
         other => other,
     };
 
-    let known = if cell.flags.is_empty() {
+    let mut flags = cell.flags;
+    let mut bg = cell.bg;
+    if brightness.by_blink && flags.contains(BLINK) {
+        flags.remove(BLINK);
+        bg = match bg {
+            NO_BACKGROUND => CellColor::Named(NamedColor::BrightBlack),
+            CellColor::Named(name) => CellColor::Named(name.to_bright()),
+            other => other,
+        };
+    }
+
+    let known = if flags.is_empty() {
         &[][..]
     } else {
         &MODIFIERS
     };
     let modifiers = known
         .iter()
-        .filter(|(flag, _)| cell.flags.intersects(*flag))
+        .filter(|(flag, _)| flags.intersects(*flag))
         .map(|&(_, modifier)| modifier);
     Style {
         fg: color(fg),
-        bg: color(cell.bg),
+        bg: color(bg),
         add_modifier: modifiers.collect(),
         ..Style::new()
     }

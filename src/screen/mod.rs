@@ -1,6 +1,7 @@
 //! RECEIVED: the terminal emulator behind a small interface, its limits, and what it takes in and gives out.
 
 mod charset;
+mod dialect;
 mod emulator;
 pub mod encoding;
 mod guard;
@@ -8,6 +9,7 @@ pub mod key;
 pub mod line;
 pub mod matcher;
 pub mod mouse;
+pub mod pc;
 mod revision;
 mod scrollback;
 pub mod search;
@@ -29,6 +31,7 @@ use alacritty_terminal::term::TermMode;
 pub use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle};
 
 use crate::size::WindowSize;
+pub use dialect::{Dialect, right_half};
 pub use emulator::{Damage, Model};
 use emulator::{Emulator, jump};
 use guard::{Guard, Piece};
@@ -109,7 +112,9 @@ impl Screen {
             if is_line_end && taken >= next_jump && self.live_top() > top && self.guard.is_idle() {
                 let affordable =
                     &rest[..rest.floor_char_boundary(budget.saturating_mul(JUMP_BYTES))];
-                let lines = jump::simple_lines(affordable, self.size().columns.into(), implicit_cr);
+                // On a PC, a line that fills its row takes two.
+                let longest = usize::from(self.size().columns) - usize::from(self.dialect().is_pc);
+                let lines = jump::simple_lines(affordable, longest, implicit_cr);
                 let jumped = self.emulator.jump(lines);
                 rest = &rest[jumped..];
                 next_jump = taken + lines.len() + 1;
@@ -194,9 +199,13 @@ impl Screen {
         self.emulator.size_in(self.size)
     }
 
-    pub fn configure(&mut self, scrollback_lines: usize, ansi_art: bool) {
+    pub fn configure(&mut self, scrollback_lines: usize, dialect: Dialect) {
         self.emulator.scrollback.set_limit(scrollback_lines);
-        self.emulator.ansi_art = ansi_art;
+        self.emulator.dialect = dialect;
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.emulator.dialect
     }
 
     /// Whether text is given the time at which it comes.

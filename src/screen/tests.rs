@@ -340,7 +340,7 @@ fn narrowing_pushes_no_line_out_of_the_scrollback() {
     let before = lines(&screen);
     for columns in [5, 10] {
         screen.resize(WindowSize { columns, rows: 3 });
-        screen.configure(100, false);
+        screen.configure(100, Dialect::default());
     }
     assert_eq!(lines(&screen), before);
 }

@@ -15,7 +15,7 @@ use crate::port::Port;
 use crate::port::{EchoMode, TransmitMode};
 use crate::screen::line::{Line, LineNumber, Point};
 use crate::screen::text::printable;
-use crate::screen::{CursorShape, Screen};
+use crate::screen::{CursorShape, Screen, right_half};
 use crate::view::Sight;
 use crate::view::overlay::{Browse, Overlay};
 
@@ -116,6 +116,12 @@ impl Viewport {
         from: usize,
     ) {
         let (y, width) = (self.area.y + row, usize::from(self.area.width));
+        let has_pc_palette = screen.dialect().has_pc_palette;
+        if has_pc_palette {
+            let columns = width.min(screen.size().columns.into()).saturating_sub(from);
+            let rest = Rect::new(self.area.x + from as u16, y, columns as u16, 1);
+            buffer.set_style(rest, theme.pc_style(Style::new()));
+        }
         if screen.is_reversed() {
             let rest = Rect::new(
                 self.area.x + from as u16,
@@ -132,7 +138,11 @@ impl Viewport {
         let glyphs = line.glyphs().skip_while(|glyph| glyph.column < from);
         for glyph in glyphs.take_while(|glyph| (glyph.column + glyph.width) * scale <= width) {
             if asked.replace(glyph.style) != Some(glyph.style) {
-                style = theme.host_style(glyph.style);
+                style = if has_pc_palette {
+                    theme.pc_style(glyph.style)
+                } else {
+                    theme.host_style(glyph.style)
+                };
                 if screen.is_reversed() {
                     style = on_reversed_screen(style);
                 }
@@ -144,7 +154,12 @@ impl Viewport {
             }
             if line.is_double {
                 let width = glyph.width as u16;
-                let filler = right_half(glyph.text).repeat(glyph.width);
+                let filler = glyph
+                    .text
+                    .parse()
+                    .map_or(' ', right_half)
+                    .to_string()
+                    .repeat(glyph.width);
                 buffer.set_stringn(x + width, y, filler, glyph.width, style);
             }
         }
@@ -171,15 +186,6 @@ fn on_reversed_screen(style: Style) -> Style {
         swapped.remove_modifier(Modifier::REVERSED)
     } else {
         swapped
-    }
-}
-
-/// What follows a character in a double-size row: a blank, or the rest of a line that runs to the right.
-fn right_half(glyph: &str) -> &str {
-    match glyph {
-        "┌" | "└" | "├" | "┬" | "┴" | "┼" => "─",
-        "─" | "⎺" | "⎻" | "⎼" | "⎽" | "▒" | "_" => glyph,
-        _ => " ",
     }
 }
 

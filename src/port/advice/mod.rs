@@ -67,6 +67,7 @@ impl Symptom {
 #[derive(Default)]
 pub(super) struct Advisor {
     named: BTreeSet<Symptom>,
+    has_named_small_window: bool,
     /// The characters read since the last key.
     read: usize,
     greeting_due: Option<Instant>,
@@ -82,6 +83,16 @@ impl Advisor {
         Self {
             greeting_due: expects_greeting.then(|| now + LONG_SILENCE),
             ..Self::default()
+        }
+    }
+
+    /// For when the host draws.
+    pub fn check_room(&mut self, output: &Output, common: &mut Common) {
+        if !self.has_named_small_window
+            && let Some(shortfall) = output.room().shortfall(&common.settings)
+        {
+            self.has_named_small_window = true;
+            common.say(Word::Note, shortfall);
         }
     }
 

@@ -18,6 +18,7 @@ use crate::protocol::{Side, TelnetOption};
 use crate::screen::Screen;
 use crate::screen::encoding::{Decoder, Encoding};
 use crate::screen::line::width;
+use crate::screen::pc::Translator;
 use crate::screen::stray::{CANCEL, StringWatch};
 use crate::size::WindowSize;
 pub(super) use echo_line::EchoLine;
@@ -64,6 +65,7 @@ pub struct Output {
     decoder: Decoder,
     lookout: Lookout,
     strings: StringWatch,
+    pc: Translator,
     /// Whether a caller's last byte was a CR, which an LF may follow.
     is_after_cr: bool,
     room: Room,
@@ -83,6 +85,7 @@ impl Output {
             decoder: Decoder::new(Encoding::default()),
             lookout: Lookout::default(),
             strings: StringWatch::default(),
+            pc: Translator::default(),
             is_after_cr: false,
             room,
         }
@@ -194,6 +197,7 @@ impl Output {
 
     /// Sends `text`, which was decoded from `bytes`, along the route.
     pub(super) fn deliver(&mut self, text: String, bytes: &[u8], wire: &Wire, common: &mut Common) {
+        let text = self.as_on_a_pc(text, common);
         self.strings.observe(&text, common.now);
         if self.route != Route::Direct {
             return self.waiting.push(text);
@@ -203,6 +207,27 @@ impl Output {
         self.unclaimed
             .extend_from_slice(if is_unchanged { bytes } else { text.as_bytes() });
         self.announce(text, implicit_cr(wire, &common.settings), common);
+    }
+
+    /// A pipe gets only what the host sent.
+    fn as_on_a_pc(&mut self, text: String, common: &Common) -> String {
+        if !self.screen.dialect().is_pc || self.route == Route::Direct {
+            self.release_tune();
+            return text;
+        }
+        let has_glyphs = self.decoder.encoding() == Encoding::Cp437;
+        self.pc.translate(&text, has_glyphs, common.now)
+    }
+
+    pub(super) fn tune_due(&self) -> Option<Instant> {
+        self.pc.due()
+    }
+
+    /// Shows what was held back in case it was music.
+    pub(super) fn release_tune(&mut self) {
+        if self.pc.due().is_some() {
+            self.waiting.push(self.pc.release());
+        }
     }
 
     /// When to give up on a control string that has not ended.
@@ -416,6 +441,7 @@ impl Output {
 
     pub(super) fn discard(&mut self) {
         self.waiting = Waiting::default();
+        self.pc = Translator::default();
         self.pacer = Pacer::default();
         self.awaits_key = false;
     }
@@ -429,6 +455,7 @@ impl Output {
 
     /// Makes way for a new connection: what the last one left waiting is shown now, within a bound.
     pub(super) fn start_afresh(&mut self, wire: &mut Wire, common: &mut Common) {
+        self.release_tune();
         let mut budget = LAST_TEXT_BUDGET;
         while budget > 0 && self.has_text_to_show() {
             self.show_next(None, &mut budget, wire, common);

@@ -38,6 +38,28 @@ impl Room {
         self
     }
 
+    /// What to tell the user if a board's screen does not fit. Unlike a shell's, its art and menus need every row.
+    pub(in crate::port) fn shortfall(self, settings: &Settings) -> Option<String> {
+        let wanted = settings
+            .size
+            .filter(|_| settings.emulates_pc() && self.allows_gutter)?;
+        let pane = self.beside_gutter(settings).pane;
+        if pane.columns >= wanted.columns && pane.rows >= wanted.rows {
+            return None;
+        }
+
+        let would_zoom_help = pane.columns >= wanted.columns && self.terminal_rows >= wanted.rows;
+        let cure = if would_zoom_help {
+            "enlarge it, or ZOOM"
+        } else {
+            "enlarge it"
+        };
+        Some(format!(
+            "the window is too small for {}x{}; {cure}",
+            wanted.columns, wanted.rows
+        ))
+    }
+
     /// The size for a host that cannot be told it.
     pub(super) fn untold(self) -> WindowSize {
         let least_rows = if self.terminal_rows >= USUAL_ROWS {

@@ -6,8 +6,7 @@
 use alacritty_terminal::grid::Dimensions;
 use alacritty_terminal::index::{Column, Line as Row};
 use alacritty_terminal::term::TermMode;
-use alacritty_terminal::term::cell::{Cell, Flags};
-use alacritty_terminal::vte::ansi::Handler;
+use alacritty_terminal::term::cell::Cell;
 use unicode_width::UnicodeWidthChar;
 
 use super::Emulator;
@@ -78,16 +77,8 @@ impl Emulator {
     pub(super) fn print_among_double_rows(&mut self, c: char) -> usize {
         // The wrap comes first, to learn the size of the row that the character lands in.
         let is_mark = c.width() == Some(0);
-        let wraps =
-            self.term.grid().cursor.input_needs_wrap && self.mode().contains(TermMode::LINE_WRAP);
-        if wraps && !is_mark {
-            self.term
-                .grid_mut()
-                .cursor_cell()
-                .flags
-                .insert(Flags::WRAPLINE);
-            self.term.carriage_return();
-            self.term.linefeed();
+        if self.term.grid().cursor.input_needs_wrap && !is_mark {
+            self.wrap();
         }
 
         let row = self.cursor_row();

@@ -106,13 +106,14 @@ impl Emulator {
         self.term.scroll_up(above);
         self.collect_scrolled_rows();
 
+        let brightness = self.modes.brightness(self.dialect);
         while !rest.is_empty() {
             self.scrollback.push_with(|line| {
                 line.clear();
                 loop {
                     match next_part(&mut rest, true) {
                         Some(Part::Text(text)) => {
-                            line.push_text(text, &self.term.grid().cursor.template, self.ansi_art);
+                            line.push_text(text, &self.term.grid().cursor.template, brightness);
                             self.last_printed = text.chars().next_back();
                         }
                         Some(Part::Colour(sequence)) => {

@@ -21,11 +21,11 @@ use alacritty_terminal::index::{Column, Line as Row};
 use alacritty_terminal::term::{Config, Term, TermDamage, TermMode};
 use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle, Handler, Processor, Timeout};
 
-use super::Stamp;
 use super::charset::Charsets;
 use super::guard::{self, Piece, Sequence};
 use super::line::{Line, LineNumber, Point};
 use super::scrollback::Scrollback;
+use super::{Dialect, Stamp};
 use crate::size::WindowSize;
 use modes::Modes;
 pub use report::Model;
@@ -104,8 +104,7 @@ pub struct Emulator {
     pub modes: Modes,
     pub model: Model,
     pub mid_update: bool,
-    /// As in MS-DOS's ANSI.SYS, bold is bright and clearing the screen homes the cursor.
-    pub ansi_art: bool,
+    pub dialect: Dialect,
     /// Whether what is printed is stamped with `time`.
     pub is_stamping: bool,
     pub time: Stamp,
@@ -141,7 +140,7 @@ impl Emulator {
             margins: None,
             scrollback,
             mid_update: false,
-            ansi_art: false,
+            dialect: Dialect::default(),
             is_stamping: false,
             time: Stamp::default(),
         }
@@ -236,7 +235,7 @@ impl Emulator {
             None => self.escape(sequence.0),
         }
 
-        if self.ansi_art && sequence.0 == "\x1b[2J" {
+        if self.dialect.is_ansi_art() && sequence.0 == "\x1b[2J" {
             self.term.goto(0, 0);
         }
         if self.term.columns() != columns {
@@ -254,9 +253,10 @@ impl Emulator {
             return;
         }
 
+        let brightness = self.modes.brightness(self.dialect);
         for age in (1..=scrolled).rev() {
             self.scrollback
-                .push_with(|line| line.copy_row(&grid[Row(-(age as i32))][..], self.ansi_art));
+                .push_with(|line| line.copy_row(&grid[Row(-(age as i32))][..], brightness));
         }
 
         if !self.spare_rows_trimmed {
@@ -375,7 +375,10 @@ impl Emulator {
         };
         (row < self.term.screen_lines()).then(|| {
             let mut line = Line::default();
-            line.copy_row(&self.term.grid()[Row(row as i32)][..], self.ansi_art);
+            line.copy_row(
+                &self.term.grid()[Row(row as i32)][..],
+                self.modes.brightness(self.dialect),
+            );
             Cow::Owned(line)
         })
     }

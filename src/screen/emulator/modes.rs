@@ -10,7 +10,8 @@ use alacritty_terminal::vte::ansi::Handler;
 
 use super::{Emulator, Model};
 use crate::screen::charset::Charsets;
-use crate::screen::vt52;
+use crate::screen::line::Brightness;
+use crate::screen::{Dialect, vt52};
 
 const NARROW: u16 = 80;
 const WIDE: u16 = 132;
@@ -23,6 +24,8 @@ pub struct Modes {
     pub is_vt52: bool,
     /// DECSCNM: the usual foreground and background change places.
     pub is_reversed: bool,
+    /// The PC's mode 33, "iCE colours": what would blink has a bright background.
+    has_ice_colours: bool,
     /// The width that DECCOLM has chosen, which overrules the window's.
     pub columns: Option<u16>,
     /// xterm's mode 40, once the host has set or reset it.
@@ -47,6 +50,13 @@ struct PutAside {
 }
 
 impl Modes {
+    pub(super) fn brightness(&self, dialect: Dialect) -> Brightness {
+        Brightness {
+            by_bold: dialect.is_ansi_art(),
+            by_blink: dialect.is_pc && self.has_ice_colours,
+        }
+    }
+
     /// What was put aside fits only the size that the screen had.
     pub(super) fn handle_resize(&mut self) {
         self.put_aside = PutAside::default();
@@ -71,6 +81,10 @@ impl Emulator {
             7 if is_on && !self.mode().contains(TermMode::LINE_WRAP) => {
                 self.cancel_wrap();
                 self.perform("\x1b[?7h");
+            }
+            33 if self.dialect.is_pc => {
+                self.modes.has_ice_colours = is_on;
+                self.is_all_damaged = true;
             }
             40 => {
                 self.modes.allows_columns = Some(is_on);

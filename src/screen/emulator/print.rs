@@ -9,6 +9,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::Emulator;
 use crate::screen::guard::Piece;
+use crate::screen::right_half;
 
 /// Unicode's stream-safe text allows 30; living scripts use fewer than 6.
 const MAX_MARKS: usize = 16;
@@ -36,13 +37,46 @@ impl Emulator {
                 self.carry_word();
             }
             self.last_printed = Some(c);
-            self.term.input(shown);
+            if self.dialect.encoding.widens(c) {
+                self.put_in_two_columns(shown);
+            } else {
+                self.put(shown);
+            }
             self.collect_scrolled_rows();
         }
         if self.mode().contains(TermMode::INSERT) {
             self.term.columns()
         } else {
             4
+        }
+    }
+
+    fn put(&mut self, c: char) {
+        self.term.input(c);
+        if self.dialect.is_pc && self.term.grid().cursor.input_needs_wrap {
+            self.wrap();
+        }
+    }
+
+    /// The user's terminal draws `c` in one column, so the second is a character of its own.
+    fn put_in_two_columns(&mut self, c: char) {
+        if self.term.grid().cursor.point.column == self.term.last_column() {
+            self.wrap();
+        }
+        self.put(c);
+        self.put(right_half(c));
+    }
+
+    /// Goes on in the next row, unless wrapping is off.
+    pub(super) fn wrap(&mut self) {
+        if self.mode().contains(TermMode::LINE_WRAP) {
+            self.term
+                .grid_mut()
+                .cursor_cell()
+                .flags
+                .insert(Flags::WRAPLINE);
+            self.term.carriage_return();
+            self.term.linefeed();
         }
     }
 

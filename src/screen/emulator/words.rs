@@ -9,7 +9,7 @@ use alacritty_terminal::term::cell::{Cell, Flags};
 use alacritty_terminal::vte::ansi::Handler;
 
 use super::{Emulator, Extent, LONGEST_REWRAP};
-use crate::screen::line::{Line, width};
+use crate::screen::line::{Brightness, Line, width};
 use crate::screen::wrap;
 use crate::size::WindowSize;
 
@@ -44,7 +44,10 @@ fn locate(rows: &[Line], mut cells: usize) -> (usize, usize) {
 impl Emulator {
     fn copy_of_row(&self, row: Row) -> Line {
         let mut line = Line::default();
-        line.copy_row(&self.term.grid()[row][..], self.ansi_art);
+        line.copy_row(
+            &self.term.grid()[row][..],
+            self.modes.brightness(self.dialect),
+        );
         line
     }
 
@@ -92,7 +95,7 @@ impl Emulator {
         let row = &mut rows[cursor_row];
         let blanks = self.cursor().column.saturating_sub(width(row.text()));
         if blanks > 0 {
-            row.push_text(&" ".repeat(blanks), &Cell::default(), false);
+            row.push_text(&" ".repeat(blanks), &Cell::default(), Brightness::default());
         }
         rows
     }

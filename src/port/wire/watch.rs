@@ -42,7 +42,6 @@ pub enum Seen {
     /// As they were on the connection.
     Bytes(End, Vec<u8>),
     /// Bytes that were sent and not seen, and how many if that is known. For a call already under way, give one first.
-    #[allow(dead_code, reason = "a live call has no gaps")]
     Gap(End, Option<u64>),
     /// This end will send no more.
     Close(End),

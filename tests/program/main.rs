@@ -26,3 +26,4 @@ mod soak;
 mod support;
 mod tap;
 mod tls;
+mod zmodem;

@@ -1,27 +1,29 @@
 //! ZMODEM over a port: the part that both directions share, from borrowing the line to giving it back.
 
 mod download;
+mod frame;
+mod offer;
+mod patience;
+mod receiver;
+mod resume;
+mod sender;
+#[cfg(test)]
+mod tests;
 mod upload;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-
-use memchr::memmem;
 
 use super::{Activity, Transfer};
 use crate::notice::Word;
 use crate::port::Port;
 use crate::protocol::{Side, TelnetOption};
 
-const CAN: u8 = 0x18;
 /// Five end a session. The backspaces erase them, should a shell be reading by then.
 const ABORT: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08";
-/// Time for one window of an upload at 9600 bps.
-const SILENCE: Duration = Duration::from_secs(45);
 /// After an abort, data is dropped until the host has been quiet this long.
 const QUIET: Duration = Duration::from_millis(500);
 const LONGEST_ENDING: Duration = Duration::from_secs(10);
-const MAX_ERRORS: u32 = 20;
 /// The steps of one turn, each of about a kilobyte.
 const STEPS: usize = 256;
 const SLICE: usize = 1024;
@@ -35,8 +37,21 @@ enum Progress {
 /// One direction of the protocol. An error is the cause, in words.
 trait Machine {
     /// Does the next thing that needs no input.
-    fn step(&mut self, port: &mut Port) -> Result<Progress, String>;
-    fn submit(&mut self, wire: &[u8], now: Instant) -> Result<usize, zmodem2::Error>;
+    fn step(&mut self, port: &mut Port, now: Instant) -> Result<Progress, String>;
+    /// Takes some bytes from the front of `wire`.
+    fn handle_wire(
+        &mut self,
+        wire: &mut &[u8],
+        port: &mut Port,
+        now: Instant,
+    ) -> Result<(), String>;
+    /// Tries again or gives up, if the deadline has passed.
+    fn handle_time(&mut self, port: &mut Port, now: Instant) -> Result<(), String>;
+    fn deadline(&self) -> Instant;
+    /// Keeps an unfinished file that can be resumed, and says where.
+    fn keep_part(&mut self) -> Option<PathBuf> {
+        None
+    }
     fn progress(&self) -> String;
     /// Whether the host has the last word, "OO".
     fn expects_farewell(&self) -> bool;
@@ -52,13 +67,12 @@ enum Stage {
 struct Exchange {
     stage: Stage,
     borrowed: Vec<Side>,
-    errors: u32,
     heard: Instant,
     ended: Instant,
 }
 
 pub fn upload(path: &Path, port: &mut Port, now: Instant) -> Result<Box<dyn Transfer>, String> {
-    let machine = upload::Upload::open(path)?;
+    let machine = upload::Upload::open(path, now)?;
     // As sz does: a shell starts rz, and an rz that is running ignores it.
     port.send_transparently(b"rz\r");
     Ok(Exchange::start(machine, port, now))
@@ -69,15 +83,16 @@ pub fn download(
     port: &mut Port,
     now: Instant,
 ) -> Result<Box<dyn Transfer>, String> {
-    Ok(Exchange::start(download::Download::new(folder)?, port, now))
+    Ok(Exchange::start(
+        download::Download::new(folder, now)?,
+        port,
+        now,
+    ))
 }
 
-fn protocol_fault(error: zmodem2::Error) -> String {
-    match error {
-        zmodem2::Error::OutOfMemory => {
-            "a block is over 1 KiB (as from sz -8), or a file over 4 GiB".into()
-        }
-        _ => format!("the data is damaged ({error})"),
+impl From<patience::Fault> for String {
+    fn from(fault: patience::Fault) -> Self {
+        fault.to_string()
     }
 }
 
@@ -91,7 +106,6 @@ impl Exchange {
         Box::new(Self {
             stage: Stage::Running(Box::new(machine)),
             borrowed,
-            errors: 0,
             heard: now,
             ended: now,
         })
@@ -107,53 +121,38 @@ impl Exchange {
         let Stage::Running(machine) = &mut self.stage else {
             return Ok(None);
         };
-        // The host has no cause to answer what DEVICE RATE still holds back.
-        if port.settings().rate.send.is_some() && !port.is_all_sent() {
-            self.heard = now;
-        }
         for _ in 0..STEPS {
-            let progress = if port.wire().queue().has_room() {
-                Some(machine.step(port)?)
-            } else {
-                None
-            };
-            match progress {
-                Some(Progress::Complete) => return Ok(None),
-                Some(Progress::Working) => {}
-                _ if memmem::find(&wire[..wire.len().min(SLICE + 4)], &[CAN; 5]).is_some() => {
-                    return Err("the host cancelled the transfer".into());
-                }
-                Some(Progress::NeedsInput) if !wire.is_empty() => {
-                    let slice = &wire[..wire.len().min(SLICE)];
-                    let taken = machine.submit(slice, now).or_else(|error| {
-                        self.errors += 1;
-                        if self.errors < MAX_ERRORS {
-                            Ok(slice.len())
-                        } else {
-                            Err(protocol_fault(error))
-                        }
-                    })?;
-                    *wire = &wire[taken.max(1)..];
-                }
-                _ if !port.is_open() => return Err("the connection closed".into()),
-                _ if now >= self.heard + SILENCE => return Err("the host stopped answering".into()),
-                _ => {
-                    port.set_progress(Some(machine.progress()));
-                    return Ok(Some(Activity::Waiting));
+            let has_room = port.wire().queue().has_room();
+            if has_room {
+                match machine.step(port, now)? {
+                    Progress::Complete => return Ok(None),
+                    Progress::Working => continue,
+                    Progress::NeedsInput => {}
                 }
             }
-            self.heard = now;
+
+            if has_room && !wire.is_empty() {
+                machine.handle_wire(wire, port, now)?;
+            } else if !port.is_open() {
+                return Err("the connection closed".into());
+            } else if now >= machine.deadline() {
+                machine.handle_time(port, now)?;
+            } else {
+                port.set_progress(Some(machine.progress()));
+                return Ok(Some(Activity::Waiting));
+            }
         }
         port.set_progress(Some(machine.progress()));
         Ok(Some(Activity::Busy))
     }
 
     fn abort(&mut self, port: &mut Port, cause: &str, now: Instant) {
-        if let Stage::Running(_) = self.stage {
-            port.say(
-                Word::Zmodem,
-                format!("stopped: {cause}; no unfinished file is kept"),
-            );
+        if let Stage::Running(machine) = &mut self.stage {
+            let kept = match machine.keep_part() {
+                Some(path) => format!("sz -r goes on from {}", path.display()),
+                None => "no unfinished file is kept".into(),
+            };
+            port.say(Word::Zmodem, format!("stopped: {cause}; {kept}"));
             port.drop_unsent();
             port.send_transparently(ABORT);
             self.end_with(Stage::Draining(Vec::new()), now);
@@ -219,8 +218,8 @@ impl Transfer for Exchange {
     }
 
     fn deadline(&self) -> Option<Instant> {
-        Some(match self.stage {
-            Stage::Running(_) => self.heard + SILENCE,
+        Some(match &self.stage {
+            Stage::Running(machine) => machine.deadline(),
             _ => (self.heard + QUIET).min(self.ended + LONGEST_ENDING),
         })
     }

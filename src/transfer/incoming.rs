@@ -1,6 +1,6 @@
 //! A file that is being received. It has a hidden name until it is whole, and replaces no other.
 
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -17,14 +17,18 @@ pub struct Incoming {
 }
 
 /// Only the last part of a host's name is used, so that the file stays in the folder.
-pub fn path_in(folder: &Path, hosts_name: &[u8]) -> PathBuf {
+pub fn safe_name(hosts_name: &[u8]) -> String {
     let name = String::from_utf8_lossy(hosts_name);
     let last_part = name.rsplit(['/', '\\']).next().unwrap_or_default();
     if last_part.trim_matches(['.', '-', ' ']).is_empty() {
-        folder.join("download")
+        "download".into()
     } else {
-        folder.join(paths::safe_name(last_part))
+        paths::safe_name(last_part)
     }
+}
+
+pub fn path_in(folder: &Path, hosts_name: &[u8]) -> PathBuf {
+    folder.join(safe_name(hosts_name))
 }
 
 impl Incoming {
@@ -34,15 +38,20 @@ impl Incoming {
         }
 
         let folder = path.parent().unwrap_or(Path::new(""));
-        let file = std::fs::create_dir_all(folder).and_then(|()| {
-            tempfile::Builder::new()
-                .prefix(".teletip-")
-                .suffix(".part")
-                .tempfile_in(folder)
-        });
+        std::fs::create_dir_all(folder)
+            .and_then(|()| Self::create_in(folder, path.clone()))
+            .map_err(|error| error::fault(&path, &error))
+    }
+
+    /// `folder` exists, and `path` is in it.
+    pub fn create_in(folder: &Path, path: PathBuf) -> io::Result<Self> {
+        let file = tempfile::Builder::new()
+            .prefix(".teletip-")
+            .suffix(".part")
+            .tempfile_in(folder)?;
         Ok(Self {
-            file: file.map_err(|error| error::fault(&path, &error))?,
             path,
+            file,
             written: 0,
         })
     }
@@ -59,11 +68,27 @@ impl Incoming {
         self.written
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), String> {
+    pub fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.file.write_all(bytes)?;
         self.written += bytes.len() as u64;
-        self.file
-            .write_all(bytes)
+        Ok(())
+    }
+
+    /// The same, with a fault in words.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), String> {
+        self.append(bytes)
             .map_err(|error| error::fault(&self.path, &error))
+    }
+
+    pub fn start_over(&mut self) -> io::Result<()> {
+        self.written = 0;
+        self.file.as_file().set_len(0)?;
+        self.file.rewind()
+    }
+
+    /// What has come so far, still under its hidden name.
+    pub fn into_part(self) -> NamedTempFile {
+        self.file
     }
 
     /// Gives the file the first free name. Returns the message for the user.

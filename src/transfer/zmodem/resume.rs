@@ -1,13 +1,12 @@
 //! Going on with a download from the part that an earlier one left, as `NAME.part`.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-
-use tempfile::NamedTempFile;
 
 use super::receiver::Prefix;
 use crate::config::paths;
+use crate::transfer::incoming::Incoming;
 
 pub struct Resumption {
     path: PathBuf,
@@ -28,13 +27,13 @@ impl Resumption {
     }
 
     /// Copies a little of the earlier part. Returns how much, which is zero at its end.
-    pub fn copy_some(&mut self, to: &mut impl Write) -> io::Result<usize> {
+    pub fn copy_some(&mut self, to: &mut Incoming) -> io::Result<usize> {
         let Some(source) = &mut self.source else {
             return Ok(0);
         };
         let mut bytes = [0; 8192];
         let length = source.read(&mut bytes)?;
-        to.write_all(&bytes[..length])?;
+        to.append(&bytes[..length])?;
         self.crc.update(&bytes[..length]);
         if length == 0 {
             self.source = None;
@@ -61,7 +60,9 @@ impl Resumption {
     }
 
     /// Keeps an unfinished file for the next try. Returns where a part now is.
-    pub fn keep(self, file: NamedTempFile, length: u64) -> Option<PathBuf> {
+    pub fn keep(self, incoming: Incoming) -> Option<PathBuf> {
+        let length = incoming.written();
+        let file = incoming.into_part();
         let is_kept = match self.prefix() {
             Some(prefix) if length <= prefix.length.into() => true,
             Some(_) => file.persist(&self.path).is_ok(),

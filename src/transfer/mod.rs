@@ -12,6 +12,7 @@ use std::time::Instant;
 use crate::net::Delivery;
 use crate::notice::{Notice, Word};
 use crate::port::Port;
+use crate::protocol::{Side, TelnetOption};
 pub use text::whole_characters;
 pub use xmodem::Protocol;
 
@@ -57,6 +58,26 @@ pub fn start(start: Start, port: &mut Port, now: Instant) -> Result<Box<dyn Tran
         Start::Receive(protocol, path) => xmodem::receive(protocol, path, port, now),
     };
     transfer.map_err(|fault| Word::Cant.saying(fault))
+}
+
+/// Takes the line for a protocol. Returns the sides on which BINARY was off, and so must be given back.
+fn borrow_line(port: &mut Port) -> Vec<Side> {
+    let is_off = |&side: &Side| !port.wire().is_on(side, TelnetOption::BINARY);
+    let borrowed: Vec<_> = Side::BOTH.into_iter().filter(is_off).collect();
+    port.lend(&borrowed);
+    borrowed
+}
+
+/// XMODEM's checksum, which ZMODEM has too.
+fn crc16(bytes: &[u8]) -> u16 {
+    let mut crc = 0;
+    for &byte in bytes {
+        crc ^= u16::from(byte) << 8;
+        for _ in 0..8 {
+            crc = (crc << 1) ^ if crc & 0x8000 == 0 { 0 } else { 0x1021 };
+        }
+    }
+    crc
 }
 
 pub fn byte_count(bytes: u64) -> String {

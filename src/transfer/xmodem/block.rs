@@ -2,6 +2,8 @@
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use crate::transfer::crc16;
+
 pub const SOH: u8 = 0x01;
 pub const STX: u8 = 0x02;
 pub const EOT: u8 = 0x04;
@@ -26,24 +28,12 @@ impl Check {
     fn of(self, data: &[u8]) -> Vec<u8> {
         match self {
             Self::Sum => vec![data.iter().fold(0, |sum, &byte| byte.wrapping_add(sum))],
-            Self::Crc => crc(data).to_be_bytes().into(),
+            Self::Crc => crc16(data).to_be_bytes().into(),
         }
     }
 }
 
 /// The CCITT polynomial, starting from zero.
-fn crc(data: &[u8]) -> u16 {
-    let mut crc = 0u16;
-    for &byte in data {
-        crc ^= u16::from(byte) << 8;
-        for _ in 0..8 {
-            let carries = crc & 0x8000 != 0;
-            crc = (crc << 1) ^ if carries { 0x1021 } else { 0 };
-        }
-    }
-    crc
-}
-
 /// The smallest block that holds `data`, filled up with `padding`.
 pub fn encode(number: u8, data: &[u8], padding: u8, check: Check) -> Vec<u8> {
     let (start, length) = if data.len() <= SHORT {

@@ -11,10 +11,10 @@ mod tests;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::{Activity, Transfer};
+use super::{Activity, Transfer, borrow_line};
 use crate::notice::Word;
 use crate::port::Port;
-use crate::protocol::{Side, TelnetOption};
+use crate::protocol::Side;
 use files::{Sink, Source};
 use machine::{Machine, Step};
 use receiver::Receiver;
@@ -153,11 +153,7 @@ impl Job {
 
 impl Exchange {
     fn start(protocol: Protocol, job: Job, port: &mut Port, now: Instant) -> Box<dyn Transfer> {
-        let borrowed: Vec<_> = Side::BOTH
-            .into_iter()
-            .filter(|&side| !port.wire().is_on(side, TelnetOption::BINARY))
-            .collect();
-        port.lend(&borrowed);
+        let borrowed = borrow_line(port);
         Box::new(Self {
             word: if protocol == Protocol::Ymodem {
                 Word::Ymodem

@@ -1,5 +1,7 @@
 //! ZMODEM's headers and blocks as they are on the wire.
 
+use crate::transfer::crc16;
+
 /// The escape, ZDLE. It is ASCII's CAN, and five in a row end a session.
 const ESCAPE: u8 = 0x18;
 const PAD: u8 = b'*';
@@ -95,17 +97,6 @@ impl Check {
         let (body, sum) = bytes.split_at(bytes.len().checked_sub(self.length())?);
         (self.of(body) == sum).then_some(body)
     }
-}
-
-fn crc16(bytes: &[u8]) -> u16 {
-    let mut crc = 0;
-    for &byte in bytes {
-        crc ^= u16::from(byte) << 8;
-        for _ in 0..8 {
-            crc = (crc << 1) ^ if crc & 0x8000 == 0 { 0 } else { 0x1021 };
-        }
-    }
-    crc
 }
 
 /// Gathers the bytes that are to be sent.

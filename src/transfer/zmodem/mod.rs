@@ -14,10 +14,10 @@ mod upload;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::{Activity, Transfer};
+use super::{Activity, Transfer, borrow_line};
 use crate::notice::Word;
 use crate::port::Port;
-use crate::protocol::{Side, TelnetOption};
+use crate::protocol::Side;
 
 /// Five end a session. The backspaces erase them, should a shell be reading by then.
 const ABORT: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08";
@@ -98,11 +98,7 @@ impl From<patience::Fault> for String {
 
 impl Exchange {
     fn start(machine: impl Machine + 'static, port: &mut Port, now: Instant) -> Box<dyn Transfer> {
-        let borrowed: Vec<_> = Side::BOTH
-            .into_iter()
-            .filter(|&side| !port.wire().is_on(side, TelnetOption::BINARY))
-            .collect();
-        port.lend(&borrowed);
+        let borrowed = borrow_line(port);
         Box::new(Self {
             stage: Stage::Running(Box::new(machine)),
             borrowed,

@@ -1,13 +1,11 @@
 //! Commands that find, name, open and close tabs.
 
 use super::{Call, Reply};
-use crate::hub::{Hub, Tab, TabId};
+use crate::hub::{Hub, MAX_NAME, Tab, TabId};
 use crate::notice::{Notice, Word, counted};
 use crate::port::PortNumber;
 use crate::screen::text::printable;
 
-/// In characters. A host name's longest label is 63.
-const MAX_NAME: usize = 64;
 /// The names that a message lists.
 const MAX_LISTED: usize = 6;
 

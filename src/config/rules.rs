@@ -7,6 +7,7 @@ use regex::Regex;
 
 use super::values::Value;
 use super::{suggest, theme};
+use crate::screen::matcher;
 
 /// What stands for a secret when a setting is shown.
 pub const NOT_SHOWN: &str = "(not shown)";
@@ -161,12 +162,8 @@ impl Value for Vec<Highlight> {
 
 /// Compiles a regex, with an error of one line.
 pub fn compile(pattern: &str) -> Result<Regex, String> {
-    Regex::new(pattern).map_err(|error| {
-        let error = error.to_string();
-        let last_line = error.lines().last().unwrap_or_default();
-        let why = last_line.trim_start_matches("error: ");
-        format!("the pattern is not a regex: {why}")
-    })
+    Regex::new(pattern)
+        .map_err(|error| format!("the pattern is not a regex: {}", matcher::cause(&error)))
 }
 
 impl Value for Fields {

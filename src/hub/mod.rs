@@ -25,7 +25,7 @@ use crate::port::{Claim, Move, Port, PortEvent, PortNumber, Room, Route};
 use crate::transfer::{Start, tape};
 use hosts::{Pick, RecentHosts};
 pub use messages::{Message, Messages};
-pub use tab::{ManualCall, Tab, TabId, Tally};
+pub use tab::{MAX_NAME, ManualCall, Tab, TabId, Tally};
 pub use views::{ViewId, Views};
 
 /// What must be done in the world for a tab.

@@ -1,14 +1,11 @@
 //! Giving a host a tab. A console often takes one call only, so a host that has a tab keeps it.
 
-use super::{Hub, Tab, TabId};
+use super::{Hub, MAX_NAME, Tab, TabId};
 use crate::config::address::TELNET_PORT;
 use crate::config::{Config, HostEntry};
 use crate::notice::Notice;
 use crate::port::{Also, Connection, Room};
 use crate::screen::text::printable;
-
-/// A longer name is cut.
-const MAX_NAME: usize = 64;
 
 /// The tab that the host has, redialled if it is closed, or else a new one.
 pub fn place(

@@ -8,6 +8,9 @@ use crate::config::HostEntry;
 use crate::notice::Notice;
 use crate::port::{Listen, Port, PortEvent, PortNumber, Takes};
 
+/// The characters of a tab's own name. A host name's longest label is 63.
+pub const MAX_NAME: usize = 64;
+
 /// Unlike a port number, it is never given to another tab.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TabId(u64);

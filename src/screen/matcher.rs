@@ -13,15 +13,14 @@ pub fn pattern(text: &str) -> Result<Regex, String> {
     RegexBuilder::new(text)
         .multi_line(true)
         .build()
-        .map_err(|error| {
-            let fault = error.to_string();
-            let cause = fault
-                .lines()
-                .last()
-                .unwrap_or_default()
-                .trim_start_matches("error: ");
-            format!("'{text}' is not a regex: {cause}")
-        })
+        .map_err(|error| format!("'{text}' is not a regex: {}", cause(&error)))
+}
+
+/// The last line of a regex's error, which says what is wrong.
+pub fn cause(error: &regex::Error) -> String {
+    let fault = error.to_string();
+    let last_line = fault.lines().last().unwrap_or_default();
+    last_line.trim_start_matches("error: ").into()
 }
 
 #[derive(Debug, Default)]

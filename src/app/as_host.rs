@@ -2,18 +2,17 @@
 
 use std::ffi::OsString;
 
-use clap::{Command, CommandFactory, FromArgMatches};
+use clap::{Command, CommandFactory, FromArgMatches, Subcommand};
 
-use super::cli::Cli;
+use super::cli::{Cli, Task};
 use crate::config::address::Address;
 
 const FIRST_SUBCOMMANDS: [&str; 5] = ["serve", "replay", "config", "man", "completions"];
 
 /// The line as a call to a host, if that is what it means.
 pub fn parse(words: &[OsString]) -> Option<Cli> {
-    let whole = Cli::command();
     let is_later_subcommand =
-        |name: &str| whole.find_subcommand(name).is_some() && !FIRST_SUBCOMMANDS.contains(&name);
+        |name: &str| Task::has_subcommand(name) && !FIRST_SUBCOMMANDS.contains(&name);
     if !words
         .iter()
         .skip(1)
@@ -25,7 +24,7 @@ pub fn parse(words: &[OsString]) -> Option<Cli> {
 
     let without_subcommands = Command::new("teletip")
         .args_override_self(true)
-        .args(whole.get_arguments());
+        .args(Cli::command().get_arguments());
     let cli = Cli::from_arg_matches(&without_subcommands.try_get_matches_from(words).ok()?).ok()?;
     let name = cli
         .client

@@ -4,13 +4,14 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::address::{self, Address, AddressError};
-use super::document::{Catalog, ConfigError, Document, Entry};
+use super::document::{Catalog, ConfigError, Document};
 use super::host_book::{HostBook, HostEntry};
 use super::host_folder::HostFolder;
 use super::host_table::{self, quote, read_setting, setting_lines};
 use super::keymap::{self, CheckCommand, Keymap};
 use super::paths;
 use super::profile::Profiles;
+use super::proxy::Words;
 use super::settings::{Overrides, Setting};
 use super::theme::{self, Theme};
 use super::trigger;
@@ -138,7 +139,11 @@ impl Config {
                         bool::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?;
                     self.refuses_control = !is_on;
                 }
-                "terminal" => self.terminal = read_words(entry)?,
+                "terminal" => {
+                    let words =
+                        Words::parse(&entry.text()?).map_err(|fault| entry.wrong_value(fault))?;
+                    self.terminal = words.0;
+                }
                 "escape" | "keys" => self.keymap.read_entry(entry, check)?,
                 "defaults" => {
                     for setting in entry.entries()? {
@@ -316,14 +321,4 @@ fn profile_comments<'a>(tables: impl Iterator<Item = &'a Overrides>) -> String {
         }
     }
     text
-}
-
-/// A list of words, or one text with spaces between them.
-fn read_words(entry: &Entry<'_>) -> Result<Vec<String>, ConfigError> {
-    let text = entry.text()?;
-    if text.starts_with('[') {
-        entry.items().map(|item| item.text()).collect()
-    } else {
-        Ok(text.split_whitespace().map(String::from).collect())
-    }
 }

@@ -102,7 +102,9 @@ impl Value for Words {
             Some(line) => shlex::split(&line),
         };
 
-        let words = words.ok_or(r#"expected a list such as ["nc", "{host}", "{port}"]"#)?;
+        let words = words.ok_or(
+            r#"expected a list such as ["program", "argument"], or words whose quotes are closed"#,
+        )?;
         if words.first().is_some_and(|it| it.contains("{host}")) {
             return Err("{host} may be an argument, but not the program".into());
         }

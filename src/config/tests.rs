@@ -276,3 +276,13 @@ fn a_wrong_key_in_a_table_with_no_address_suggests_address() {
         assert!(fault.contains("did you mean address?"), "{fault}");
     }
 }
+
+#[test]
+fn the_terminal_program_is_a_list_or_words_with_quotes() {
+    for value in [r#"["my term", "-e"]"#, r#""'my term' -e""#] {
+        let config = read(format!("terminal = {value}")).unwrap();
+        assert_eq!(config.terminal, ["my term", "-e"]);
+    }
+    let fault = read(r#"terminal = "'my term""#).unwrap_err();
+    assert!(fault.contains("config.toml:1"), "{fault}");
+}

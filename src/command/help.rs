@@ -1,6 +1,6 @@
 //! The pages: help from the table, the settings, past messages, and the timeline where there is no inspector.
 
-use super::table::{Definition, families};
+use super::table::{Definition, subjects};
 use super::{Call, Reply};
 use crate::config::keymap::Keymap;
 use crate::config::settings::{Setting, Settings};
@@ -53,11 +53,11 @@ pub fn help(call: &mut Call<'_>) -> Result<Reply, Notice> {
     let entry = |command: &Definition| {
         PageRow::entry(command.usage(), key_of(command, keymap), command.help)
     };
-    for (_, family) in families() {
+    for subject in subjects() {
         add_section(
             &mut rows,
-            family.title,
-            family.commands.iter().filter(is_about).map(entry),
+            subject.title,
+            subject.commands.into_iter().filter(is_about).map(entry),
         );
     }
     add_settings(&mut rows, settings, &word);
@@ -98,6 +98,8 @@ fn files(config: &Config, word: &str) -> impl Iterator<Item = PageRow> {
             "config.toml",
             "The configuration file, with the host book, settings and key bindings",
         ),
+        ("hosts", "More host books: saved and imported hosts"),
+        ("profiles", "Profiles of your own"),
         ("themes", "Themes of your own"),
         ("keymaps", "Keymaps of your own"),
     ];

@@ -1,5 +1,6 @@
 //! The third table: commands added since the first release. Each gives way to any command of the other two that
 //! the same words could mean, so that no released abbreviation changes its meaning.
+//! A family with the title of an earlier one is listed with it.
 
 use super::table::Action::Run;
 use super::table::Argument::{Group, None, Path, Text};
@@ -11,17 +12,17 @@ use crate::transfer::Protocol;
 
 #[rustfmt::skip]
 pub static FAMILIES: &[Family] = &[
-    Family { title: "The terminal", commands: &[
+    Family { title: "The program", commands: &[
         C::new("RESET TERMINAL", None, Run(super::ports::reset_terminal), "Undo the modes and character sets that the host left on; the call and the text stay"),
         C::new("DETACH", None, Run(super::session::detach), "Leave a session that was attached to, with its connections and logs running").with(&[KeepsDiversion]),
         C::new("LOCK", None, Run(view::lock), "Give the host every key but the escape key, or take the bound ones back").with(&[KeepsDiversion]),
     ]},
-    Family { title: "Many tabs", commands: &[
+    Family { title: "Tabs", commands: &[
         C::new("RENAME", Text("[name]"), Run(super::tabs::rename), "Name this tab; with no name, call it after its host again").with(&[KeepsDiversion]),
         C::new("GROUP", Group("name"), Run(super::groups::open), "Call every host of a group that is not connected yet, each in a tab").with(&[KeepsDiversion]),
         C::new("GRID", None, Run(view::grid), "Tile the tabs, or those of the broadcast; or show one again").with(&[NeedsFullScreen, KeepsDiversion]),
     ]},
-    Family { title: "Watching the traffic", commands: &[
+    Family { title: "Negotiation", commands: &[
         C::new("INSPECT DATA", None, Run(view::inspect_data), "Add the text of both directions to the timeline, in hex, or take it out").with(&[KeepsDiversion]),
     ]},
     Family { title: "Signals of RFC 318", commands: &[
@@ -30,10 +31,10 @@ pub static FAMILIES: &[Family] = &[
         C::new("DATA TYPE EBCDIC", None, Run(|call| signals::data_type(call, DataType::Ebcdic)), "Old Telnet: send and read EBCDIC"),
         C::new("DATA TYPE TRANSPARENT", None, Run(|call| signals::data_type(call, DataType::Transparent)), "Old Telnet: make every byte data, until the connection closes"),
     ]},
-    Family { title: "The host book", commands: &[
+    Family { title: "Tabs", commands: &[
         C::new("SAVE", Text("name"), Run(super::save::save), "Put this tab's host in the host book, with its settings and no secret"),
     ]},
-    Family { title: "XMODEM and YMODEM", commands: &[
+    Family { title: "Files", commands: &[
         C::new("XMODEM SEND", Path("path"), Run(|call| files::send_by(call, Protocol::Xmodem)), "Send a file by XMODEM, in blocks of 128 bytes"),
         C::new("XMODEM 1K SEND", Path("path"), Run(|call| files::send_by(call, Protocol::Xmodem1k)), "Send a file by XMODEM, in blocks of 1 KiB"),
         C::new("XMODEM RECEIVE", Path("path"), Run(files::xmodem_receive), "Take a file by XMODEM, and give it this name"),
@@ -45,7 +46,7 @@ pub static FAMILIES: &[Family] = &[
         C::new("ACCEPT MOVE", None, Run(super::moves::accept), "Let the host move this call, as it has asked"),
         C::new("REFUSE MOVE", None, Run(super::moves::refuse), "Keep this call where it is"),
     ]},
-    Family { title: "More of telnet(1)'s commands", commands: &[
+    Family { title: "As in telnet(1), and more to send", commands: &[
         C::new("DISPLAY", Text("[key]"), Run(habits::display), "Show this tab's settings, or one of them"),
         C::new("TOGGLE CRLF", None, Run(habits::toggle_crlf), "Switch Enter between CR LF and, where keys go singly, CR NUL"),
         C::new("TOGGLE OPTIONS", None, Run(habits::toggle_options), "Show each step of the negotiation as a message, or stop"),

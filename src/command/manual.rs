@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::help;
-use super::table::{Definition, Family, Table, families};
+use super::table::{Definition, Subject, subjects};
+use super::{help, tip};
 use crate::config::settings::Setting;
 use crate::protocol::TelnetOption;
 use crate::serve::settings::ServeSetting;
@@ -69,18 +69,22 @@ fn commands() {
             command.help.into(),
         ]
     };
-    let section = |(kind, family): (Table, &Family)| {
-        let mark = if kind == Table::Tip { " (TIP)" } else { "" };
+    let section = |subject: Subject| {
+        let is_tip = tip::FAMILIES.iter().any(|it| it.title == subject.title);
+        let mark = if is_tip { " (TIP)" } else { "" };
         format!(
             "\n## {}{mark}\n\n{}",
-            family.title,
+            subject.title,
             table(
                 ["Command", "Key", "Effect"],
-                family.commands.iter().map(row)
+                subject.commands.into_iter().map(row)
             )
         )
     };
-    check("commands.md", &families().map(section).collect::<String>());
+    check(
+        "commands.md",
+        &subjects().into_iter().map(section).collect::<String>(),
+    );
 }
 
 #[test]

@@ -61,7 +61,7 @@ pub static FAMILIES: &[Family] = &[
         C::new("Z", None, Run(view::suspend), "Suspend teletip; fg resumes it"),
         C::new("QUIT", None, Run(super::session::quit), "Close everything and exit; cut short, it asks before it ends several connections or a transfer"),
     ]},
-    Family { title: "More to send, and telnet(1)'s spellings", commands: &[
+    Family { title: "As in telnet(1), and more to send", commands: &[
         C::new("SEND BYTES", Text("hex"), Run(signals::bytes), "Send these bytes as data"),
         C::new("SERIAL BREAK", None, Run(signals::serial_break), "Hold a COM-PORT line in break for 0.4 s"),
         C::new("SEND NOP", None, Send(Nop), "A command that does nothing, to test the line or keep it alive"),

@@ -125,11 +125,32 @@ pub enum Table {
     Tip,
 }
 
-pub fn families() -> impl Iterator<Item = (Table, &'static Family)> {
+fn families() -> impl Iterator<Item = (Table, &'static Family)> {
     let ours = ours::FAMILIES.iter().map(|family| (Table::Ours, family));
     let later = later::FAMILIES.iter().map(|family| (Table::Later, family));
     ours.chain(later)
         .chain(tip::FAMILIES.iter().map(|family| (Table::Tip, family)))
+}
+
+/// What the help and the manual list under one heading.
+pub struct Subject {
+    pub title: &'static str,
+    pub commands: Vec<&'static Definition>,
+}
+
+/// The families, with those of one title joined.
+pub fn subjects() -> Vec<Subject> {
+    let mut subjects: Vec<Subject> = Vec::new();
+    for (_, family) in families() {
+        match subjects.iter_mut().find(|it| it.title == family.title) {
+            Some(subject) => subject.commands.extend(family.commands),
+            None => subjects.push(Subject {
+                title: family.title,
+                commands: family.commands.iter().collect(),
+            }),
+        }
+    }
+    subjects
 }
 
 pub fn commands() -> impl Iterator<Item = (Table, &'static Definition)> {

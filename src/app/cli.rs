@@ -6,23 +6,15 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::help;
 use crate::config::Config;
 use crate::config::settings::Setting;
 use crate::config::table::split_assignment;
 use crate::config::values::Value;
-use crate::serve::settings::ServeSetting;
 
-const AFTER_HELP: &str =
-    "In a session, Ctrl-] starts a command and Alt-h lists them all; Ctrl-] quit leaves. The host book and \
-the settings are in the file that `teletip config path` names.
-
-When input or output is not a terminal, teletip is a filter: input goes to the host, the host's text to standard \
-output, and messages to standard error. It exits with 0 when the host closes, 1 when the connection fails, and 2 for \
-bad usage or configuration.";
-
-/// A Telnet client with tabs, a live view of the negotiation, and the ARPANET TIP's commands
+/// A Telnet client for consoles, routers, boards and games, with tabs, logs and a live view of the protocol
 #[derive(Debug, Parser)]
-#[command(name = "teletip", version, after_help = AFTER_HELP, disable_help_subcommand = true, args_override_self = true)]
+#[command(name = "teletip", version, after_help = help::TELETIP, disable_help_subcommand = true, args_override_self = true)]
 pub struct Cli {
     #[command(subcommand)]
     pub task: Option<Task>,
@@ -33,10 +25,10 @@ pub struct Cli {
     #[arg(long, global = true, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
     /// default, dark, light, green, amber, high-contrast, or one of your own
-    #[arg(long, global = true, value_name = "NAME")]
+    #[arg(long, global = true, value_name = "THEME")]
     pub theme: Option<String>,
     /// default, screen, minimal, or one of your own
-    #[arg(long, global = true, value_name = "NAME")]
+    #[arg(long, global = true, value_name = "KEYMAP")]
     pub keymap: Option<String>,
     #[command(flatten)]
     pub client: Client,
@@ -135,19 +127,25 @@ struct TelnetFlags {
 #[derive(Debug, Subcommand)]
 pub enum Task {
     /// Open a tab in the teletip that is running, or go to the one that the host has
+    #[command(after_help = help::OPEN)]
     Open(super::sessions::Open),
-    /// Join a session that outlives its terminal; DETACH leaves it running
+    /// Start or join a session, whose connections outlive the terminal
+    #[command(after_help = help::ATTACH)]
     Attach(super::sessions::Attach),
     /// Log in to many hosts, give each the same commands, and print only their output
+    #[command(after_help = help::RUN)]
     Run(super::run::Run),
     /// Read and drive the tabs of a running teletip, from a script
+    #[command(after_help = help::CTL)]
     Ctl(super::ctl::Ctl),
     /// Test a server's Telnet against the RFCs, without typing anything at it
+    #[command(after_help = help::PROBE)]
     Probe(super::probe::Probe),
     /// Sit between any client and any server, and show what they say to each other
+    #[command(after_help = help::TAP)]
     Tap(super::tap::Tap),
-    /// Run a program on a pseudo terminal for each caller
-    #[command(after_help = serve_settings())]
+    /// Be a Telnet server: run a program on a pseudo terminal for each caller
+    #[command(after_help = help::serve())]
     Serve {
         /// Where to listen; a port alone is on loopback
         #[arg(long, value_name = "ADDR:PORT", default_value = "127.0.0.1:2323")]
@@ -157,8 +155,7 @@ pub enum Task {
         program: Vec<OsString>,
     },
     /// Play a recording, or show the calls in a packet capture
-    ///
-    /// In a recording, Space pauses, + and - change the speed, and the arrows seek.
+    #[command(after_help = help::REPLAY)]
     Replay {
         /// An asciicast file, v2 or v3, or a pcap or pcapng file
         file: PathBuf,
@@ -167,14 +164,20 @@ pub enum Task {
         speed: f64,
     },
     /// Add the hosts of GNS3, PuTTY, SyncTERM or a spreadsheet to the host book, as a group
+    #[command(after_help = help::IMPORT)]
     Import(super::import::Import),
     /// Check, print or find the configuration
-    #[command(subcommand)]
+    #[command(subcommand, after_help = help::CONFIG)]
     Config(ConfigTask),
     /// Print the man page, or write it and those of the subcommands into a folder
-    Man { folder: Option<PathBuf> },
+    #[command(after_help = help::MAN)]
+    Man {
+        /// Where to write the pages
+        folder: Option<PathBuf>,
+    },
     /// Print the completions for a shell
-    Completions { shell: clap_complete::Shell },
+    #[command(after_help = help::COMPLETIONS)]
+    Completions(super::complete::Completions),
 }
 
 #[derive(Debug, Subcommand)]
@@ -185,21 +188,6 @@ pub enum ConfigTask {
     Print,
     /// Print where the file is, or would be
     Path,
-}
-
-fn serve_settings() -> String {
-    let line = |setting: &ServeSetting| {
-        format!(
-            "  {}={}\n        {}\n",
-            setting.key(),
-            setting.choices()[0],
-            setting.help()
-        )
-    };
-    format!(
-        "Settings for --set, with their defaults:\n{}",
-        ServeSetting::ALL.iter().map(line).collect::<String>()
-    )
 }
 
 impl Cli {

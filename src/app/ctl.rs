@@ -17,7 +17,7 @@ use crate::screen::text::printable;
 #[derive(Debug, Args)]
 pub struct Ctl {
     /// The session; needed if several are running
-    #[arg(long, global = true, value_name = "NAME", env = "TELETIP_SESSION")]
+    #[arg(long, global = true, value_name = "SESSION", env = "TELETIP_SESSION")]
     session: Option<SessionName>,
     /// How long to wait; 0 is no limit
     #[arg(long, global = true, value_name = "SECONDS", default_value = "10", value_parser = <Duration as Value>::parse)]
@@ -61,6 +61,7 @@ enum Verb {
     Wait {
         /// A name, or the number that list gives
         tab: String,
+        /// What to wait for; ^ and $ match at each line
         #[arg(allow_hyphen_values = true)]
         regex: String,
     },
@@ -68,6 +69,7 @@ enum Verb {
     Command {
         /// A name, or the number that list gives
         tab: String,
+        /// The command, as it is typed after Ctrl-]
         #[arg(required = true, allow_negative_numbers = true)]
         words: Vec<String>,
     },
@@ -75,9 +77,10 @@ enum Verb {
 
 pub async fn run(options: &Ctl) -> Result<Exit, Fatal> {
     let registry = Registry::open().map_err(Fatal::Network)?;
+    let session = options.session.as_ref();
     let (tab, verb) = match &options.verb {
         Verb::Sessions => return list_sessions(&registry, options.json).await,
-        Verb::List => return list_tabs(call(&registry, options).await?, options.json).await,
+        Verb::List => return list_tabs(call(&registry, session).await?, options.json).await,
         Verb::Screen { tab, scrollback } => (
             tab,
             message::Verb::Screen {
@@ -114,14 +117,14 @@ pub async fn run(options: &Ctl) -> Result<Exit, Fatal> {
     );
     let patience = (!timeout.is_zero() && !is_command).then(|| timeout.saturating_add(ANSWER_TIME));
     if is_command {
-        demand(&mut call(&registry, options).await?, Request::About).await?;
+        demand(&mut call(&registry, session).await?, Request::About).await?;
     }
     let request = Request::Script {
         tab: tab.clone(),
         verb,
         timeout,
     };
-    let answer = ask(&mut call(&registry, options).await?, request, patience).await?;
+    let answer = ask(&mut call(&registry, session).await?, request, patience).await?;
 
     io::stdout().write_all(answer.output.as_bytes())?;
     io::stdout().flush()?;
@@ -157,8 +160,9 @@ fn text_to_send(argument: &str, no_enter: bool) -> Result<String, Fatal> {
     Ok(text)
 }
 
-async fn call(registry: &Registry, options: &Ctl) -> Result<Channel, Fatal> {
-    if let Some(name) = &options.session {
+/// A call to the session that is named, or else to the only one.
+pub async fn call(registry: &Registry, session: Option<&SessionName>) -> Result<Channel, Fatal> {
+    if let Some(name) = session {
         let channel = registry.call(name).await.map_err(Fatal::Network)?;
         return channel.ok_or_else(|| {
             Fatal::Network(format!(

@@ -18,7 +18,7 @@ pub struct Import {
     #[arg(long, value_name = "GROUP")]
     name: Option<String>,
     /// For GNS3: the server of nodes whose address the project lacks, such as the GNS3 VM
-    #[arg(long, value_name = "HOST")]
+    #[arg(long, value_name = "ADDR")]
     server: Option<String>,
 }
 

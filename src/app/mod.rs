@@ -4,8 +4,11 @@ mod as_host;
 mod as_telnet;
 mod cli;
 mod client;
+mod complete;
 mod ctl;
+mod help;
 mod import;
+mod man;
 mod probe;
 mod replay;
 mod run;
@@ -15,7 +18,7 @@ mod tap;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 
 use crate::config::paths;
 use crate::front::{Exit, Fatal};
@@ -113,18 +116,13 @@ fn run(mut cli: Cli) -> Result<Exit, Fatal> {
         }
         Some(Task::Man {
             folder: Some(folder),
-        }) => {
-            let written = std::fs::create_dir_all(folder)
-                .and_then(|()| clap_mangen::generate_to(Cli::command(), folder));
-            written.map_err(|error| error::fault(folder, &error))?;
-        }
-        Some(Task::Man { folder: None }) => {
-            clap_mangen::Man::new(Cli::command()).render(&mut out)?
-        }
-        Some(Task::Completions { shell }) => {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Cli::command(), "teletip", &mut script);
-            out.write_all(&script)?;
+        }) => man::write_all(folder).map_err(|error| error::fault(folder, &error))?,
+        Some(Task::Man { folder: None }) => man::print(&mut out)?,
+        Some(Task::Completions(completions)) => {
+            return block_on(async {
+                out.write_all(completions.text().await.as_bytes())?;
+                Ok(Exit::Success)
+            });
         }
     }
     Ok(Exit::Success)

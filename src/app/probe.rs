@@ -12,7 +12,6 @@ use crate::front::{Exit, Fatal};
 use crate::port::Dial;
 
 #[derive(Debug, Args)]
-#[command(after_help = "It exits with 3 if a check fails, and with 1 if there is no connection.")]
 pub struct Probe {
     /// A name in the host book, an address, host:port or a link
     host: String,

@@ -41,17 +41,17 @@ pub struct Open {
     #[arg(long, allow_hyphen_values = true)]
     name: Option<String>,
     /// Open it in this session, and not in the one last typed in
-    #[arg(long, value_name = "NAME", env = "TELETIP_SESSION")]
+    #[arg(long, value_name = "SESSION", env = "TELETIP_SESSION")]
     session: Option<SessionName>,
 }
 
 #[derive(Debug, Args)]
 pub struct Attach {
     /// The session, which is started if it is not running
-    #[arg(default_value = "default")]
+    #[arg(value_name = "SESSION", default_value = "default")]
     name: SessionName,
-    /// The same as NAME, for a name that is a number
-    #[arg(long, value_name = "NAME", conflicts_with = "name")]
+    /// The same, for a name that is a number
+    #[arg(long, value_name = "SESSION", conflicts_with = "name")]
     session: Option<SessionName>,
     /// Open a tab on this host, or go to the one that it has; may be repeated
     #[arg(long, value_name = "HOST")]

@@ -115,11 +115,7 @@ fn arguments(hub: &Hub, kind: Argument, typed: &str) -> Vec<Completion> {
                     line: format!("{key} {value}"),
                     ..offer(&value, setting.help())
                 };
-                let mut choices = setting.choices();
-                if setting == Setting::Profile {
-                    choices.splice(1.., hub.config.profiles().names());
-                }
-                choices.into_iter().map(value).collect()
+                hub.config.choices(setting).into_iter().map(value).collect()
             }
             _ => {
                 let named = |it: &Setting| Completion {

@@ -186,6 +186,19 @@ impl Config {
         self.catalog("theme", theme::BUILT_IN).names()
     }
 
+    pub fn keymap_names(&self) -> Vec<String> {
+        self.catalog("keymap", keymap::BUILT_IN).names()
+    }
+
+    /// A setting's common values, with the user's own profiles.
+    pub fn choices(&self, setting: Setting) -> Vec<String> {
+        let mut choices = setting.choices();
+        if setting == Setting::Profile {
+            choices.splice(1.., self.profiles().names());
+        }
+        choices
+    }
+
     pub fn profiles(&self) -> Profiles {
         Profiles::beside(self.folder.as_deref())
     }

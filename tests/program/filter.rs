@@ -128,20 +128,9 @@ fn failures_have_their_exit_codes_and_causes() {
 }
 
 #[test]
-fn the_man_page_and_completions_know_the_flags() {
-    for words in [
-        "man",
-        "completions bash",
-        "completions zsh",
-        "completions fish",
-    ] {
-        assert!(
-            outcome(piped(&Home::new(), words, ""))
-                .1
-                .contains("classic"),
-            "{words}"
-        );
-    }
+fn the_man_page_knows_the_flags() {
+    let (_, page, _) = outcome(piped(&Home::new(), "man", ""));
+    assert!(page.contains("classic"));
 }
 
 #[test]

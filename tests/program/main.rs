@@ -9,6 +9,7 @@
 mod as_telnet;
 mod captures;
 mod client;
+mod completions;
 mod files;
 mod filter;
 mod firmware;

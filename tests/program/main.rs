@@ -17,6 +17,7 @@ mod host_book;
 mod job_control;
 mod jump_hosts;
 mod losses;
+mod manual;
 mod probe;
 mod real_servers;
 mod reconnection;

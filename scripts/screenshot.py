@@ -17,18 +17,22 @@ import time
 import pyte
 from PIL import Image, ImageDraw, ImageFont
 
-COLUMNS, ROWS = 124, 32
+COLUMNS, ROWS = 124, 35
 CELL_WIDTH, CELL_HEIGHT, MARGIN = 9, 18, 12
 FOREGROUND, BACKGROUND = "d4d7dc", "16181d"
 # The terminal's own colours, as pyte spells them.
-PALETTE = {"cd0000": "e06c75", "00cd00": "98c379", "cdcd00": "e5c07b", "00cdcd": "56b6c2"}
+PALETTE = {"black": BACKGROUND, "red": "e06c75", "green": "98c379", "brown": "e5c07b", "cyan": "56b6c2"}
 
 
 class Screen(pyte.Screen):
     """pyte has no dim, so it is kept as blink, which teletip does not use."""
 
     def select_graphic_rendition(self, *codes, **_):
-        super().select_graphic_rendition(*{(2,): (5,), (22,): (22, 25)}.get(codes, codes))
+        codes, changed = iter(codes), []
+        for code in codes:
+            # The two numbers after 38 or 48 name one of 256 colours.
+            changed += [code, next(codes), next(codes)] if code in (38, 48) else {2: [5], 22: [22, 25]}.get(code, [code])
+        super().select_graphic_rendition(*changed)
 
 
 def capture(binary, theme):
@@ -45,7 +49,7 @@ def capture(binary, theme):
             deadline = time.monotonic() + 10
             while select.select([terminal], [], [], 0.2)[0] or not any(awaited in row for row in screen.display):
                 if time.monotonic() > deadline:
-                    sys.exit(f"the screen never showed {awaited!r}")
+                    sys.exit("\n".join([f"the screen never showed {awaited!r}:", *screen.display]))
                 if select.select([terminal], [], [], 0)[0]:
                     stream.feed(os.read(terminal, 65536))
 
@@ -53,7 +57,7 @@ def capture(binary, theme):
         step("@n\r", "2 OPEN")
         step("\x1b1trminf\r", "My options")
         step("\x1ddo status\r", "CANT")
-        step("\x1dsend ayt\r", "[yes]")
+        step("\x1dsend ayt\r", "yes]")
         step("\x1dsend b", "SEND BREAK")
         os.close(terminal)
         os.waitpid(child, 0)

@@ -7,10 +7,10 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 
 use super::help;
-use crate::config::Config;
 use crate::config::settings::Setting;
 use crate::config::table::split_assignment;
 use crate::config::values::Value;
+use crate::config::{Config, paths};
 
 /// A Telnet client for consoles, routers, boards and games, with tabs, logs and a live view of the protocol
 #[derive(Debug, Parser)]
@@ -190,7 +190,18 @@ pub enum ConfigTask {
     Path,
 }
 
+/// Two arguments as one text, as OPEN would be given them.
+pub fn host_and_port(host: &str, port: Option<&str>) -> String {
+    port.map_or(host.into(), |port| format!("{host} {port}"))
+}
+
 impl Cli {
+    /// Where the configuration file is, or would be.
+    pub fn config_file(&self) -> Result<PathBuf, String> {
+        let file = self.config.clone().or_else(paths::config_file);
+        file.ok_or_else(|| "this user has no home folder".into())
+    }
+
     /// The configuration, with the flags laid over it.
     pub fn load_config(&self) -> Result<Config, String> {
         let assignments: Vec<_> = self
@@ -254,10 +265,7 @@ impl Client {
     /// The hosts to call, each as OPEN would be given it.
     pub fn hosts(&self) -> impl Iterator<Item = String> {
         let port = self.after_host().1.first().copied();
-        let first = self
-            .host
-            .as_ref()
-            .map(|host| port.map_or(host.clone(), |port| format!("{host} {port}")));
+        let first = self.host.as_ref().map(|host| host_and_port(host, port));
         first.into_iter().chain(self.tab.iter().cloned())
     }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::cli::Cli;
 use crate::config::{Config, HostStore, paths};
 use crate::front::Fatal;
 use crate::import;
@@ -24,7 +25,7 @@ pub struct Import {
 
 impl Import {
     /// The configuration is not read first, since a fault in it may be what this import mends.
-    pub fn run(&self, config_file: Option<&Path>) -> Result<(), Fatal> {
+    pub fn run(&self, cli: &Cli) -> Result<(), Fatal> {
         let found = import::read(&self.file, self.server.as_deref())?;
         for remark in &found.remarks {
             warn(remark);
@@ -34,14 +35,12 @@ impl Import {
             return Err(format!("{file} has no Telnet host, so nothing is written").into());
         }
 
-        let beside = config_file.map(PathBuf::from).or_else(paths::config_file);
-        let beside = beside.ok_or_else(|| "this user has no home folder".to_owned())?;
         let group = self.group();
-        let store = HostStore::new(beside.with_file_name(paths::HOSTS));
+        let store = HostStore::new(cli.config_file()?.with_file_name(paths::HOSTS));
         let path = store
             .import(&group, &found.hosts)
             .map_err(|fault| fault.0)?;
-        warn_of_clashes(config_file, &group);
+        warn_of_clashes(cli.config.as_deref(), &group);
 
         let summary = format!(
             "{} is written; group: {group}; hosts: {}; skipped: {}",

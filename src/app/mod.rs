@@ -20,7 +20,6 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::config::paths;
 use crate::front::{Exit, Fatal};
 use crate::screen::text::printable;
 use crate::system::error;
@@ -83,7 +82,7 @@ fn run(mut cli: Cli) -> Result<Exit, Fatal> {
         Some(Task::Replay { file, speed }) => {
             return block_on(replay::run(file, *speed, &cli.client, cli.load_config()?));
         }
-        Some(Task::Import(import)) => import.run(cli.config.as_deref())?,
+        Some(Task::Import(import)) => import.run(&cli)?,
         Some(Task::Config(ConfigTask::Print)) => write!(out, "{}", cli.load_config()?.to_toml())?,
         Some(Task::Config(ConfigTask::Check)) => {
             let config = cli.load_config()?;
@@ -105,15 +104,7 @@ fn run(mut cli: Cli) -> Result<Exit, Fatal> {
                 )?,
             }
         }
-        Some(Task::Config(ConfigTask::Path)) => {
-            let path = cli.config.clone().or_else(paths::config_file);
-            writeln!(
-                out,
-                "{}",
-                path.ok_or_else(|| "this user has no home folder".to_owned())?
-                    .display()
-            )?;
-        }
+        Some(Task::Config(ConfigTask::Path)) => writeln!(out, "{}", cli.config_file()?.display())?,
         Some(Task::Man {
             folder: Some(folder),
         }) => man::write_all(folder).map_err(|error| error::fault(folder, &error))?,

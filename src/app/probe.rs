@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use clap::Args;
 
+use super::cli::host_and_port;
 use crate::abilities::{Abilities, own_variable};
 use crate::colour::Depth;
 use crate::config::Config;
@@ -23,10 +24,7 @@ pub struct Probe {
 }
 
 pub async fn run(options: &Probe, config: Config) -> Result<Exit, Fatal> {
-    let name = match &options.port {
-        Some(port) => format!("{} {port}", options.host),
-        None => options.host.clone(),
-    };
+    let name = host_and_port(&options.host, options.port.as_deref());
     let host = config.resolve(&name).map_err(|fault| fault.to_string())?;
 
     let report = probe(Dial::new(&host.address, &host.settings.settings()))

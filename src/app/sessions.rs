@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use serde::de::DeserializeOwned;
 
-use super::cli::Cli;
+use super::cli::{Cli, host_and_port};
 use crate::abilities::{Abilities, own_variable};
 use crate::config::paths;
 use crate::config::settings::Setting;
@@ -216,13 +216,8 @@ fn has_terminal() -> bool {
 }
 
 pub async fn open(cli: &Cli, options: &Open) -> Result<Exit, Fatal> {
-    let words: Vec<_> = [Some(&options.host), options.port.as_ref()]
-        .into_iter()
-        .flatten()
-        .cloned()
-        .collect();
     let opening = Opening {
-        hosts: vec![words.join(" ")],
+        hosts: vec![host_and_port(&options.host, options.port.as_deref())],
         name: options.name.clone(),
         settings: tab_settings(cli)?,
         ..Opening::default()

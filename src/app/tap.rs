@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::cli::Client;
+use super::cli::{Client, host_and_port};
 use super::client;
 use crate::abilities::{Abilities, own_variable};
 use crate::config::address::parse_listen;
@@ -57,10 +57,8 @@ fn would_call_itself(listen: SocketAddr, server: &HostEntry) -> bool {
 
 pub async fn run(tap: &Tap, options: &Client, config: Config) -> Result<Exit, Fatal> {
     let listen = parse_listen(&tap.listen).map_err(|fault| fault.to_string())?;
-    let words = [Some(tap.host.as_str()), tap.port.as_deref()];
-    let words: Vec<&str> = words.into_iter().flatten().collect();
     let server = config
-        .resolve(&words.join(" "))
+        .resolve(&host_and_port(&tap.host, tap.port.as_deref()))
         .map_err(|fault| fault.to_string())?;
     if would_call_itself(listen, &server) {
         return Err(Fatal::Usage(format!(

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
-use tokio::net::{TcpSocket, TcpStream, lookup_host};
+use tokio::net::{TcpStream, lookup_host};
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 
@@ -141,11 +141,7 @@ fn is_usable(address: &SocketAddr, dial: &Dial) -> bool {
 }
 
 async fn attempt(address: SocketAddr, local: Option<IpAddr>) -> io::Result<TcpStream> {
-    let socket = if address.is_ipv4() {
-        TcpSocket::new_v4()
-    } else {
-        TcpSocket::new_v6()
-    }?;
+    let socket = link::socket_for(address)?;
     let _ = socket.set_recv_buffer_size(RECEIVE_BUFFER);
     if let Some(local) = local {
         socket.bind(SocketAddr::new(local, 0))?;

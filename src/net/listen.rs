@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use tokio::net::{TcpListener, TcpSocket, TcpStream, lookup_host};
+use tokio::net::{TcpListener, TcpStream, lookup_host};
 
 use super::{Link, cause, link};
 use crate::notice::{Notice, Word};
@@ -15,11 +15,7 @@ const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 /// Also returns the address, in which a port of 0 has become a free one.
 pub fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Notice> {
     let listen = || {
-        let socket = if address.is_ipv4() {
-            TcpSocket::new_v4()
-        } else {
-            TcpSocket::new_v6()
-        }?;
+        let socket = link::socket_for(address)?;
         socket.set_reuseaddr(cfg!(unix))?;
         socket.bind(address)?;
         let listener = socket.listen(BACKLOG)?;

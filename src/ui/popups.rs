@@ -218,6 +218,16 @@ fn continuations(sight: Sight<'_>, keys: &[Key], body: Rect, buffer: &mut Buffer
     }
 }
 
+/// A place in the middle of the width, a little below the top. The size must fit in `body`.
+pub(super) fn near_top(body: Rect, columns: u16, height: u16) -> Rect {
+    Rect::new(
+        body.x + (body.width - columns) / 2,
+        body.y + (body.height - height).min(2),
+        columns,
+        height,
+    )
+}
+
 fn hosts(sight: Sight<'_>, picker: &Picker, body: Rect, buffer: &mut Buffer) -> Option<Cursor> {
     let (theme, picks) = (
         sight.theme(),
@@ -227,12 +237,7 @@ fn hosts(sight: Sight<'_>, picker: &Picker, body: Rect, buffer: &mut Buffer) -> 
         body.width.min(PICKER_COLUMNS),
         body.height.min(picks.len().min(14) as u16 + 4),
     );
-    let area = Rect::new(
-        body.x + (body.width - columns) / 2,
-        body.y + (body.height - height).min(2),
-        columns,
-        height,
-    );
+    let area = near_top(body, columns, height);
     let action = match picks.get(picker.selected).map(|pick| pick.goal) {
         Some(Goal::Tab(_)) => "go to the tab",
         Some(Goal::Group) => "connect to all",

@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 
-use super::popups::frame;
+use super::popups::{frame, near_top};
 use super::streams::EchoText;
 use super::{Cursor, put};
 use crate::hub::question::Question;
@@ -48,12 +48,7 @@ pub fn draw(sight: Sight<'_>, body: Rect, buffer: &mut Buffer) -> Option<Cursor>
 
     // The frame takes two rows, and the answer two more.
     let height = (lines.len() + 4).min(body.height.into()) as u16;
-    let area = Rect::new(
-        body.x + (body.width - columns) / 2,
-        body.y + (body.height - height).min(2),
-        columns,
-        height,
-    );
+    let area = near_top(body, columns, height);
     let title = format!("The proxy for {} asks", printable(sight.tab().name()));
     let inside = frame(
         theme,

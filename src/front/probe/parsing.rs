@@ -44,18 +44,25 @@ async fn reaction(peer: &mut Peer<impl Carrier>, marker: Marker, to: Option<&Fra
     }
 }
 
+/// The marker, once the server has shown that it still answers it.
+async fn working_marker(peer: &mut Peer<impl Carrier>) -> Result<Marker, Verdict> {
+    let marker = peer.marker.ok_or_else(|| Verdict::unknown(DEAF))?;
+    if !peer.mark(marker).await {
+        return Err(Verdict::unknown("it had stopped answering already"));
+    }
+    Ok(marker)
+}
+
 /// Text is laid to the frame only if it comes both times, and not after the `harmless` frame or a marker alone.
 async fn is_unharmed(
     peer: &mut Peer<impl Carrier>,
     frame: &Frame,
     harmless: Option<&Frame>,
 ) -> Verdict {
-    let Some(marker) = peer.marker else {
-        return Verdict::unknown(DEAF);
+    let marker = match working_marker(peer).await {
+        Ok(marker) => marker,
+        Err(verdict) => return verdict,
     };
-    if !peer.mark(marker).await {
-        return Verdict::unknown("it had stopped answering already");
-    }
     peer.begin_exchange();
 
     for _ in 0..2 {
@@ -74,12 +81,10 @@ async fn is_unharmed(
 }
 
 pub async fn split_commands(peer: &mut Peer<impl Carrier>) -> Verdict {
-    let Some(marker) = peer.marker else {
-        return Verdict::unknown(DEAF);
+    let marker = match working_marker(peer).await {
+        Ok(marker) => marker,
+        Err(verdict) => return verdict,
     };
-    if !peer.mark(marker).await {
-        return Verdict::unknown("it had stopped answering already");
-    }
 
     peer.exchange.note("and now a byte at a time");
     if peer.mark_slowly(marker).await {

@@ -30,20 +30,31 @@ const COMMANDS: [(&str, &str); 8] = [
     ("gripe", "write a bug report"),
     ("quit", "close this connection"),
 ];
-const NEWS: [(&str, &str); 6] = [
+const NEWS: [(&str, &str); 8] = [
     (
         "Tabs",
-        "Each has its own connection, settings and scrollback. SPLIT shows two, and BROADCAST types into all.",
+        "Each has its own connection, settings and scrollback. GRID shows many, and BROADCAST types into all.",
+    ),
+    (
+        "Sessions",
+        "Under teletip attach, connections outlive the terminal.",
+    ),
+    (
+        "Scripts",
+        "teletip run gives commands to many hosts, and teletip ctl drives a tab.",
     ),
     (
         "Inspector",
-        "Every option and every step of the negotiation, live.",
+        "Every option and every step of the negotiation, live. teletip tap shows those of another client.",
     ),
     (
         "Consoles",
-        "SEND BREAK, paced pastes, logs, and serial settings by RFC 2217.",
+        "SEND BREAK, paced pastes, logs, XMODEM, YMODEM, and serial settings by RFC 2217.",
     ),
-    ("BBS, MUD", "SET encoding cp437, ZMODEM, MCCP2 and GMCP."),
+    (
+        "BBS, MUD",
+        "SET profile bbs, or mud. ZMODEM, MCCP2 and GMCP.",
+    ),
     (
         "TIP",
         "The commands of 1977 work. Type @ at the start of a line.",

@@ -45,7 +45,7 @@ It exits with 1 for a time-out, a refusal or no such tab.
 Examples:
   teletip ctl list
   teletip ctl wait board 'Hit any key' --timeout 120
-  teletip ctl send r1 'show clock' --expect '#$'
+  teletip ctl send r1 'show clock' --expect 'r1#'
   teletip ctl screen r1 --scrollback
   teletip ctl command r1 send break";
 

@@ -14,6 +14,7 @@ use crate::port::Pending;
 use crate::screen::line::{Line, LineNumber};
 use crate::screen::{Damage, Revision};
 use crate::ui;
+use crate::ui::pane::Highlight;
 use crate::view::Sight;
 use crate::view::layout::Layout;
 
@@ -46,8 +47,7 @@ impl Scene {
         let is_drawn_over = sight.view.overlay.is_some()
             || sight.question().is_some()
             || has_typing
-            || port.settings().timestamps
-            || !port.settings().highlight.is_empty();
+            || port.settings().timestamps;
         (fills_body && is_live && !is_drawn_over).then(|| Self {
             layout: layout.clone(),
             tab: sight.tab().id(),
@@ -58,12 +58,31 @@ impl Scene {
     }
 }
 
+struct DrawnRow {
+    row: u16,
+    line: Line,
+    highlights: Vec<Highlight>,
+}
+
+/// Whether a change in these rows of the body may alter a highlight in another. A match can run across a wrapped
+/// line, and a row that is no longer wrapped may have been.
+fn may_spread(sight: Sight<'_>, rows: &Range<u16>) -> bool {
+    let port = sight.port();
+    if rows.is_empty() || port.settings().highlight.is_empty() {
+        return false;
+    }
+
+    let above = port.screen().line(sight.top() + rows.start.into() - 1);
+    let below = port.screen().line(sight.top() + rows.end.into());
+    above.is_some_and(|line| line.wrapped) || below.is_some_and(|line| !line.text().is_empty())
+}
+
 pub struct Painter {
     pub canvas: Canvas,
     scene: Option<Scene>,
     drawn: Revision,
     /// The row of the body that was last drawn alone, as it still stands on the canvas.
-    last_row: Option<(u16, Line)>,
+    last_row: Option<DrawnRow>,
     /// When the bars are to be drawn, which an echo did not wait for.
     bars_due: Option<Instant>,
 }
@@ -102,13 +121,16 @@ impl Painter {
         let is_same_scene = scene.is_some() && scene == self.scene;
         let screen = sight.port().screen();
         let above_pane = sight.top().since(screen.live_top()).unwrap_or(0);
-        let rows = match screen.damage_since(self.drawn) {
+        let mut rows = match screen.damage_since(self.drawn) {
             Damage::Rows(rows) if is_same_scene => within(
                 rows.start.saturating_sub(above_pane)..rows.end.saturating_sub(above_pane),
                 body.height,
             ),
             _ => 0..body.height,
         };
+        if may_spread(sight, &rows) {
+            rows = 0..body.height;
+        }
         self.scene = scene;
         self.drawn = revision;
 
@@ -140,13 +162,13 @@ impl Painter {
 
     /// An echo costs only the few cells that it changed.
     fn draw_row(&mut self, sight: Sight<'_>, body: Rect, row: u16) -> io::Result<()> {
-        let screen = sight.port().screen();
-        let line = screen
-            .line(sight.top() + row.into())
-            .unwrap_or_default()
-            .into_owned();
+        let (port, number) = (sight.port(), sight.top() + row.into());
+        let line = port.screen().line(number).unwrap_or_default().into_owned();
+        let highlights = ui::pane::highlights(port, number..number + 1);
         let columns = match self.last_row.take() {
-            Some((last, old)) if last == row => within(line.changes_from(&old), body.width),
+            Some(old) if old.row == row && old.highlights == highlights => {
+                within(line.changes_from(&old.line), body.width)
+            }
             _ => 0..body.width,
         };
 
@@ -156,8 +178,19 @@ impl Painter {
             columns.end - columns.start,
             1,
         );
-        let cursor = ui::draw_part(sight, body, &mut self.canvas.buffer, part, &line);
-        self.last_row = Some((row, line));
+        let cursor = ui::draw_part(
+            sight,
+            body,
+            &mut self.canvas.buffer,
+            part,
+            &line,
+            &highlights,
+        );
+        self.last_row = Some(DrawnRow {
+            row,
+            line,
+            highlights,
+        });
         self.canvas
             .show(part.top()..part.bottom(), part.left()..part.right(), cursor)
     }
@@ -166,4 +199,27 @@ impl Painter {
 fn within(range: Range<usize>, limit: u16) -> Range<u16> {
     let clamp = |place: usize| place.min(limit.into()) as u16;
     clamp(range.start)..clamp(range.end)
+}
+
+#[cfg(test)]
+proptest::proptest! {
+    #![proptest_config(crate::testing::seeded())]
+
+    #[test]
+    fn highlights_drawn_a_change_at_a_time_are_as_those_drawn_at_once(
+        texts in proptest::collection::vec("do|wn|x|\x08|\r\n|\x1b\\[(K|2K|A|B|78G|79G)", 0..24),
+    ) {
+        let mut rig = crate::testing::Rig::remote(r#"highlight = [{ pattern = "down|^wn|x$", style = "red" }]"#);
+        let mut painter = Painter::new(Abilities::of(|_| None, None));
+        for text in texts {
+            rig.host(text.as_bytes());
+            let revision = rig.port().revise_screen();
+            painter.draw(rig.sight(), revision).unwrap();
+
+            let (whole, body) = (rig.buffer(), rig.sight().view.layout().body);
+            for place in body.positions() {
+                assert_eq!(painter.canvas.buffer[place], whole[place], "{place}");
+            }
+        }
+    }
 }

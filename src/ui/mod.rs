@@ -117,6 +117,7 @@ pub fn draw_part(
     buffer: &mut Buffer,
     part: Rect,
     line: &Row,
+    highlights: &[pane::Highlight],
 ) -> Option<Cursor> {
     let (screen, theme) = (sight.port().screen(), sight.theme());
     let view = pane::Viewport::new(sight.top(), body);
@@ -129,6 +130,7 @@ pub fn draw_part(
         part.y - body.y,
         (part.x - body.x).into(),
     );
+    view.highlight(screen, highlights, buffer);
     view.cursor(screen, screen.cursor())
 }
 

@@ -84,6 +84,12 @@ impl Viewport {
         }
     }
 
+    pub(super) fn highlight(self, screen: &Screen, highlights: &[Highlight], buffer: &mut Buffer) {
+        for (range, style) in highlights {
+            self.restyle(screen, buffer, range, *style);
+        }
+    }
+
     /// FIND's matches, and the selection.
     fn mark_browsing(self, browse: &Browse, screen: &Screen, theme: &Theme, buffer: &mut Buffer) {
         if let Some(pattern) = &browse.pattern {
@@ -173,6 +179,19 @@ impl Viewport {
             style,
         })
     }
+}
+
+/// Text that a `highlight` rule matches, and the rule's style.
+pub type Highlight = (Range<Point>, Style);
+
+/// Those that touch `lines`. A later one lies over an earlier.
+pub fn highlights(port: &Port, lines: Range<LineNumber>) -> Vec<Highlight> {
+    let mut highlights = Vec::new();
+    for rule in &port.settings().highlight {
+        let matches = port.screen().matches(&rule.pattern, lines.clone());
+        highlights.extend(matches.into_iter().map(|range| (range, rule.style)));
+    }
+    highlights
 }
 
 /// Only the usual colours change places, so the host's own are swapped beforehand to come out as they were.
@@ -271,9 +290,7 @@ pub(super) fn draw(
 
     gutter::draw(screen, view.top, theme, gutter, buffer);
     view.draw_rows(screen, theme, buffer, rows);
-    for rule in &port.settings().highlight {
-        view.mark_matches(screen, &rule.pattern, buffer, rule.style);
-    }
+    view.highlight(screen, &highlights(port, view.lines()), buffer);
 
     let style = inline.map(|inline| inline.style).unwrap_or_default();
     for (position, c) in placed

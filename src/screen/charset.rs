@@ -80,9 +80,13 @@ pub struct Charsets {
 }
 
 impl Charsets {
-    /// Whether ASCII text stands for itself.
-    pub fn is_ascii(&self) -> bool {
+    /// Whether all text stands for itself.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
         self.single_shift.is_none()
+            && self
+                .upper_half
+                .is_none_or(|set| self.sets[set] == Charset::Unchosen)
             && matches!(self.sets[self.in_use], Charset::Unchosen | Charset::Ascii)
     }
 

@@ -61,12 +61,14 @@ impl Encoding {
         self == Self::default()
     }
 
+    pub fn is_east_asian(self) -> bool {
+        let east_asian = [BIG5, GBK, GB18030, SHIFT_JIS, EUC_JP, EUC_KR];
+        matches!(self, Self::Whatwg(encoding) if east_asian.contains(&encoding))
+    }
+
     /// Whether `c` is narrow in Unicode, but takes two bytes and so two columns on an East Asian terminal.
     pub fn widens(self, c: char) -> bool {
-        let Self::Whatwg(encoding) = self else {
-            return false;
-        };
-        if c.is_ascii() || ![BIG5, GBK, GB18030, SHIFT_JIS, EUC_JP, EUC_KR].contains(&encoding) {
+        if c.is_ascii() || !self.is_east_asian() {
             return false;
         }
 

@@ -16,13 +16,13 @@ const MAX_TITLE: usize = 256;
 const MAX_RUN: usize = 4096;
 
 const ESC: char = '\x1b';
+/// In UTF-8, the first byte of the controls from 0x80 to 0x9f, and of the 32 signs after them.
+const C1_LEAD: u8 = 0xc2;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Piece<'a> {
-    /// Printable ASCII.
-    Ascii(&'a str),
-    /// Any other printable character.
-    Char(char),
+    /// Printable characters.
+    Text(&'a str),
     Control(char),
     /// A whole escape or control sequence.
     Sequence(Sequence<'a>),
@@ -34,9 +34,18 @@ pub struct Sequence<'a>(pub &'a str);
 
 impl<'a> Sequence<'a> {
     /// The parameters and the final character of a control sequence.
+    #[inline]
     pub fn csi(self) -> Option<(&'a str, char)> {
-        let mut body = self.0.strip_prefix("\x1b[")?.chars();
-        body.next_back().map(|last| (body.as_str(), last))
+        let [_, b'[', parameters @ .., last] = self.0.as_bytes() else {
+            return None;
+        };
+        Some((self.0.get(2..2 + parameters.len())?, char::from(*last)))
+    }
+
+    /// Whether it is SGR, which only chooses colours and style.
+    #[inline]
+    pub fn is_colour(self) -> bool {
+        matches!(self.0.as_bytes(), [_, b'[', .., b'm'])
     }
 
     /// The DEC private modes that the sequence names, and whether it sets or resets them.
@@ -92,22 +101,29 @@ impl Guard {
         self.state == State::Ground
     }
 
+    /// Whether [`next_whole`] reads the text as this would.
+    pub fn is_plain(&self) -> bool {
+        self.is_idle() && !self.is_vt52
+    }
+
     pub fn is_in_string(&self) -> bool {
         matches!(self.state, State::Osc | State::OtherString)
     }
 
     /// Takes the next piece off the front of `input`; `None` means that all of it is used up.
+    #[inline(always)]
     pub fn next<'g, 'i: 'g>(&'g mut self, input: &mut &'i str) -> Option<Piece<'g>> {
-        loop {
-            if self.state == State::Ground {
-                let run = printable_prefix(&input.as_bytes()[..input.len().min(MAX_RUN)]);
-                if run > 0 {
-                    let (ascii, rest) = input.split_at(run);
-                    *input = rest;
-                    return Some(Piece::Ascii(ascii));
-                }
-            }
+        if self.is_plain()
+            && let Some(piece) = next_whole(input)
+        {
+            return Some(piece);
+        }
+        self.next_by_characters(input)
+    }
 
+    fn next_by_characters<'g, 'i: 'g>(&'g mut self, input: &mut &'i str) -> Option<Piece<'g>> {
+        loop {
+            let before = *input;
             let mut chars = input.chars();
             let c = chars.next()?;
             *input = chars.as_str();
@@ -137,7 +153,8 @@ impl Guard {
                 (_, '\x7f'..='\u{9f}') => {}
                 (State::Ground, _) | (_, '\u{a0}'..) => {
                     self.state = State::Ground;
-                    return Some(Piece::Char(c));
+                    *input = before;
+                    return Some(take_text(input));
                 }
                 (State::Escape, _) if self.is_vt52 => {
                     if self.ends_vt52_sequence(c) {
@@ -211,6 +228,39 @@ impl Guard {
     }
 }
 
+/// Takes a piece that needs no state, as most do: text, a control, or a control sequence that has come whole.
+#[inline(always)]
+pub fn next_whole<'a>(input: &mut &'a str) -> Option<Piece<'a>> {
+    let text = *input;
+    let (piece, length) = match text.as_bytes() {
+        [0x1b, b'[', body @ ..] => {
+            let parameters = body
+                .iter()
+                .take(MAX_SEQUENCE / 2)
+                .position(|byte| !(b' '..=b'?').contains(byte))?;
+            // A sequence that ends in `l` may start VT52 mode.
+            if !matches!(body[parameters], b'@'..=b'k' | b'm'..=b'~') {
+                return None;
+            }
+            let length = "\x1b[".len() + parameters + 1;
+            (Piece::Sequence(Sequence(&text[..length])), length)
+        }
+        [control @ 0x01..=0x17, ..] => (Piece::Control(char::from(*control)), 1),
+        [b' '..=b'~' | 0xc3.., ..] | [C1_LEAD, 0xa0..=0xbf, ..] => return Some(take_text(input)),
+        _ => return None,
+    };
+    *input = &text[length..];
+    Some(piece)
+}
+
+#[inline(always)]
+fn take_text<'a>(input: &mut &'a str) -> Piece<'a> {
+    let length = printable_prefix(&input.as_bytes()[..input.len().min(MAX_RUN)]);
+    let (text, rest) = input.split_at(input.floor_char_boundary(length));
+    *input = rest;
+    Piece::Text(text)
+}
+
 /// Makes `text` safe to show on one line: controls and direction overrides become spaces.
 pub fn printable(text: &str) -> String {
     let is_unsafe =
@@ -220,20 +270,35 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
-/// The length of the run of printable ASCII at the start, tested eight bytes at a time.
-#[inline]
-pub fn printable_prefix(bytes: &[u8]) -> usize {
+/// The length of the UTF-8 text before the first control.
+#[inline(always)]
+fn printable_prefix(bytes: &[u8]) -> usize {
+    let mut length = 0;
+    loop {
+        length += first_doubtful(&bytes[length..]);
+        match bytes[length..] {
+            [C1_LEAD, 0xa0..=0xbf, ..] => length += 2,
+            _ => return length,
+        }
+    }
+}
+
+/// Where the first byte is that may start a control, or else the length. Eight bytes are tested at a time.
+#[inline(always)]
+fn first_doubtful(bytes: &[u8]) -> usize {
     const ONES: u64 = u64::from_ne_bytes([1; 8]);
+    // Sets the high bit of each byte that is below `limit`. A borrow only spoils the bytes after the first of them.
+    let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word & (ONES * 0x80);
+    let equal = |word: u64, byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+
     let (words, rest) = bytes.as_chunks::<8>();
     for (index, word) in words.iter().enumerate() {
         let word = u64::from_le_bytes(*word);
-        // A byte's high bit is set if it is below a space or above a tilde. Carries only spoil the bytes after it.
-        let unprintable =
-            (word.wrapping_sub(ONES * 0x20) | word.wrapping_add(ONES) | word) & (ONES * 0x80);
-        if unprintable != 0 {
-            return 8 * index + unprintable.trailing_zeros() as usize / 8;
+        let doubtful = below(word, 0x20) | equal(word, 0x7f) | equal(word, C1_LEAD);
+        if doubtful != 0 {
+            return 8 * index + doubtful.trailing_zeros() as usize / 8;
         }
     }
-    let is_printable = |byte: &&u8| (b' '..=b'~').contains(*byte);
+    let is_printable = |byte: &&u8| !matches!(**byte, ..0x20 | 0x7f | C1_LEAD);
     8 * words.len() + rest.iter().take_while(is_printable).count()
 }

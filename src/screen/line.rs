@@ -8,9 +8,10 @@ use alacritty_terminal::vte::ansi::{Color as CellColor, NamedColor, Rgb};
 use ratatui::style::{Color, Modifier, Style};
 use unicode_width::UnicodeWidthChar;
 
-use super::Stamp;
+use super::{Stamp, columns};
 use crate::colour::{self, NAMED};
 
+pub(super) const NO_FOREGROUND: CellColor = CellColor::Named(NamedColor::Foreground);
 pub(super) const NO_BACKGROUND: CellColor = CellColor::Named(NamedColor::Background);
 /// The emulator has no flag for blinking, but it copies this unused bit along with its own flags.
 pub(super) const BLINK: Flags = Flags::from_bits_retain(1 << 15);
@@ -132,26 +133,22 @@ impl Line {
         };
         self.text.reserve_exact(used);
 
-        let mut pen = (
-            CellColor::Named(NamedColor::Foreground),
-            NO_BACKGROUND,
-            Flags::empty(),
-        );
+        let mut pen = Look::of(&Cell::default());
         let mut cells = row[..used].iter();
         while let Some(cell) = cells.next() {
-            if (cell.fg, cell.bg, cell.flags) != pen {
+            if Look::of(cell) != pen {
                 let is_padding = |cell: &Cell| cell.flags.contains(Flags::LEADING_WIDE_CHAR_SPACER);
                 if is_padding(cell) && cells.clone().all(is_padding) {
                     break;
                 }
-                pen = (cell.fg, cell.bg, cell.flags);
+                pen = Look::of(cell);
                 self.set_style(style(cell, brightness));
             }
 
             if cell.c.is_ascii() {
                 // The emulator leaves a tab in the cell where one began.
                 self.text.push(cell.c.max(' '));
-            } else if cell.c.width() != Some(2) {
+            } else if columns::of(cell.c) != 2 {
                 self.text.push(cell.c);
             } else if cells
                 .as_slice()
@@ -334,6 +331,26 @@ impl Line {
     }
 }
 
+/// A cell's colours and style as plain numbers, which compare several times as fast as the emulator's own types.
+#[derive(Clone, Copy, PartialEq)]
+struct Look(u32, u32, Flags);
+
+impl Look {
+    #[inline(always)]
+    fn of(cell: &Cell) -> Self {
+        let number = |color: &CellColor| match color {
+            CellColor::Named(name) => *name as u32,
+            CellColor::Indexed(index) => u32::from_be_bytes([1, 0, 0, *index]),
+            CellColor::Spec(rgb) => u32::from_be_bytes([2, rgb.r, rgb.g, rgb.b]),
+        };
+        Self(
+            number(&cell.fg),
+            number(&cell.bg),
+            cell.flags - Flags::WIDE_CHAR,
+        )
+    }
+}
+
 const MODIFIERS: [(Flags, Modifier); 8] = [
     (BLINK, Modifier::SLOW_BLINK),
     (Flags::BOLD, Modifier::BOLD),
@@ -346,7 +363,7 @@ const MODIFIERS: [(Flags, Modifier); 8] = [
 ];
 
 /// The emulator's names for [`NAMED`].
-const CELL_NAMES: [NamedColor; 16] = {
+pub(super) const CELL_NAMES: [NamedColor; 16] = {
     use NamedColor::*;
     [
         Black,

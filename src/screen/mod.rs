@@ -1,6 +1,7 @@
 //! RECEIVED: the terminal emulator behind a small interface, its limits, and what it takes in and gives out.
 
 mod charset;
+mod columns;
 mod dialect;
 mod emulator;
 pub mod encoding;
@@ -109,7 +110,7 @@ impl Screen {
             };
             *budget = budget.saturating_sub(cost);
             let taken = text.len() - rest.len();
-            if is_line_end && taken >= next_jump && self.live_top() > top && self.guard.is_idle() {
+            if is_line_end && taken >= next_jump && self.live_top() > top && self.guard.is_plain() {
                 let affordable =
                     &rest[..rest.floor_char_boundary(budget.saturating_mul(JUMP_BYTES))];
                 // On a PC, a line that fills its row takes two.

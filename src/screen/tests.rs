@@ -349,3 +349,9 @@ fn narrowing_pushes_no_line_out_of_the_scrollback() {
 fn a_full_reset_keeps_the_screen_in_the_scrollback() {
     assert_eq!(lines(&showing("panic\x1bcboot")), "panic|boot||");
 }
+
+#[test]
+fn a_flood_in_vt52_mode_has_no_colours() {
+    let screen = showing(&format!("\x1b[?2l{}", "\x1b[1mx\r\n".repeat(20)));
+    assert_eq!(lines(&screen), "1mx|".repeat(20));
+}

@@ -10,7 +10,7 @@ pub fn with_carriage_returns(text: &str) -> String {
 
 /// A full-screen program's move to another row starts a new line.
 pub(super) fn changes_row((_, last): (&str, char)) -> bool {
-    "HfABEFd".contains(last)
+    matches!(last, 'H' | 'f' | 'A' | 'B' | 'E' | 'F' | 'd')
 }
 
 /// Removes escape sequences from a stream.
@@ -42,12 +42,12 @@ impl Stripper {
             let was_mid_line = self.is_mid_line;
             let ends_line = piece == Piece::Control('\n')
                 || matches!(piece, Piece::Sequence(it) if it.csi().is_some_and(changes_row));
-            let is_text = matches!(piece, Piece::Ascii(_) | Piece::Char(_));
+            let is_text = matches!(piece, Piece::Text(_));
             self.is_mid_line = is_text || (was_mid_line && !ends_line);
 
             match piece {
-                Piece::Ascii(run) => out.push_str(run),
-                Piece::Char(c) | Piece::Control(c @ ('\t' | '\n' | '\r')) => out.push(c),
+                Piece::Text(run) => out.push_str(run),
+                Piece::Control(c @ ('\t' | '\n' | '\r')) => out.push(c),
                 Piece::Control(c @ ('\x07' | '\x08')) if for_terminal => out.push(c),
                 Piece::Sequence(sequence)
                     if for_terminal && sequence.csi().is_some_and(is_harmless) =>

@@ -55,8 +55,7 @@ impl Emulator {
     /// Returns about how many cells were touched.
     pub(super) fn apply_among_double_rows(&mut self, piece: Piece<'_>, implicit_cr: bool) -> usize {
         let edits_row = match piece {
-            Piece::Ascii(run) => return run.chars().map(|c| self.print_among_double_rows(c)).sum(),
-            Piece::Char(c) => return self.print_among_double_rows(c),
+            Piece::Text(run) => return run.chars().map(|c| self.print_among_double_rows(c)).sum(),
             Piece::Sequence(sequence) => matches!(
                 sequence.csi(),
                 Some((_, 'K' | 'X' | 'P' | '@') | ("1", 'J'))

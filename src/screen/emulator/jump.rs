@@ -3,59 +3,34 @@
 
 use alacritty_terminal::grid::Dimensions;
 use alacritty_terminal::index::Line as Row;
+use alacritty_terminal::term::cell::Cell;
 use alacritty_terminal::vte::ansi::Handler;
 
-use super::Emulator;
-use crate::screen::guard::{MAX_SEQUENCE, printable_prefix};
+use super::{Emulator, pen};
+use crate::screen::guard::{Piece, next_whole};
 use crate::screen::line::NO_BACKGROUND;
 
 #[derive(Debug, PartialEq, Eq)]
 enum Part<'a> {
     Text(&'a str),
-    /// A whole SGR sequence.
+    /// The parameters of an SGR sequence.
     Colour(&'a str),
     LineEnd,
 }
 
 /// Takes the next part off the front of `input`. `None` for anything else.
-#[inline]
+#[inline(always)]
 fn next_part<'a>(input: &mut &'a str, lf_ends_line: bool) -> Option<Part<'a>> {
-    let (part, length) = match input.as_bytes() {
-        [b'\r', b'\n', ..] => (Part::LineEnd, 2),
-        [b'\n', ..] if lf_ends_line => (Part::LineEnd, 1),
-        [0x1b, b'[', rest @ ..] => {
-            let parameters = rest
-                .iter()
-                .take(MAX_SEQUENCE / 2)
-                .take_while(|byte| (b'0'..=b';').contains(byte))
-                .count();
-            if rest.get(parameters) != Some(&b'm') {
-                return None;
-            }
-            let length = "\x1b[".len() + parameters + "m".len();
-            (Part::Colour(&input[..length]), length)
-        }
-        bytes => match printable_prefix(bytes) {
-            0 => return None,
-            run => (Part::Text(&input[..run]), run),
-        },
-    };
-    *input = &input[length..];
-    Some(part)
-}
-
-/// Whether an SGR sequence might turn a background on. That matters because a background that is
-/// still on at the end of a line fills the next row.
-fn may_set_background(sequence: &str) -> bool {
-    let is_background = |code: &[u8]| {
-        matches!(
-            code,
-            [b'4', b'0'..=b'8'] | [b'1', b'0', _] | [b'0', _, _, ..]
-        )
-    };
-    sequence.as_bytes()[2..]
-        .split(|byte| !byte.is_ascii_digit())
-        .any(is_background)
+    if let Some(rest) = input.strip_prefix("\r\n") {
+        *input = rest;
+        return Some(Part::LineEnd);
+    }
+    match next_whole(input)? {
+        Piece::Control('\n') if lf_ends_line => Some(Part::LineEnd),
+        Piece::Sequence(sequence) if sequence.is_colour() => Some(Part::Colour(sequence.csi()?.0)),
+        Piece::Text(text) if text.is_ascii() => Some(Part::Text(text)),
+        _ => None,
+    }
 }
 
 /// The run of whole, simple lines at the start of `text`, each of which fits in one row and ends with no background.
@@ -63,15 +38,15 @@ pub fn simple_lines(text: &str, columns: usize, implicit_cr: bool) -> &str {
     let mut rest = text;
     let mut end = 0;
     let mut column = 0;
-    let mut has_background = false;
+    let mut pen = Cell::default();
     while column <= columns
         && let Some(part) = next_part(&mut rest, implicit_cr || column == 0)
     {
         match part {
             Part::Text(run) => column += run.len(),
-            Part::Colour("\x1b[m" | "\x1b[0m" | "\x1b[49m") => has_background = false,
-            Part::Colour(sequence) => has_background |= may_set_background(sequence),
-            Part::LineEnd if has_background => break,
+            Part::Colour(parameters) => pen::apply(&mut pen, parameters),
+            // A background that is still on fills the next row.
+            Part::LineEnd if pen.bg != NO_BACKGROUND => break,
             Part::LineEnd => {
                 end = text.len() - rest.len();
                 column = 0;
@@ -116,8 +91,8 @@ impl Emulator {
                             line.push_text(text, &self.term.grid().cursor.template, brightness);
                             self.last_printed = text.chars().next_back();
                         }
-                        Some(Part::Colour(sequence)) => {
-                            Self::set_pen(&mut self.term, &mut self.parser, sequence)
+                        Some(Part::Colour(parameters)) => {
+                            pen::apply(&mut self.term.grid_mut().cursor.template, parameters)
                         }
                         Some(Part::LineEnd) | None => break,
                     }

@@ -4,13 +4,11 @@ use std::ops::RangeInclusive;
 
 use alacritty_terminal::grid::Dimensions;
 use alacritty_terminal::index::Line as Row;
-use alacritty_terminal::term::{Term, TermMode};
-use alacritty_terminal::vte::ansi::{Handler, NamedPrivateMode, Processor};
+use alacritty_terminal::term::TermMode;
+use alacritty_terminal::vte::ansi::{Handler, NamedPrivateMode};
 
-use super::{Emulator, NeverBuffer, Replies};
-use crate::screen::Stamp;
+use super::Emulator;
 use crate::screen::guard::count;
-use crate::screen::line::BLINK;
 
 impl Emulator {
     /// Returns whether it has dealt with the sequence.
@@ -95,48 +93,6 @@ impl Emulator {
                 self.perform(sequence);
             }
             _ => self.perform(sequence),
-        }
-    }
-
-    /// Applies an SGR (colour and style) sequence, and adds blinking, which alacritty ignores.
-    /// It takes 21 for the end of bold, where ECMA-48 and xterm have a double underline.
-    pub(super) fn set_pen(
-        term: &mut Term<Replies>,
-        parser: &mut Processor<NeverBuffer>,
-        sequence: &str,
-    ) {
-        let flags_before = term.grid().cursor.template.flags;
-        parser.advance(term, sequence.as_bytes());
-        // A host's own colour for underlines would be read as a time.
-        Stamp::take_off(&mut term.grid_mut().cursor.template);
-
-        let mut codes = sequence.as_bytes()[2..sequence.len() - 1]
-            .split(|&byte| byte == b';')
-            .map(|code| match code {
-                [b'0', rest @ ..] => rest,
-                _ => code,
-            })
-            .enumerate();
-
-        let flags = &mut term.grid_mut().cursor.template.flags;
-        while let Some((index, code)) = codes.next() {
-            match code {
-                b"5" | b"6" => flags.insert(BLINK),
-                b"" | b"0" | b"25" => flags.remove(BLINK),
-                b"21" => {
-                    *flags = flags_before;
-                    let mut codes: Vec<_> = sequence[2..sequence.len() - 1].split(';').collect();
-                    codes[index] = "4:2";
-                    return Self::set_pen(term, parser, &format!("\x1b[{}m", codes.join(";")));
-                }
-                // Skip a colour's own numbers: one for the palette, or red, green and blue.
-                b"38" | b"48" | b"58" => {
-                    let is_rgb = codes.next().is_some_and(|(_, kind)| kind == b"2");
-                    codes.nth(if is_rgb { 2 } else { 0 });
-                }
-                [b'<'..=b'?', ..] => return,
-                _ => {}
-            }
         }
     }
 

@@ -4,6 +4,7 @@ mod double;
 pub mod jump;
 mod mend;
 mod modes;
+mod pen;
 mod print;
 mod protect;
 mod report;
@@ -19,7 +20,9 @@ use alacritty_terminal::event::{Event, EventListener};
 use alacritty_terminal::grid::Dimensions;
 use alacritty_terminal::index::{Column, Line as Row};
 use alacritty_terminal::term::{Config, Term, TermDamage, TermMode};
-use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle, Handler, Processor, Timeout};
+use alacritty_terminal::vte::ansi::{
+    CursorShape, CursorStyle, Handler, LineClearMode, Processor, Timeout,
+};
 
 use super::charset::Charsets;
 use super::guard::{self, Piece, Sequence};
@@ -168,9 +171,14 @@ impl Emulator {
 
     fn apply_piece(&mut self, piece: Piece<'_>, implicit_cr: bool) -> usize {
         let cost = match piece {
-            Piece::Ascii(run) => self.print_ascii(run.as_bytes()),
-            Piece::Char(c) => self.print(c),
-            Piece::Sequence(sequence) => self.sequence(sequence),
+            Piece::Text(text) => self.print_text(text),
+            Piece::Sequence(sequence) => match sequence.csi() {
+                Some((parameters, 'm')) => {
+                    pen::apply(&mut self.term.grid_mut().cursor.template, parameters);
+                    return sequence.0.len();
+                }
+                _ => self.sequence(sequence),
+            },
             Piece::Control('\r') => {
                 self.term.carriage_return();
                 1
@@ -203,7 +211,7 @@ impl Emulator {
     fn sequence(&mut self, sequence: Sequence<'_>) -> usize {
         let (columns, rows) = (self.term.columns(), self.term.screen_lines());
         let cost = match sequence.csi() {
-            Some((_, 'm' | 'A'..='H' | 'f')) => sequence.0.len(),
+            Some((_, 'A'..='H' | 'f')) => sequence.0.len(),
             Some((parameters, 'b')) => return self.repeat(guard::count(parameters)),
             // Of the window operations only the size query is kept. That leaves out the title stack.
             Some((parameters, 't')) if parameters != "18" => return 1,
@@ -217,7 +225,7 @@ impl Emulator {
         };
 
         match sequence.csi() {
-            Some((_, 'm')) => Self::set_pen(&mut self.term, &mut self.parser, sequence.0),
+            Some(("" | "0", 'K')) => self.term.clear_line(LineClearMode::Right),
             Some((parameters, 'H' | 'K')) if !parameters.starts_with('?') => {
                 self.parser.advance(&mut self.term, sequence.0.as_bytes())
             }
@@ -245,14 +253,17 @@ impl Emulator {
     }
 
     /// Moves the rows that have scrolled off into our own scrollback. Every operation ends with this.
+    #[inline]
     fn collect_scrolled_rows(&mut self) {
         self.is_touched = true;
-        let grid = self.term.grid_mut();
-        let scrolled = grid.history_size();
-        if scrolled == 0 {
-            return;
+        let scrolled = self.term.history_size();
+        if scrolled > 0 {
+            self.collect_rows(scrolled);
         }
+    }
 
+    fn collect_rows(&mut self, scrolled: usize) {
+        let grid = self.term.grid_mut();
         let brightness = self.modes.brightness(self.dialect);
         for age in (1..=scrolled).rev() {
             self.scrollback

@@ -3,13 +3,13 @@
 use alacritty_terminal::grid::Dimensions;
 use alacritty_terminal::index::Column;
 use alacritty_terminal::term::TermMode;
-use alacritty_terminal::term::cell::Flags;
+use alacritty_terminal::term::cell::{Cell, Flags};
 use alacritty_terminal::vte::ansi::Handler;
 use unicode_width::UnicodeWidthChar;
 
 use super::Emulator;
 use crate::screen::guard::Piece;
-use crate::screen::right_half;
+use crate::screen::{columns, right_half};
 
 /// Unicode's stream-safe text allows 30; living scripts use fewer than 6.
 const MAX_MARKS: usize = 16;
@@ -19,9 +19,27 @@ const MAX_REPEAT: usize = 4096;
 /// Whether a piece is text, or REP, which repeats text.
 pub(super) fn prints(piece: &Piece<'_>) -> bool {
     match piece {
-        Piece::Ascii(_) | Piece::Char(_) => true,
+        Piece::Text(_) => true,
         Piece::Sequence(sequence) => matches!(sequence.csi(), Some((_, 'b'))),
         Piece::Control(_) | Piece::Title(_) => false,
+    }
+}
+
+/// Whether writing over the cell concerns no other.
+fn stands_alone(cell: &Cell) -> bool {
+    !cell
+        .flags
+        .intersects(Flags::WIDE_CHAR | Flags::WIDE_CHAR_SPACER)
+}
+
+#[inline]
+fn write(cell: &mut Cell, c: char, pen: &Cell, flags: Flags) {
+    cell.c = c;
+    cell.fg = pen.fg;
+    cell.bg = pen.bg;
+    cell.flags = pen.flags | flags;
+    if cell.extra.is_some() || pen.extra.is_some() {
+        cell.extra.clone_from(&pen.extra);
     }
 }
 
@@ -94,54 +112,75 @@ impl Emulator {
         row[Column(column)].zerowidth().map_or(0, <[char]>::len)
     }
 
+    /// Whether each character stands for itself, and replaces what is in its cell.
     pub(super) fn prints_plainly(&self) -> bool {
-        self.charsets.is_ascii() && !self.mode().contains(TermMode::INSERT)
+        self.charsets.is_plain() && !self.mode().contains(TermMode::INSERT)
     }
 
-    /// The emulator takes the characters that wrap or overwrite something special; the rest are copied into the row.
-    pub(super) fn print_ascii(&mut self, mut run: &[u8]) -> usize {
-        let is_plain = self.prints_plainly();
-        let last = run.last().map(|&byte| byte.into());
+    /// The emulator takes the characters that wrap, combine or overwrite a wide one; the rest are copied into the row.
+    pub(super) fn print_text(&mut self, mut text: &str) -> usize {
         let mut cost = 0;
-        while !run.is_empty() {
-            let copied = if is_plain { self.copy_into_row(run) } else { 0 };
-            run = &run[copied..];
-            cost += copied;
-
-            if let Some(&byte) = run.split_off_first() {
-                cost += self.print(byte.into());
+        loop {
+            if !text.is_empty() && self.prints_plainly() {
+                cost += self.copy_into_row(&mut text);
             }
-        }
 
-        self.last_printed = last;
-        cost
+            let mut chars = text.chars();
+            let Some(c) = chars.next() else {
+                return cost;
+            };
+            text = chars.as_str();
+            cost += self.print(c);
+        }
     }
 
-    fn copy_into_row(&mut self, run: &[u8]) -> usize {
+    /// Takes what it can off the front of `text`, short of the last column. Returns the cells written.
+    fn copy_into_row(&mut self, text: &mut &str) -> usize {
+        let encoding = self.dialect.encoding;
+        let may_widen = encoding.is_east_asian();
         let grid = self.term.grid_mut();
-        let (point, template) = (grid.cursor.point, grid.cursor.template.clone());
-        if grid.cursor.input_needs_wrap || template.extra.is_some() {
+        let (point, pen) = (grid.cursor.point, grid.cursor.template.clone());
+        if grid.cursor.input_needs_wrap {
             return 0;
         }
 
-        let end = (point.column + run.len()).min(grid.last_column());
-        let mut copied = 0;
-        for (cell, &byte) in grid[point.line][point.column..end].iter_mut().zip(run) {
-            let is_wide = cell
-                .flags
-                .intersects(Flags::WIDE_CHAR | Flags::WIDE_CHAR_SPACER);
-            if is_wide || cell.extra.is_some() {
+        // No character has more cells than bytes.
+        let end = (point.column + text.len()).min(grid.last_column());
+        let cells = &mut grid[point.line][point.column..end];
+        let mut written = 0;
+        for (cell, byte) in cells.iter_mut().zip(text.bytes()) {
+            if !byte.is_ascii() || !stands_alone(cell) {
                 break;
             }
-
-            cell.c = byte.into();
-            cell.fg = template.fg;
-            cell.bg = template.bg;
-            cell.flags = template.flags;
-            copied += 1;
+            write(cell, byte.into(), &pen, Flags::empty());
+            written += 1;
         }
-        grid.cursor.point.column += copied;
-        copied
+
+        let mut rest = text[written..].chars();
+        loop {
+            let mut after = rest.clone();
+            let Some(c) = after.next() else { break };
+            match (columns::of(c), &mut cells[written..]) {
+                _ if may_widen && encoding.widens(c) => break,
+                (1, [cell, ..]) if stands_alone(cell) => {
+                    write(cell, c, &pen, Flags::empty());
+                    written += 1;
+                }
+                (2, [left, right, ..]) if stands_alone(left) && stands_alone(right) => {
+                    write(left, c, &pen, Flags::WIDE_CHAR);
+                    write(right, ' ', &pen, Flags::WIDE_CHAR_SPACER);
+                    written += 2;
+                }
+                _ => break,
+            }
+            rest = after;
+        }
+
+        grid.cursor.point.column += written;
+        let (copied, rest) = text.split_at(text.len() - rest.as_str().len());
+        self.last_printed = copied.chars().next_back().or(self.last_printed);
+        *text = rest;
+        written
     }
 
     pub(super) fn repeat(&mut self, count: usize) -> usize {
@@ -154,8 +193,7 @@ impl Emulator {
             Some(c) if self.has_double_rows => {
                 (0..count).map(|_| self.print_among_double_rows(c)).sum()
             }
-            Some(c) if c.is_ascii() => self.print_ascii(&vec![c as u8; count]),
-            Some(c) => (0..count).map(|_| self.print(c)).sum(),
+            Some(c) => self.print_text(&c.to_string().repeat(count)),
             None => 1,
         }
     }

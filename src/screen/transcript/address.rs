@@ -3,7 +3,7 @@
 
 use super::OpenLine;
 use crate::screen::MAX_SIZE;
-use crate::screen::guard::{Piece, count};
+use crate::screen::guard::{Sequence, count};
 
 #[derive(Debug, Default)]
 pub struct Address {
@@ -14,24 +14,25 @@ pub struct Address {
 }
 
 impl Address {
-    /// If `piece` is an address within `line`, returns its place there.
+    pub(super) fn follow_control(&mut self, control: char) {
+        match control {
+            '\n' | '\x0b' | '\x0c' => *self = Self::default(),
+            '\r' => self.indent = 0,
+            _ => {}
+        }
+    }
+
+    /// If `sequence` is an address within `line`, returns its place there.
     pub(super) fn follow(
         &mut self,
-        piece: &Piece<'_>,
+        sequence: Sequence<'_>,
         line: &OpenLine,
         columns: usize,
     ) -> Option<usize> {
-        match piece {
-            Piece::Control('\n' | '\x0b' | '\x0c') => *self = Self::default(),
-            Piece::Control('\r') => self.indent = 0,
-            Piece::Sequence(sequence) => match sequence.csi() {
-                Some((parameters, 'H' | 'f')) => return self.go_to(parameters, line, columns),
-                Some((_, 'A' | 'B' | 'E' | 'F' | 'd') | ("2", 'J')) => *self = Self::default(),
-                None if matches!(&sequence.0[1..], "D" | "E" | "M" | "c") => {
-                    *self = Self::default()
-                }
-                _ => {}
-            },
+        match sequence.csi() {
+            Some((parameters, 'H' | 'f')) => return self.go_to(parameters, line, columns),
+            Some((_, 'A' | 'B' | 'E' | 'F' | 'd') | ("2", 'J')) => *self = Self::default(),
+            None if matches!(&sequence.0[1..], "D" | "E" | "M" | "c") => *self = Self::default(),
             _ => {}
         }
         None
@@ -40,7 +41,7 @@ impl Address {
     fn go_to(&mut self, parameters: &str, line: &OpenLine, columns: usize) -> Option<usize> {
         let (row, column) = parameters.split_once(';').unwrap_or((parameters, ""));
         let (row, column) = (count(row), count(column).min(MAX_SIZE.columns.into()) - 1);
-        let row_start = line.column / columns * columns;
+        let row_start = line.column() / columns * columns;
         let place = column
             .checked_sub(self.indent)
             .map(|along| row_start + along);
@@ -48,16 +49,16 @@ impl Address {
         let is_same_row = match self.row {
             Some((known, start)) if start == row_start => known == row,
             // After a line feed or a wrap the screen may have scrolled, so only the column can tell.
-            _ => place == Some(line.column),
+            _ => place == Some(line.column()),
         };
         // From the left edge a host writes the row anew, and the log keeps both.
-        if is_same_row && column > 0 && place.is_some() && !line.cells.is_empty() {
+        if is_same_row && column > 0 && place.is_some() && !line.is_empty() {
             self.row = Some((row, row_start));
             return place;
         }
 
         self.row = Some((row, 0));
         self.indent = column;
-        line.cells.is_empty().then_some(0)
+        line.is_empty().then_some(0)
     }
 }

@@ -50,12 +50,13 @@ fn telnets_functions_act_on_the_terminal_of_a_caller_that_answers_nothing() {
 #[test]
 fn an_old_telnet_site_hides_a_secret_echoes_when_asked_and_obeys_break() {
     let home = Home::new();
-    let script = "read a; printf \"<$a> caf\\303\\251 \"; stty -echo; read b; stty echo; echo ${#b}; \
+    let script = "read a; printf \"<$a> caf\\303\\251 \"; read go; stty -echo; read b; stty echo; echo ${#b}; \
                   read c; trap 'echo caught; exit' INT; echo \"<$c>\"; while :; do read d; done";
     let (_server, port) = home.serve("--set protocol=old", script);
     let caller = Host::call(port);
     caller.send(b"one\r\x82\n");
     caller.gets("<one> caf? ");
+    caller.send("\r\n");
     caller.gets([133]);
     caller.send("sesame\r\n");
     caller.gets([131]);

@@ -135,17 +135,9 @@ fn beside_peers(home: &Home) {
         let start = began.elapsed().as_secs_f64() * 1e3;
 
         let echo = percentile(echo_times(&terminal, 100), 50);
-        let flood = |round| {
-            let (began, mark) = (Instant::now(), format!("ZQZQ{round}"));
-            socket.write_all(&text).unwrap();
-            socket.write_all(mark.as_bytes()).unwrap();
-            terminal.shows(&mark);
-            began.elapsed()
-        };
-        let milliseconds = percentile((0..FLOODS).map(flood).collect(), 50);
+        let rate = median_rate(&terminal, &mut socket, &text);
 
         let name = client[0].rsplit('/').next().unwrap();
-        let rate = text.len() as f64 / 1e3 / milliseconds;
         println!("{name:28}{start:10.1}{echo:12.2}{rate:12.1}");
         socket.shutdown(std::net::Shutdown::Both).unwrap();
     }
@@ -167,6 +159,84 @@ fn floods(home: &Home) {
             "a flood of {} MB: {seconds:.2} s, peak {peak:.1} MiB",
             text.len() * times / 1_000_000
         );
+    }
+}
+
+/// About a megabyte of each kind of text that takes another way through the screen.
+fn kinds_of_text() -> [(&'static str, String); 5] {
+    let lines = String::from_utf8(flood_text(1)).unwrap();
+    let beyond_ascii = |c| match c {
+        'a'..='h' => char::from_u32(u32::from(c) + 0x3cf).unwrap(),
+        'i' => '語',
+        _ => c,
+    };
+    let on_own_row = |(index, line)| format!("\x1b[{}H{line}\x1b[K", 1 + index % 20);
+    [
+        ("coloured lines", lines.clone()),
+        (
+            "long lines",
+            lines
+                .replace("\r\n\x1b[31m", "\0")
+                .replace("\r\n", " ")
+                .replace('\0', "\r\n"),
+        ),
+        (
+            "Cyrillic and Chinese",
+            lines.chars().map(beyond_ascii).collect(),
+        ),
+        (
+            "rewritten lines",
+            lines.replace("\x1b[0m", "\x1b[0m\r\x1b[K\t"),
+        ),
+        (
+            "cursor addressing",
+            lines.lines().enumerate().map(on_own_row).collect(),
+        ),
+    ]
+}
+
+/// The median rate, in MB/s, at which a client shows `text`. `None` if it is not installed.
+fn flood_rate(home: &Home, client: &[&str], text: &str) -> Option<f64> {
+    home.command(client[0]).arg("-V").output().ok()?;
+    let listener = Listener::new();
+    let port = listener.port.to_string();
+    let terminal = Terminal::run(
+        home,
+        client[0],
+        &[&client[1..], &["127.0.0.1", &port]].concat(),
+    );
+    let mut socket = listener.next_call();
+    echo(socket.try_clone().unwrap());
+    terminal.shows("READY");
+    Some(median_rate(&terminal, &mut socket, text.as_bytes()))
+}
+
+fn median_rate(terminal: &Terminal, socket: &mut TcpStream, text: &[u8]) -> f64 {
+    let flood = |round| {
+        let (began, mark) = (Instant::now(), format!("ZQZQ{round}"));
+        socket.write_all(text).unwrap();
+        socket.write_all(mark.as_bytes()).unwrap();
+        terminal.shows(&mark);
+        began.elapsed()
+    };
+    text.len() as f64 / 1e3 / percentile((0..FLOODS).map(flood).collect(), 50)
+}
+
+fn kinds(home: &Home) {
+    home.write(
+        "marks.toml",
+        "[defaults]\nhighlight = [{ pattern = 'down|err[0-9]+', style = 'red' }]",
+    );
+    let logging = [TELETIP, "--config", "marks.toml", "--log", "flood.log"];
+    println!(
+        "{:24}{:>10}{:>10}{:>10}",
+        "MB/s", "teletip", "with log", "telnet"
+    );
+    for (kind, text) in kinds_of_text() {
+        let text = text.repeat(16);
+        let [plain, logged, telnet] = [&[TELETIP][..], &logging, &["telnet"]]
+            .map(|client| flood_rate(home, client, &text).unwrap_or(f64::NAN));
+        println!("{kind:24}{plain:10.0}{logged:10.0}{telnet:10.0}");
     }
 }
 
@@ -325,6 +395,7 @@ fn main() {
     let parts = [
         ("peers", beside_peers as fn(&Home)),
         ("floods", floods),
+        ("kinds", kinds),
         ("filter", filter),
         ("tabs", many_tabs),
         ("rcte", rcte),

@@ -52,7 +52,8 @@ views! {
     completion: session(), "", "ctrl-] s e n d space b";
     prefix: session(), "", "alt-s";
     picker: session(), "", "alt-o b";
-    help: session(), "", "alt-h";
+    // The page names the configuration's path, whose length differs from one machine to another.
+    help: { let mut rig = session(); rig.hub.config.source = Some("config.toml".into()); rig }, "", "alt-h";
     messages: session(), "send break;nonsense;messages", "";
     confirmation: session(), "", "alt-w";
     split_and_broadcast: session(), "tab open bbs;split;broadcast", "";

@@ -3,6 +3,7 @@
 use encoding_rs::Encoding;
 
 use crate::colour::Depth;
+use crate::system::tty;
 
 /// Terminals whose names say nothing of their true colour, and whose COLORTERM is lost over ssh.
 const TRUE_COLOUR_NAMES: [&str; 7] = [
@@ -35,7 +36,10 @@ pub struct Abilities {
 
 /// One of this process's own variables.
 pub fn own_variable(name: &str) -> Option<String> {
-    std::env::var_os(name).map(|value| value.to_string_lossy().into())
+    match tty::known_variable(name) {
+        Some(value) => Some(value.into()),
+        None => std::env::var_os(name).map(|value| value.to_string_lossy().into()),
+    }
 }
 
 impl Abilities {

@@ -171,7 +171,6 @@ pub fn command_line(data: &[u8]) {
 }
 
 /// Whatever a terminal sends: keys, clicks and pastes, with every overlay that they open drawn.
-#[cfg(unix)]
 pub fn keys(data: &[u8]) {
     let (mut rig, mut decoder, mut events) = (
         Rig::remote("scrollback = 20"),
@@ -392,7 +391,6 @@ mod tests {
         #[test]
         fn command_line(data in made_of(WORDS)) {
             super::command_line(&data);
-            #[cfg(unix)]
             super::keys(&data);
         }
 

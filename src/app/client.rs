@@ -15,7 +15,7 @@ use crate::notice::{Notice, Word};
 use crate::port::{Also, Claim, Medium, Route};
 use crate::record::recent;
 use crate::size::WindowSize;
-use crate::system::{error, local, tty};
+use crate::system::{apart, error, tty};
 use crate::view::{Seat, Surface, View};
 
 pub async fn run(options: &Client, config: Config) -> Result<Exit, Fatal> {
@@ -68,7 +68,7 @@ pub async fn run_in_background(name: &SessionName, config: Config) -> Result<Exi
             "the configuration has control = false, so no session could be reached".into(),
         ));
     }
-    local::leave_terminal();
+    apart::leave_terminal();
     let Some(registration) = Registry::open()?.register(name.clone())? else {
         return Ok(Exit::Success);
     };

@@ -60,6 +60,7 @@ pub fn main() -> ExitCode {
 
 fn run(mut cli: Cli) -> Result<Exit, Fatal> {
     crate::system::signals::survive_file_size_limit()?;
+    let _sequences = crate::system::tty::Sequences::enable();
     let mut out = io::stdout();
     match &cli.task {
         None => return block_on(client::run(&cli.client, cli.load_config()?)),
@@ -165,5 +166,7 @@ async fn serve(
 
 #[cfg(not(unix))]
 async fn serve(_: &str, _: &[std::ffi::OsString], _: &[String]) -> Result<Exit, Fatal> {
-    Err(Fatal::Usage("serve needs Unix's pseudo terminals".into()))
+    Err(Fatal::Usage(
+        "serve cannot run on Windows, since it needs Unix's pseudo terminals; WSL has them".into(),
+    ))
 }

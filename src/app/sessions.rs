@@ -20,7 +20,7 @@ use crate::control::message::{
 };
 use crate::control::registry::{Registry, SessionName};
 use crate::front::{Exit, Fatal, relay};
-use crate::system::{desktop, error, tty};
+use crate::system::{apart, desktop, error, tty};
 
 /// A session answers within a turn of its loop, unless it is stopped.
 pub const ANSWER_TIME: Duration = Duration::from_secs(5);
@@ -151,7 +151,8 @@ fn attach_command(cli: &Cli, name: &SessionName) -> io::Result<Vec<OsString>> {
 
 fn start_session(cli: &Cli, name: &SessionName, assignments: &[String]) -> io::Result<Child> {
     let words = attach_command(cli, name)?;
-    Command::new(&words[0])
+    let mut command = Command::new(&words[0]);
+    command
         .args(&words[1..])
         .arg("--background")
         .args(
@@ -161,8 +162,8 @@ fn start_session(cli: &Cli, name: &SessionName, assignments: &[String]) -> io::R
         )
         .stdin(Stdio::null())
         .stdout(Stdio::null())
-        .stderr(Stdio::piped())
-        .spawn()
+        .stderr(Stdio::piped());
+    apart::spawn_session(&mut command)
 }
 
 /// Calls a session that was not running a moment ago. Of many that are started at once, all but one end in silence.

@@ -223,6 +223,9 @@ pub fn suspend(call: &mut Call<'_>) -> Result<Reply, Notice> {
     if call.surface() == Some(Surface::Pipe) {
         return Err(Word::Cant.saying("Z needs a terminal, not a pipe"));
     }
+    if !crate::system::job::CAN_STOP {
+        return Err(Word::Cant.saying("Windows cannot suspend a program"));
+    }
     call.seat()?.view.errands.suspend = true;
     Ok(Reply::Nothing)
 }

@@ -80,7 +80,11 @@ impl HostStore {
     /// Two programs that saved at once would lose one of the two hosts.
     fn lock(&self) -> io::Result<File> {
         fs::create_dir_all(&self.folder)?;
-        let lock = paths::open_to_append(&self.folder.join(".lock"))?;
+        // Windows cannot lock a file that is open only for appending.
+        let lock = paths::open(
+            &self.folder.join(".lock"),
+            File::options().write(true).create(true),
+        )?;
         match lock.try_lock() {
             Err(fs::TryLockError::WouldBlock) => {
                 Err(io::Error::other("another teletip is writing it; try again"))
@@ -116,7 +120,10 @@ fn with_host(text: &str, host: &HostEntry, namesake: Option<&HostEntry>) -> Opti
 /// Whether every system takes `name` for a plain file's, and does not hide it.
 fn is_file_name(name: &str) -> bool {
     let is_barred = |c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c);
-    !name.trim().is_empty() && !name.starts_with(['.', '-']) && !name.contains(is_barred)
+    !name.trim().is_empty()
+        && !name.starts_with(['.', '-'])
+        && !name.contains(is_barred)
+        && !paths::is_reserved(name)
 }
 
 fn replace(path: &Path, text: &str) -> Result<(), ConfigError> {

@@ -1,10 +1,13 @@
 //! Where the user's files are, and how they are opened.
 
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use directories::{BaseDirs, ProjectDirs, UserDirs};
+
+pub use crate::system::files::open;
+use crate::system::files::{HAS_DEVICE_NAMES, folder_under};
 
 /// The folder of further host books, beside the configuration file.
 pub const HOSTS: &str = "hosts";
@@ -14,15 +17,25 @@ fn project() -> Option<ProjectDirs> {
 }
 
 pub fn config_file() -> Option<PathBuf> {
-    Some(project()?.config_dir().join("config.toml"))
+    let folder = match folder_under("APPDATA") {
+        Some(ours) => ours.join("config"),
+        None => project()?.config_dir().into(),
+    };
+    Some(folder.join("config.toml"))
 }
 
 pub fn data_dir() -> Option<PathBuf> {
-    Some(project()?.data_dir().into())
+    match folder_under("APPDATA") {
+        Some(ours) => Some(ours.join("data")),
+        None => Some(project()?.data_dir().into()),
+    }
 }
 
 /// For what should outlast a logout, and need not be backed up.
 pub fn state_dir() -> Option<PathBuf> {
+    if let Some(ours) = folder_under("LOCALAPPDATA") {
+        return Some(ours.join("data"));
+    }
     let project = project()?;
     Some(
         project
@@ -50,18 +63,6 @@ pub fn expand(text: &str) -> PathBuf {
         (Ok(rest), Some(dirs)) => dirs.home_dir().join(rest),
         _ => path,
     }
-}
-
-/// Opens without waiting, even for the other end of a FIFO. Only its owner may read a file that is created.
-pub fn open(path: &Path, options: &mut OpenOptions) -> io::Result<File> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::OpenOptionsExt;
-        options
-            .mode(0o600)
-            .custom_flags(rustix::fs::OFlags::NONBLOCK.bits() as i32);
-    }
-    options.open(path)
 }
 
 /// Only a regular file, which has an end.
@@ -118,7 +119,20 @@ pub fn safe_name(text: &str) -> String {
     let text = text.trim_start_matches(['.', '-', ' ']);
     let name = text[..text.floor_char_boundary(MAX_NAME)].trim_end_matches(['.', ' ']);
 
-    // Windows has devices of these names in every folder, whatever the extension.
+    if names_device(name) || name.is_empty() {
+        format!("_{name}")
+    } else {
+        name.into()
+    }
+}
+
+/// Whether no file can have this name on this system.
+pub fn is_reserved(name: &str) -> bool {
+    HAS_DEVICE_NAMES && names_device(name)
+}
+
+/// Windows has devices of these names in every folder, whatever the extension.
+fn names_device(name: &str) -> bool {
     let stem = name
         .split('.')
         .next()
@@ -129,11 +143,30 @@ pub fn safe_name(text: &str) -> String {
         stem.strip_prefix(kind)
             .is_some_and(|rest| rest.chars().count() == 1 && rest.chars().all(char::is_numeric))
     });
-    let is_device =
-        is_numbered_device || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem);
-    if is_device || name.is_empty() {
-        format!("_{name}")
-    } else {
-        name.into()
+    is_numbered_device || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem)
+}
+
+#[test]
+fn a_safe_name_is_one_ordinary_file_in_its_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, safe) in [
+        ("C:boot.ini", "C_boot.ini"),
+        (r"\\nas\share\a", "__nas_share_a"),
+        (r"..\a", "_a"),
+        ("a.txt:stream", "a.txt_stream"),
+        ("::1", "__1"),
+        ("a.exe. .", "a.exe"),
+        ("nul", "_nul"),
+        ("Aux .tar.gz", "_Aux .tar.gz"),
+        ("con. ", "_con"),
+        ("COM¹.log", "_COM¹.log"),
+        ("conout$", "_conout$"),
+        ("com10", "com10"),
+        (". .", "_"),
+    ] {
+        assert_eq!(safe_name(name), safe);
+        std::fs::write(folder.path().join(safe), "").unwrap();
+        let mut listed = folder.path().read_dir().unwrap().flatten();
+        assert!(listed.any(|entry| entry.file_name() == safe), "{safe}");
     }
 }

@@ -99,7 +99,7 @@ impl Value for Words {
                 let list = list.parse::<toml::Value>().ok();
                 list.and_then(|list| list.as_array()?.iter().map(word).collect())
             }
-            Some(line) => shlex::split(&line),
+            Some(line) => crate::system::shell::split(&line),
         };
 
         let words = words.ok_or(

@@ -39,7 +39,9 @@ impl FromStr for SessionName {
             && text
                 .chars()
                 .all(|c| c.is_alphanumeric() || "-_.".contains(c));
-        if is_plain && text.len() <= MAX_NAME {
+        if paths::is_reserved(text) {
+            Err(format!("Windows keeps the name {text} for a device"))
+        } else if is_plain && text.len() <= MAX_NAME {
             Ok(Self(text.into()))
         } else {
             Err(format!(
@@ -149,7 +151,8 @@ impl Registry {
                 .strip_suffix(".lock")?
                 .parse()
                 .ok()?;
-            Some((entry.metadata().ok()?.modified().ok()?, name))
+            // On Windows the entry's own time is stale while the file is open.
+            Some((entry.path().metadata().ok()?.modified().ok()?, name))
         };
         let mut names: Vec<_> = entries.flatten().filter_map(dated).collect();
         names.sort();

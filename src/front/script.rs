@@ -15,7 +15,7 @@ use crate::notice::Word;
 use crate::port::{Connection, Port, PortEvent, Source, Trouble};
 use crate::protocol::{Side, TelnetOption};
 use crate::screen::text::printable;
-use crate::system::tty;
+use crate::system::{keyboard, tty};
 use crate::transfer::whole_characters;
 use crate::view::{Seat, View};
 
@@ -32,9 +32,12 @@ pub struct Script {
     has_failed_transfer: bool,
 }
 
-fn read_input(sender: &mpsc::Sender<Vec<u8>>) {
+fn read_input(sender: &mpsc::Sender<Vec<u8>>, is_typed: bool) {
     let mut buffer = vec![0; CHUNK];
     loop {
+        if is_typed {
+            keyboard::await_line();
+        }
         let length = match io::stdin().read(&mut buffer) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             Ok(0) | Err(_) => return,
@@ -66,7 +69,7 @@ impl Script {
         let (sender, input) = mpsc::channel(1);
         std::thread::Builder::new()
             .name("input".into())
-            .spawn(move || read_input(&sender))?;
+            .spawn(move || read_input(&sender, is_typed))?;
         Ok(Self {
             input: Some(input),
             unused: Vec::new(),

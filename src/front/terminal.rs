@@ -6,12 +6,10 @@ use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
 use crossterm::cursor::{SetCursorStyle, Show};
-use crossterm::event::{
-    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event,
-};
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste, Event};
 use crossterm::style::{Attribute, SetAttribute};
 use crossterm::terminal::{
-    self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
+    DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
 };
 use crossterm::{execute, queue};
 
@@ -32,6 +30,9 @@ use crate::turns::Pace;
 /// DECKPAM and DECKPNM.
 const APPLICATION_KEYPAD: &[u8] = b"\x1b=";
 const NUMERIC_KEYPAD: &[u8] = b"\x1b>";
+/// Clicks, drags and moves, in the best form that the terminal knows. On Windows, crossterm's own command would change the console's mode.
+const MOUSE_ON: &[u8] = b"\x1b[?1000h\x1b[?1002h\x1b[?1003h\x1b[?1015h\x1b[?1006h";
+const MOUSE_OFF: &[u8] = b"\x1b[?1006l\x1b[?1015l\x1b[?1003l\x1b[?1002l\x1b[?1000l";
 const BELL_INTERVAL: Duration = Duration::from_millis(250);
 /// Time for another thread to run the handler of a signal that came with SIGCONT.
 const SIGNAL_DELAY: Duration = Duration::from_millis(50);
@@ -64,14 +65,8 @@ fn leave_screen() {
         if IS_FULL_SCREEN.load(Ordering::Relaxed) {
             let shape = SetCursorStyle::DefaultUserShape;
             let _ = out.write_all(NUMERIC_KEYPAD);
-            let _ = queue!(
-                out,
-                DisableMouseCapture,
-                shape,
-                Show,
-                EnableLineWrap,
-                LeaveAlternateScreen
-            );
+            let _ = out.write_all(MOUSE_OFF);
+            let _ = queue!(out, shape, Show, EnableLineWrap, LeaveAlternateScreen);
         }
         let _ = out.flush();
     }
@@ -81,7 +76,7 @@ fn hand_back() {
     leave_screen();
     // In the background, the modes are the shell's own.
     if !job::is_in_background() {
-        let _ = terminal::disable_raw_mode();
+        let _ = tty::leave_raw_mode();
     }
 }
 
@@ -114,7 +109,7 @@ impl Terminal {
         IS_DUMB.store(abilities.is_dumb, Ordering::Relaxed);
 
         let take_over = || {
-            terminal::enable_raw_mode()?;
+            tty::enter_raw_mode()?;
             let keys = Keys::new()?;
             enter_screen(&keys)?;
             keys.prepare()?;
@@ -164,11 +159,7 @@ impl Terminal {
         cursor_colour::set(wanted.cursor)?;
         let before = self.manner.replace(wanted);
         if before.is_none_or(|before| before.mouse != wanted.mouse) {
-            if wanted.mouse {
-                execute!(io::stdout(), EnableMouseCapture)?;
-            } else {
-                execute!(io::stdout(), DisableMouseCapture)?;
-            }
+            tty::write(if wanted.mouse { MOUSE_ON } else { MOUSE_OFF })?;
         }
         if before.is_none_or(|before| before.application_keypad != wanted.application_keypad) {
             tty::write(if wanted.application_keypad {
@@ -209,7 +200,7 @@ impl Terminal {
         }
 
         leave_screen();
-        terminal::enable_raw_mode()?;
+        tty::enter_raw_mode()?;
         self.raw_modes.apply()?;
         self.was_away = true;
         self.manner = None;

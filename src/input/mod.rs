@@ -2,7 +2,6 @@
 
 mod browse;
 mod command_line;
-#[cfg(unix)]
 pub mod decode;
 mod mouse;
 mod panels;

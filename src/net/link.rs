@@ -306,6 +306,7 @@ impl Link {
     }
 
     /// Sends what is left, says that no more will come, and drops what is received until the other end closes.
+    #[cfg_attr(windows, allow(dead_code, reason = "only serve uses it"))]
     pub async fn close(&mut self, mut next: impl FnMut() -> Option<Transmit>) {
         poll_fn(|context| {
             while self.send(context, &mut next) {}

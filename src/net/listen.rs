@@ -7,6 +7,7 @@ use tokio::net::{TcpListener, TcpStream, lookup_host};
 
 use super::{Link, cause, link};
 use crate::notice::{Notice, Word};
+use crate::system::socket::REUSES_ADDRESS;
 
 const BACKLOG: u32 = 1024;
 /// Accepting fails at once, again and again, while the process has no descriptor left.
@@ -16,7 +17,7 @@ const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 pub fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Notice> {
     let listen = || {
         let socket = link::socket_for(address)?;
-        socket.set_reuseaddr(cfg!(unix))?;
+        socket.set_reuseaddr(REUSES_ADDRESS)?;
         socket.bind(address)?;
         let listener = socket.listen(BACKLOG)?;
         let bound = listener.local_addr()?;

@@ -144,6 +144,7 @@ fn explain(error: &io::Error) -> String {
     why.into()
 }
 
+#[cfg_attr(windows, allow(dead_code, reason = "only serve uses it"))]
 pub fn server(certificate: &str, key: &str) -> Result<TlsAcceptor, String> {
     let key = read_pem::<PrivateKeyDer<'_>>(key, "private key")?.remove(0);
     let chain = read_pem(certificate, "certificate")?;

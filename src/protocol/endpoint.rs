@@ -362,6 +362,7 @@ impl Telnet {
         matches!(self.dialect, Dialect::Old { .. }).then_some(self.old_decoder.data_type)
     }
 
+    #[cfg_attr(windows, allow(dead_code, reason = "only serve uses it"))]
     pub(crate) fn send_old_signal(&mut self, signal: OldSignal) {
         self.send_frame(Frame::Old(signal));
     }

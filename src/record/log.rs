@@ -34,12 +34,14 @@ pub fn pattern(port: &Port) -> Option<String> {
             }
         })
         .collect();
+    let safe = safe.trim_start_matches('.');
+    let mark = if paths::is_reserved(safe) { "_" } else { "" };
     let tcp_port = port
         .call()
         .host()
         .map_or(0, |host| host.address.port_or_default());
     let filled = pattern
-        .replace("{host}", safe.trim_start_matches('.'))
+        .replace("{host}", &[mark, safe].concat())
         .replace("{port}", &tcp_port.to_string());
     (has_peer || filled == *pattern).then(|| filled.replace("{date}", &now("%F")))
 }

@@ -9,7 +9,7 @@ use std::time::Instant;
 use crate::config::paths;
 use crate::net::{Delivery, STALL};
 use crate::system::error;
-use crate::system::files::{is_deleted, is_same_file};
+use crate::system::files::{has_moved, is_deleted};
 
 /// With more than this waiting, the host is not read.
 const MAX_BACKLOG: usize = 256 << 10;
@@ -54,19 +54,12 @@ impl Outlet {
     }
 
     pub fn is_deleted(&self) -> bool {
-        self.file
-            .metadata()
-            .is_ok_and(|file| file.is_file() && is_deleted(&file))
+        is_deleted(&self.file)
     }
 
     /// Opens the name again if the file has been deleted or moved away. Returns whether it did.
     pub fn follow_name(&mut self) -> Result<bool, String> {
-        let Some(ours) = self.file.metadata().ok().filter(|file| file.is_file()) else {
-            return Ok(false);
-        };
-        if let Ok(named) = self.path.metadata()
-            && is_same_file(&ours, &named)
-        {
+        if !has_moved(&self.file, &self.path) {
             return Ok(false);
         }
         paths::make_folder_for(&self.path);

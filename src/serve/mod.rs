@@ -16,4 +16,5 @@ mod rcte;
 mod second_echo;
 #[cfg(unix)]
 pub mod server;
+#[cfg_attr(windows, allow(dead_code, reason = "only the manual reads them"))]
 pub mod settings;

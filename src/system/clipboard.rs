@@ -13,7 +13,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 /// A program that reads the text, and its arguments.
 type Program = &'static [&'static str];
 
-/// `clip` would read the text in the console's code page.
+/// For WSL. `clip` would read the text in the console's code page.
 const POWERSHELL: Program = &[
     "powershell.exe",
     "-NoProfile",
@@ -24,6 +24,8 @@ const POWERSHELL: Program = &[
 /// For each place, the programs to try in turn.
 #[derive(Clone, Debug, Default)]
 pub struct Clipboard {
+    /// Windows' clipboard is reached with no program.
+    is_direct: bool,
     system: Vec<Program>,
     tmux: Vec<Program>,
 }
@@ -41,7 +43,10 @@ impl Clipboard {
         // Over ssh, this machine's own clipboard is not the user's.
         let is_local = !has("SSH_CONNECTION");
 
-        let mut clipboard = Self::default();
+        let mut clipboard = Self {
+            is_direct: cfg!(windows) && is_local,
+            ..Self::default()
+        };
         if has("WAYLAND_DISPLAY") {
             clipboard.system.push(&["wl-copy"]);
         }
@@ -52,7 +57,7 @@ impl Clipboard {
             clipboard.system.push(&["xclip", "-selection", "clipboard"]);
             clipboard.system.push(&["xsel", "--clipboard", "--input"]);
         }
-        if (cfg!(windows) || has("WSL_DISTRO_NAME")) && is_local {
+        if has("WSL_DISTRO_NAME") && is_local {
             clipboard.system.push(POWERSHELL);
         }
         if has("TMUX") {
@@ -64,9 +69,22 @@ impl Clipboard {
     }
 
     pub async fn copy(&self, text: &str) -> Reached {
-        let (system, tmux) = tokio::join!(offer(&self.system, text), offer(&self.tmux, text));
+        let system =
+            async { (self.is_direct && set_directly(text)) || offer(&self.system, text).await };
+        let (system, tmux) = tokio::join!(system, offer(&self.tmux, text));
         Reached { system, tmux }
     }
+}
+
+/// Windows' programs expect both characters at the end of a line.
+#[cfg(windows)]
+fn set_directly(text: &str) -> bool {
+    clipboard_win::set_clipboard_string(&text.replace('\n', "\r\n")).is_ok()
+}
+
+#[cfg(unix)]
+fn set_directly(_: &str) -> bool {
+    false
 }
 
 /// Returns whether one of the programs took the text.
@@ -102,6 +120,7 @@ async fn feed(program: Program, text: &str) -> io::Result<bool> {
 #[tokio::test]
 async fn a_program_that_is_missing_or_fails_gives_way_to_the_next() {
     let clipboard = Clipboard {
+        is_direct: false,
         system: vec![&["/nonexistent"], &["false"], &["grep", "-q", "needle"]],
         tmux: vec![&["false"]],
     };
@@ -112,4 +131,12 @@ async fn a_program_that_is_missing_or_fails_gives_way_to_the_next() {
             tmux: false
         }
     );
+}
+
+#[cfg(all(test, windows))]
+#[tokio::test]
+#[ignore = "replaces what is on the clipboard"]
+async fn windows_takes_any_text_with_its_own_line_ends() {
+    assert!(Clipboard::of(|_| None).copy("é\n語").await.system);
+    assert_eq!(clipboard_win::get_clipboard_string().unwrap(), "é\r\n語");
 }

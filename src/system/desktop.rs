@@ -5,24 +5,22 @@ use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use super::apart;
 use super::error::cause;
-use super::local;
 
 /// Tried in turn where the user has named none.
-const USUAL: &[&str] = if cfg!(windows) {
-    &["wt", "conhost"]
-} else {
-    &[
-        "xdg-terminal-exec",
-        "x-terminal-emulator",
-        "gnome-terminal",
-        "konsole",
-        "xfce4-terminal",
-        "xterm",
-    ]
-};
+#[cfg(unix)]
+const USUAL: &[&str] = &[
+    "xdg-terminal-exec",
+    "x-terminal-emulator",
+    "gnome-terminal",
+    "konsole",
+    "xfce4-terminal",
+    "xterm",
+];
 
 /// Terminal.app takes only a line for the shell, so AppleScript quotes each word.
+#[cfg(unix)]
 const TERMINAL_APP: &str = "on run arguments
 set shellLine to \"exec\"
 repeat with argument in arguments
@@ -60,14 +58,38 @@ fn prefix(words: Vec<String>) -> Vec<String> {
 fn start(prefix: &[String], command: &[OsString]) -> io::Result<()> {
     let (program, flags) = prefix.split_first().ok_or(io::ErrorKind::NotFound)?;
     let mut terminal = Command::new(program);
+    launch(terminal.args(flags).args(command))
+}
+
+fn launch(terminal: &mut Command) -> io::Result<()> {
     terminal
-        .args(flags)
-        .args(command)
         .stdin(Stdio::null())
         .stdout(Stdio::null())
         .stderr(Stdio::null());
-    local::set_apart(&mut terminal);
-    terminal.spawn().map(drop)
+    apart::spawn(terminal).map(drop)
+}
+
+/// Returns whether a terminal has started.
+#[cfg(unix)]
+fn start_usual(command: &[OsString]) -> bool {
+    if cfg!(target_os = "macos") {
+        let script = ["osascript", "-e", TERMINAL_APP].map(String::from);
+        return start(&script, command).is_ok();
+    }
+    USUAL
+        .iter()
+        .any(|name| start(&prefix(vec![name.to_string()]), command).is_ok())
+}
+
+/// cmd's `start` opens whichever terminal the user has made the default. Its first word in quotes is the title.
+#[cfg(windows)]
+fn start_usual(command: &[OsString]) -> bool {
+    let words: Vec<_> = command
+        .iter()
+        .map(|word| format!("\"{}\"", word.display()))
+        .collect();
+    let line = format!("start \"teletip\" {}", words.join(" "));
+    launch(&mut super::windows::process::shell(&line)).is_ok()
 }
 
 /// Runs `command` in the terminal program that is `chosen`, else in $TERMINAL, else in the platform's.
@@ -82,18 +104,7 @@ pub fn open_terminal(chosen: &[String], command: &[OsString]) -> Result<(), Stri
             .map_err(|error| format!("{program}: {}", cause(&error)));
     }
 
-    let is_open = if cfg!(target_os = "macos") {
-        start(
-            &["osascript", "-e", TERMINAL_APP].map(String::from),
-            command,
-        )
-        .is_ok()
-    } else {
-        USUAL
-            .iter()
-            .any(|name| start(&prefix(vec![name.to_string()]), command).is_ok())
-    };
-    is_open.then_some(()).ok_or_else(|| {
+    start_usual(command).then_some(()).ok_or_else(|| {
         "no terminal program was found; name one as `terminal` in the configuration".into()
     })
 }

@@ -4,29 +4,53 @@ use std::io;
 
 use tokio::process::{Child, Command};
 
-pub struct Family(pub Child);
+#[cfg(windows)]
+use super::windows::process::{self, Job};
+
+pub struct Family {
+    pub head: Child,
+    #[cfg(windows)]
+    job: Option<Job>,
+}
 
 impl Family {
-    /// On Unix it is a process group of its own, so it can neither read the terminal nor be hit by a Ctrl-C.
+    /// It can neither read the terminal nor be hit by a Ctrl-C.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         #[cfg(unix)]
         command.process_group(0);
-        command.kill_on_drop(true).spawn().map(Self)
+        #[cfg(windows)]
+        process::shield(command.as_std_mut());
+
+        let head = command.kill_on_drop(true).spawn()?;
+        Ok(Self {
+            #[cfg(windows)]
+            job: Job::of(&head).ok(),
+            head,
+        })
     }
 }
 
-#[cfg(unix)]
+/// A head that has been waited for has no id. What it has left running then stays, and a number that was given out again is never hit.
 impl Drop for Family {
+    #[cfg(unix)]
     fn drop(&mut self) {
         use rustix::process::{Pid, Signal, kill_process_group};
 
-        // A child that has been waited for has no id, so a number that was given out again is never hit.
         if let Some(group) = self
-            .0
+            .head
             .id()
             .and_then(|id| Pid::from_raw(id.try_into().ok()?))
         {
             let _ = kill_process_group(group, Signal::KILL);
+        }
+    }
+
+    #[cfg(windows)]
+    fn drop(&mut self) {
+        if let Some(job) = &self.job
+            && self.head.id().is_some()
+        {
+            job.end();
         }
     }
 }

@@ -1,9 +1,11 @@
 //! Job control, and the terminal's modes, which the shell changes while a job is stopped.
 
-#[cfg(not(unix))]
-pub use other::*;
 #[cfg(unix)]
 pub use unix::*;
+#[cfg(windows)]
+pub use windows::*;
+
+pub const CAN_STOP: bool = cfg!(unix);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Whom {
@@ -60,9 +62,11 @@ mod unix {
     }
 }
 
-#[cfg(not(unix))]
-mod other {
+#[cfg(windows)]
+mod windows {
     use std::io;
+
+    pub use crate::system::windows::console::set_echo;
 
     pub fn is_in_background() -> bool {
         false
@@ -83,9 +87,5 @@ mod other {
         pub fn apply(&self) -> io::Result<()> {
             Ok(())
         }
-    }
-
-    pub fn set_echo(_: bool) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
     }
 }

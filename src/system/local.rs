@@ -1,7 +1,7 @@
-//! A channel between one user's processes on one machine, and a process that outlives its terminal.
+//! A channel between one user's processes on one machine.
 
-#[cfg(not(unix))]
-pub use other::*;
+#[cfg(windows)]
+pub use super::windows::pipe::*;
 #[cfg(unix)]
 pub use unix::*;
 
@@ -101,58 +101,4 @@ mod unix {
             let _ = fs::remove_file(&self.path);
         }
     }
-
-    /// Puts this process beyond the reach of its terminal's signals.
-    pub fn leave_terminal() {
-        let _ = rustix::process::setsid();
-    }
-
-    /// Keeps a program that is about to be started from ending with our job.
-    pub fn set_apart(command: &mut std::process::Command) {
-        std::os::unix::process::CommandExt::process_group(command, 0);
-    }
-}
-
-#[cfg(not(unix))]
-mod other {
-    use std::io;
-    use std::path::Path;
-    use std::task::{Context, Poll};
-
-    pub type Stream = tokio::io::DuplexStream;
-
-    fn unsupported<T>() -> io::Result<T> {
-        Err(io::Error::new(
-            io::ErrorKind::Unsupported,
-            "sessions need Unix's sockets",
-        ))
-    }
-
-    pub fn machine_name() -> String {
-        std::env::var("COMPUTERNAME").unwrap_or_default()
-    }
-
-    pub fn make_private_folder(_: &Path) -> io::Result<()> {
-        unsupported()
-    }
-
-    pub async fn connect(_: &Path) -> io::Result<Stream> {
-        unsupported()
-    }
-
-    pub struct Listener;
-
-    impl Listener {
-        pub fn bind(_: &Path) -> io::Result<Self> {
-            unsupported()
-        }
-
-        pub fn poll_accept(&mut self, _: &mut Context<'_>) -> Poll<io::Result<Stream>> {
-            Poll::Pending
-        }
-    }
-
-    pub fn leave_terminal() {}
-
-    pub fn set_apart(_: &mut std::process::Command) {}
 }

@@ -1,13 +1,14 @@
 //! The signals that end, stop and continue the program.
 
-#[cfg(not(unix))]
-pub use other::*;
+#[cfg(windows)]
+pub use super::windows::signals::*;
 #[cfg(unix)]
 pub use unix::*;
 
 pub const HANG_UP: u8 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(windows, allow(dead_code, reason = "no job is ever stopped"))]
 pub enum Caught {
     /// With the signal's number.
     End(u8),
@@ -109,38 +110,6 @@ mod unix {
                 .iter()
                 .find(|watched| watched.has_come.swap(false, Ordering::Relaxed))
                 .map(|watched| watched.meaning)
-        }
-    }
-}
-
-#[cfg(not(unix))]
-mod other {
-    use std::io;
-    use std::task::Context;
-
-    use super::Caught;
-
-    pub fn survive_file_size_limit() -> io::Result<()> {
-        Ok(())
-    }
-
-    pub struct Signals;
-
-    impl Signals {
-        pub fn new() -> io::Result<Self> {
-            Ok(Self)
-        }
-
-        pub fn catch_stops(&mut self) -> io::Result<()> {
-            Ok(())
-        }
-
-        pub fn poll(&mut self, _: &mut Context<'_>) -> Option<Caught> {
-            None
-        }
-
-        pub fn take(&mut self) -> Option<Caught> {
-            None
         }
     }
 }

@@ -2,6 +2,9 @@
 
 use tokio::net::TcpStream;
 
+/// Unix needs SO_REUSEADDR to listen again at once. On Windows it would take a port on which another program listens.
+pub const REUSES_ADDRESS: bool = cfg!(unix);
+
 /// The bytes that were written and that the other end has not acknowledged. Zero where the system does not say.
 #[cfg(any(target_os = "linux", target_os = "macos"))]
 #[allow(unsafe_code, reason = "no well-kept crate wraps these two calls")]
@@ -48,7 +51,8 @@ pub fn has_urgent_data(socket: &TcpStream) -> bool {
         && (cfg!(target_os = "linux") || !watched[0].revents().contains(PollFlags::HUP))
 }
 
-#[cfg(not(unix))]
+/// Windows does not tell of urgent data that is left in the stream.
+#[cfg(windows)]
 pub fn has_urgent_data(_: &TcpStream) -> bool {
     false
 }

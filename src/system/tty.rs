@@ -1,10 +1,38 @@
-//! The terminal's size, and writing to standard output.
+//! The terminal's size and raw mode, and writing to standard output.
 
 use std::io;
 
 use crossterm::terminal;
 
+#[cfg(windows)]
+pub use super::windows::console::{
+    Sequences, enter_raw_mode, is_raw, known_variable, leave_raw_mode,
+};
 use crate::size::WindowSize;
+#[cfg(unix)]
+pub use unix::*;
+
+#[cfg(unix)]
+mod unix {
+    pub use crossterm::terminal::{
+        disable_raw_mode as leave_raw_mode, enable_raw_mode as enter_raw_mode,
+        is_raw_mode_enabled as is_raw,
+    };
+
+    /// A terminal obeys escape sequences without being asked.
+    pub struct Sequences;
+
+    impl Sequences {
+        pub fn enable() -> Self {
+            Self
+        }
+    }
+
+    /// Only the variables tell what a terminal can do.
+    pub fn known_variable(_: &str) -> Option<&'static str> {
+        None
+    }
+}
 
 /// A serial terminal may report no size at all.
 pub fn size() -> WindowSize {

@@ -90,7 +90,7 @@ impl Pipes {
         let booth = Booth::open(&mut command, asker.clone(), dial.detour.password.clone()).await?;
 
         let mut family = Family::spawn(&mut command)?;
-        let child = &mut family.0;
+        let child = &mut family.head;
         let (Some(output), Some(log)) = (child.stdout.take(), child.stderr.take()) else {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
@@ -141,7 +141,7 @@ impl Running {
             let mut ending = pin!(async {
                 tokio::select! {
                     Err(fault) = self.booth.serve() => Err(fault),
-                    status = self.family.0.wait() => status.map_err(|error| Word::NetTrouble.saying(cause(&error))),
+                    status = self.family.head.wait() => status.map_err(|error| Word::NetTrouble.saying(cause(&error))),
                 }
             });
             tokio::select! {

@@ -117,7 +117,10 @@ fn failures_have_their_exit_codes_and_causes() {
         ("config check --config bad.toml", 2, "bad.toml:2"),
         ("replay bad.toml", 2, "asciicast"),
         ("serve", 2, "PROGRAM"),
+        #[cfg(unix)]
         ("serve -- no-such-program", 2, "no-such-program"),
+        #[cfg(windows)]
+        ("serve -- cmd", 2, "cannot run on Windows"),
     ] {
         let words = words.replace("{port}", &refusing.port.to_string());
         let (status, text, messages) = outcome(piped(&home, &words, ""));

@@ -4,6 +4,7 @@ use crate::filter::{outcome, piped};
 use crate::support::*;
 
 #[test]
+#[cfg(unix)]
 fn a_saved_host_is_called_by_its_name_with_its_settings() {
     let (home, listener) = (Home::new(), Listener::new());
     home.write("config.toml", "# mine\n");

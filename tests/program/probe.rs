@@ -1,15 +1,19 @@
 //! `teletip probe` over real connections. Its checks are tested on a virtual clock, beside their code.
 
+#[cfg(unix)]
 use std::os::fd::OwnedFd;
-use std::process::{Output, Stdio};
+use std::process::Stdio;
 
+#[cfg(unix)]
 use serde_json::Value;
 
 use crate::support::*;
 
+#[cfg(unix)]
 const GREETER: &str = "echo Welcome; exec cat";
 
-fn assert_all_pass(output: &Output) {
+#[cfg(unix)]
+fn assert_all_pass(output: &std::process::Output) {
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
     let checks = report["checks"].as_array().unwrap();
     let passes = checks.iter().filter(|check| check["result"] == "pass");
@@ -18,6 +22,7 @@ fn assert_all_pass(output: &Output) {
 }
 
 #[test]
+#[cfg(unix)]
 fn serve_passes_under_its_name_in_the_host_book() {
     let home = Home::new();
     let (_server, port) = home.serve("", GREETER);
@@ -62,6 +67,7 @@ fn no_connection_gives_1_and_no_report() {
 
 #[test]
 #[ignore = "needs inetutils-telnetd"]
+#[cfg(unix)]
 fn gnu_telnetd_passes() {
     let (home, listener) = (Home::new(), Listener::new());
     let mut probe = home.command(TELETIP);

@@ -1,12 +1,5 @@
 //! `teletip run`.
 
-use std::net::TcpStream;
-use std::os::unix::fs::PermissionsExt;
-use std::process::Stdio;
-
-use rustix::process::Signal;
-use serde_json::Value;
-
 use crate::filter::{outcome, piped};
 use crate::support::*;
 
@@ -82,7 +75,14 @@ fn ctrl_c_prints_what_is_finished_and_names_it() {
 
 #[test]
 #[ignore = "needs FRRouting's ripd, from the package frr, and root to start it"]
+#[cfg(unix)]
 fn a_real_router_s_prompt_and_pager_need_no_profile() {
+    use std::net::TcpStream;
+    use std::os::unix::fs::PermissionsExt;
+    use std::process::Stdio;
+
+    use serde_json::Value;
+
     let (home, port) = (Home::new(), Listener::new().port);
     // The daemon gives up root. With no `router rip`, it routes nothing.
     std::fs::set_permissions(home.path(""), PermissionsExt::from_mode(0o777)).unwrap();

@@ -1,38 +1,14 @@
-//! Sessions that last, and those who call them: `attach`, `open` and `ctl`.
+//! Sessions that last, with terminals attached.
 
 use std::io::{Read, Write};
 use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 
-use rustix::process::{Pid, Signal, kill_process};
-use serde_json::Value;
-
+use crate::control::Lab;
 use crate::filter::{outcome, piped};
 use crate::support::*;
 
-/// A home whose background sessions end with the test.
-struct Lab(Home);
-
 impl Lab {
-    fn new() -> Self {
-        Self(Home::new())
-    }
-
-    fn call(&self, words: &str) -> (Option<i32>, String, String) {
-        outcome(piped(&self.0, words, ""))
-    }
-
-    #[track_caller]
-    fn prints(&self, words: &str) -> String {
-        let (code, output, errors) = self.call(words);
-        assert_eq!(code, Some(0), "{errors}");
-        output
-    }
-
-    fn list(&self, verb: &str) -> Vec<Value> {
-        serde_json::from_str(&self.call(&format!("ctl {verb} --json")).1).unwrap_or_default()
-    }
-
     fn attach(&self) -> (Terminal, Host) {
         let listener = Listener::new();
         let terminal = self
@@ -44,13 +20,6 @@ impl Lab {
         (terminal, host)
     }
 
-    fn signal_sessions(&self, signal: Signal) {
-        for session in self.list("sessions") {
-            let pid = Pid::from_raw(session["pid"].as_i64().unwrap() as i32);
-            let _ = kill_process(pid.unwrap(), signal);
-        }
-    }
-
     fn socket(&self) -> PathBuf {
         let found = self
             .0
@@ -59,12 +28,6 @@ impl Lab {
             .output();
         self.0
             .path(String::from_utf8(found.unwrap().stdout).unwrap().trim())
-    }
-}
-
-impl Drop for Lab {
-    fn drop(&mut self) {
-        self.signal_sessions(Signal::KILL);
     }
 }
 
@@ -94,7 +57,7 @@ fn a_session_logs_on_with_no_terminal_and_ends_at_quit() {
 fn a_session_that_was_killed_blocks_nothing() {
     let lab = Lab::new();
     let (mut terminal, _host) = lab.attach();
-    lab.signal_sessions(Signal::KILL);
+    lab.kill_sessions();
     assert_eq!(terminal.process.exit_code(), Some(1));
     terminal.is_handed_back();
     lab.attach();
@@ -139,33 +102,6 @@ fn a_terminal_that_has_stopped_delays_nobody() {
     }
     stopped.process.signal(Signal::CONT);
     stopped.shows("page 299.");
-}
-
-#[test]
-fn many_opens_at_once_start_one_session_with_only_their_tabs() {
-    let lab = Lab::new();
-    let nodes: Vec<_> = (0..8).map(|_| Listener::new()).collect();
-    let open = |node: &Listener| {
-        piped(
-            &lab.0,
-            &format!("open 127.0.0.1 {0} --name=-n{0}", node.port),
-            "",
-        )
-    };
-    let openers: Vec<_> = nodes.iter().chain(&nodes).map(open).collect();
-
-    let mut numbers: Vec<_> = openers
-        .into_iter()
-        .map(|opener| outcome(opener).1)
-        .collect();
-    numbers.sort();
-    numbers.dedup();
-    assert_eq!(
-        (numbers.len(), lab.list("list").len()),
-        (8, 8),
-        "{numbers:?}"
-    );
-    assert_eq!(lab.list("sessions").len(), 1);
 }
 
 #[test]

@@ -5,8 +5,6 @@ use std::io::{ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::Duration;
 
-use socket2::SockRef;
-
 use crate::support::*;
 
 /// With no terminal. What it prints goes to the files `out` and `err`. Returns its port too.
@@ -64,17 +62,25 @@ fn any_bytes_pass_both_ways_and_each_close_by_itself() {
 }
 
 #[test]
-fn the_same_byte_stays_urgent_and_a_reset_stays_one() {
+#[cfg(unix)]
+fn the_same_byte_stays_urgent() {
     let (home, listener) = (Home::new(), Listener::new());
     let (_tap, port) = tap(&home, "", listener.port);
     let [mut client, server] = call(port, &listener);
 
-    SockRef::from(&client).send_out_of_band(b"one\xff").unwrap();
+    socket2::SockRef::from(&client)
+        .send_out_of_band(b"one\xff")
+        .unwrap();
     client.write_all(b"\xf2two").unwrap();
     client.shutdown(Shutdown::Write).unwrap();
     // A socket keeps the urgent byte out of the stream, unless it is told otherwise.
     assert_eq!(read_to_end(&server), b"one\xf2two");
+}
 
+#[test]
+fn a_reset_stays_one() {
+    let (home, listener) = (Home::new(), Listener::new());
+    let (_tap, port) = tap(&home, "", listener.port);
     let [mut client, server] = call(port, &listener);
     client.write_all(b"x").unwrap();
     server.peek(&mut [0]).unwrap();
@@ -152,6 +158,7 @@ fn a_server_that_refuses_is_named_and_the_tap_goes_on() {
 }
 
 #[test]
+#[cfg(unix)]
 fn each_call_is_a_tab_which_close_ends() {
     let (home, listener) = (Home::new(), Listener::new());
     let terminal = home.teletip(&format!("tap --listen 0 127.0.0.1 {}", listener.port));

@@ -1,6 +1,6 @@
 //! TLS with the certificates and versions that devices have.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{Read, Write};
 use std::process::{Child, Stdio};
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use tokio_rustls::rustls::pki_types::PrivateKeyDer;
 use tokio_rustls::rustls::sign::{CertifiedKey, SingleCertAndKey};
 use tokio_rustls::rustls::{ALL_VERSIONS, ServerConfig, ServerConnection, StreamOwned};
 
-use crate::support::{Home, Listener, Running, TELETIP};
+use crate::support::{Home, Listener, TELETIP};
 
 fn call(home: &Home, setting: &str, port: u16) -> Child {
     let mut command = home.command(TELETIP);
@@ -66,6 +66,7 @@ fn the_certificate_in_ca_is_trusted_only_from_the_holder_of_its_key() {
     }
 }
 
+#[cfg(unix)]
 fn openssl(home: &Home, words: &str) {
     let output = home
         .command("openssl")
@@ -76,7 +77,12 @@ fn openssl(home: &Home, words: &str) {
 }
 
 /// What teletip says when it calls OpenSSL's server, run with these flags.
+#[cfg(unix)]
 fn call_openssl(home: &Home, flags: &str, setting: &str) -> String {
+    use std::io::{BufRead, BufReader};
+
+    use crate::support::Running;
+
     let words = format!(
         "s_server -accept 127.0.0.1:0 -cert host.pem -key key.pem -cipher DEFAULT:@SECLEVEL=0 {flags}"
     );
@@ -100,6 +106,7 @@ fn call_openssl(home: &Home, flags: &str, setting: &str) -> String {
 
 #[test]
 #[ignore = "needs openssl"]
+#[cfg(unix)]
 fn old_certificates_work_and_old_versions_are_explained() {
     let home = Home::new();
     for bits in [1024, 2048] {

@@ -70,7 +70,7 @@ impl Host {
         Self::over(TcpStream::connect(("127.0.0.1", port)).unwrap())
     }
 
-    fn over(socket: TcpStream) -> Self {
+    pub fn over(socket: TcpStream) -> Self {
         socket.set_nodelay(true).unwrap();
         SockRef::from(&socket).set_out_of_band_inline(true).unwrap();
         let host = Self {

@@ -1,17 +1,25 @@
 //! What the tests and the benchmark drive teletip with. Every wait is for a condition.
 
 mod host;
+#[cfg(unix)]
 mod terminal;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
 
 use std::fmt::Debug;
-use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
 pub use host::{Host, Listener, RefusingPort};
-use rustix::process::{Pid, Signal, kill_process};
+#[cfg(unix)]
 pub use terminal::Terminal;
+#[cfg(unix)]
+pub use unix::*;
+#[cfg(windows)]
+pub use windows::*;
 
 pub const TELETIP: &str = env!("CARGO_BIN_EXE_teletip");
 /// Only a test that fails waits this long.
@@ -39,10 +47,6 @@ pub fn until<T: Debug>(mut look: impl FnMut() -> T, holds: impl Fn(&T) -> bool) 
 pub struct Running(pub Child);
 
 impl Running {
-    pub fn signal(&self, signal: Signal) {
-        kill_process(Pid::from_child(&self.0), signal).unwrap();
-    }
-
     #[track_caller]
     pub fn exit_code(&mut self) -> Option<i32> {
         until(|| self.0.try_wait().unwrap(), Option::is_some)
@@ -78,17 +82,6 @@ impl Home {
         String::from_utf8_lossy(&std::fs::read(self.path(name)).unwrap_or_default()).into()
     }
 
-    fn variables(&self) -> [(&str, String); 4] {
-        let home = self.0.path().display().to_string();
-        let path = std::env::var("PATH").unwrap();
-        [
-            ("HOME", home),
-            ("PATH", path),
-            ("TERM", "xterm-256color".into()),
-            ("LANG", "C.UTF-8".into()),
-        ]
-    }
-
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command
@@ -96,36 +89,6 @@ impl Home {
             .envs(self.variables())
             .current_dir(self.0.path());
         command
-    }
-
-    /// teletip on a terminal of 80x24, with these words as its arguments.
-    pub fn teletip(&self, words: &str) -> Terminal {
-        Terminal::run(self, TELETIP, &words.split_whitespace().collect::<Vec<_>>())
-    }
-
-    pub fn connect(&self, flags: &str) -> (Terminal, Host) {
-        let listener = Listener::new();
-        let terminal = self.teletip(&format!("{flags} 127.0.0.1 {}", listener.port));
-        terminal.shows("OPEN");
-        (terminal, listener.accept())
-    }
-
-    /// `teletip serve` on a free port, running a shell script. Returns the port too.
-    pub fn serve(&self, flags: &str, script: &str) -> (Running, u16) {
-        let mut command = self.command(TELETIP);
-        command
-            .args(["serve", "--listen", "0"])
-            .args(flags.split_whitespace())
-            .args(["--", "sh", "-c", script]);
-        let mut server = Running(command.stderr(Stdio::piped()).spawn().unwrap());
-
-        let first = BufReader::new(server.0.stderr.take().unwrap())
-            .lines()
-            .next()
-            .unwrap()
-            .unwrap();
-        let (_, port) = first.split_once("LISTENING on 127.0.0.1:").expect(&first);
-        (server, port.parse().unwrap())
     }
 }
 

@@ -48,17 +48,21 @@ async fn run_apart<T>(
     line: &str,
     read: impl AsyncFnOnce(&mut Child) -> io::Result<T>,
 ) -> io::Result<T> {
+    use std::os::fd::AsFd;
+
     use tokio::io::AsyncReadExt;
 
     let (mut terminal, other_end) = pty_process::open().map_err(io::Error::other)?;
-    let mut shell = pty_process::Command::new("sh")
+    // With that end closed, a read of the terminal would fail at once.
+    let _held = other_end.as_fd().try_clone_to_owned()?;
+    let shell = pty_process::Command::new("sh")
         .args(["-c", line])
         .env_remove("GPG_TTY")
         .kill_on_drop(true)
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .stderr(Stdio::null());
-    let mut child = shell.spawn_borrowed(&other_end).map_err(io::Error::other)?;
+    let mut child = shell.spawn(other_end).map_err(io::Error::other)?;
     tokio::select! {
         answer = read(&mut child) => answer,
         Ok(_) = terminal.read_u8() => Err(io::Error::other("it asks on the terminal; unlock it first, or use send_env")),

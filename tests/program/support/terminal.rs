@@ -1,6 +1,7 @@
 //! A program on a pseudo terminal, and the screen that a person would see.
 
 use std::io::{Read, Write};
+use std::os::fd::{AsFd, OwnedFd};
 use std::sync::{Arc, Condvar, Mutex};
 
 use alacritty_terminal::event::VoidListener;
@@ -11,7 +12,7 @@ use alacritty_terminal::term::test::TermSize;
 use alacritty_terminal::term::{Term, TermMode};
 use alacritty_terminal::vte::ansi::Processor;
 use pty_process::Size;
-use pty_process::blocking::{Command, Pts, Pty};
+use pty_process::blocking::{Command, Pty};
 use rustix::termios::{LocalModes, tcgetattr};
 
 use super::{Home, PATIENCE, Running, until};
@@ -40,20 +41,21 @@ pub struct Terminal {
     pub process: Running,
     pty: Arc<Pty>,
     /// Kept open, so that its modes can be read after the program has gone.
-    far_end: Pts,
+    far_end: OwnedFd,
     glass: Arc<(Mutex<Glass>, Condvar)>,
 }
 
 impl Terminal {
     pub fn run(home: &Home, program: &str, arguments: &[&str]) -> Self {
-        let (pty, far_end) = pty_process::blocking::open().unwrap();
+        let (pty, pts) = pty_process::blocking::open().unwrap();
+        let far_end = pts.as_fd().try_clone_to_owned().unwrap();
         pty.resize(Size::new(24, 80)).unwrap();
-        let mut command = Command::new(program)
+        let command = Command::new(program)
             .args(arguments)
             .env_clear()
             .envs(home.variables())
             .current_dir(home.path(""));
-        let process = Running(command.spawn_borrowed(&far_end).unwrap());
+        let process = Running(command.spawn(pts).unwrap());
 
         let term = Term::new(Default::default(), &TermSize::new(80, 24), VoidListener);
         let glass = Arc::new((

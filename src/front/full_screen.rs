@@ -7,7 +7,7 @@ use std::time::Instant;
 use crossterm::event::{Event, MouseEventKind};
 
 use super::console::Console;
-use super::frames::Frames;
+use super::frames::{Frames, Intake};
 use super::glance::Glance;
 use super::painter::Painter;
 use super::{Exit, Front, cursor_colour, hand_on};
@@ -173,10 +173,11 @@ impl Front for FullScreen {
 
         let began = Instant::now();
         let is_mid_update = sight.port().screen().is_mid_update() && sight.view.overlay.is_none();
-        if let Some(due) = self
-            .frames
-            .delay(received_bytes(sight), is_mid_update, began)
-        {
+        let intake = Intake {
+            received_bytes: received_bytes(sight),
+            has_text_to_show: sight.port().output().has_text_to_show(),
+        };
+        if let Some(due) = self.frames.delay(intake, is_mid_update, began) {
             return Ok(Pace::Wait(Some(due)));
         }
         self.draw(&mut seat)?;

@@ -119,9 +119,10 @@ pub fn guard(data: &[u8]) {
         });
         let lines = (0..).map_while(|row| screen.line(screen.first_line() + row));
         let glyphs = |line: std::borrow::Cow<'_, crate::screen::line::Line>| {
-            line.glyphs()
-                .map(|glyph| (glyph.text.to_owned(), glyph.style))
-                .collect::<Vec<_>>()
+            let glyphs = line
+                .glyphs()
+                .map(|glyph| (glyph.text.to_owned(), glyph.style));
+            (glyphs.collect::<Vec<_>>(), line.wrapped)
         };
         (
             lines.map(glyphs).collect::<Vec<_>>(),
@@ -292,6 +293,12 @@ mod tests {
         b"\x1b[44m",
         b"\x1b[7m",
         b"\x1b[m\r\n",
+        b"\t",
+        b"\r\x1b[K",
+        b"\x1b[K",
+        "語é\r\n".as_bytes(),
+        "e\u{301}".as_bytes(),
+        b"a long line\r\n",
     ];
     const SCREEN: &[&[u8]] = &[
         b"\r\n",

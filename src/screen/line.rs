@@ -119,7 +119,7 @@ impl Line {
         self.is_double = row.first().is_some_and(is_double);
 
         let is_blank = |cell: &Cell| {
-            cell.c == ' '
+            cell.c <= ' '
                 && cell.bg == NO_BACKGROUND
                 && !cell
                     .flags
@@ -221,10 +221,15 @@ impl Line {
         self.stamp = None;
     }
 
-    /// Adds text as the emulator would write it with this pen.
-    pub(super) fn push_text(&mut self, text: &str, pen: &Cell, brightness: Brightness) {
-        self.set_style(style(pen, brightness));
+    #[inline]
+    pub(super) fn push_text(&mut self, text: &str, style: Style) {
+        self.set_style(style);
         self.text.push_str(text);
+    }
+
+    pub(super) fn push_blanks(&mut self, count: usize) {
+        self.set_style(Style::new());
+        self.text.extend(std::iter::repeat_n(' ', count));
     }
 
     /// Drops the blanks at the end that show nothing, as copying a row does.
@@ -249,8 +254,7 @@ impl Line {
     }
 
     pub(super) fn push(&mut self, glyph: &Glyph<'_>) {
-        self.set_style(glyph.style);
-        self.text.push_str(glyph.text);
+        self.push_text(glyph.text, glyph.style);
     }
 
     pub(super) fn heap_size(&self) -> usize {
@@ -407,7 +411,8 @@ fn pen(style: Style) -> Cell {
     }
 }
 
-fn style(cell: &Cell, brightness: Brightness) -> Style {
+#[inline]
+pub(super) fn style(cell: &Cell, brightness: Brightness) -> Style {
     let color = |color| match color {
         CellColor::Spec(rgb) => Some(Color::Rgb(rgb.r, rgb.g, rgb.b)),
         CellColor::Indexed(index) => Some(Color::Indexed(index)),

@@ -33,8 +33,8 @@ pub use alacritty_terminal::vte::ansi::{CursorShape, CursorStyle};
 
 use crate::size::WindowSize;
 pub use dialect::{Dialect, right_half};
+use emulator::Emulator;
 pub use emulator::{Damage, Model};
-use emulator::{Emulator, jump};
 use guard::{Guard, Piece};
 use line::{Line, LineNumber, Point};
 pub use revision::Revision;
@@ -55,6 +55,8 @@ const MIN_SIZE: WindowSize = WindowSize {
 
 /// The bytes of jumped lines that cost as much as one cell.
 const JUMP_BYTES: usize = 2;
+/// After a jump that came to nothing, this many bytes pass before the next try.
+const JUMP_PAUSE: usize = 2048;
 
 pub struct Screen {
     guard: Guard,
@@ -113,15 +115,16 @@ impl Screen {
             if is_line_end && taken >= next_jump && self.live_top() > top && self.guard.is_plain() {
                 let affordable =
                     &rest[..rest.floor_char_boundary(budget.saturating_mul(JUMP_BYTES))];
-                // On a PC, a line that fills its row takes two.
-                let longest = usize::from(self.size().columns) - usize::from(self.dialect().is_pc);
-                let lines = jump::simple_lines(affordable, longest, implicit_cr);
-                let jumped = self.emulator.jump(lines);
-                rest = &rest[jumped..];
-                next_jump = taken + lines.len() + 1;
-                *budget = budget.saturating_sub(jumped / JUMP_BYTES);
-                // The lines that stay on the screen follow at once, so that it is never seen half empty.
-                owed = if jumped > 0 { taken + lines.len() } else { 0 };
+                let jump = self.emulator.jump(affordable, implicit_cr);
+                rest = &rest[jump.taken..];
+                *budget = budget.saturating_sub(jump.taken / JUMP_BYTES);
+                next_jump = taken + jump.simple + 1;
+                if jump.taken == 0 {
+                    next_jump += JUMP_PAUSE;
+                } else {
+                    // The lines that stay on the screen follow at once, so that it is never seen half empty.
+                    owed = taken + jump.simple;
+                }
             }
         }
         text.len() - rest.len()

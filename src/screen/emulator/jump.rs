@@ -1,111 +1,87 @@
-//! Jump scrolling. In a flood, most lines leave the screen before it is next drawn. Those that are only text and colour
-//! go straight to the scrollback, and never become cells.
+//! Jump scrolling. In a flood, most lines leave the screen before it is next drawn. Simple ones go straight to the
+//! scrollback, and never become cells.
+
+use std::collections::VecDeque;
+use std::mem;
 
 use alacritty_terminal::grid::Dimensions;
-use alacritty_terminal::index::Line as Row;
+use alacritty_terminal::index::{Column, Line as Row, Point};
 use alacritty_terminal::term::cell::Cell;
 use alacritty_terminal::vte::ansi::Handler;
 
-use super::{Emulator, pen};
-use crate::screen::guard::{Piece, next_whole};
+use super::Emulator;
+use super::compose::Composer;
 use crate::screen::line::NO_BACKGROUND;
 
-#[derive(Debug, PartialEq, Eq)]
-enum Part<'a> {
-    Text(&'a str),
-    /// The parameters of an SGR sequence.
-    Colour(&'a str),
-    LineEnd,
+/// Lengths from the start of the text.
+#[derive(Default)]
+pub struct Jump {
+    /// What has gone to the scrollback.
+    pub taken: usize,
+    /// The simple lines. Those that were not taken are enough to fill the screen again.
+    pub simple: usize,
 }
 
-/// Takes the next part off the front of `input`. `None` for anything else.
-#[inline(always)]
-fn next_part<'a>(input: &mut &'a str, lf_ends_line: bool) -> Option<Part<'a>> {
-    if let Some(rest) = input.strip_prefix("\r\n") {
-        *input = rest;
-        return Some(Part::LineEnd);
-    }
-    match next_whole(input)? {
-        Piece::Control('\n') if lf_ends_line => Some(Part::LineEnd),
-        Piece::Sequence(sequence) if sequence.is_colour() => Some(Part::Colour(sequence.csi()?.0)),
-        Piece::Text(text) if text.is_ascii() => Some(Part::Text(text)),
-        _ => None,
-    }
-}
-
-/// The run of whole, simple lines at the start of `text`, each of which fits in one row and ends with no background.
-pub fn simple_lines(text: &str, columns: usize, implicit_cr: bool) -> &str {
-    let mut rest = text;
-    let mut end = 0;
-    let mut column = 0;
-    let mut pen = Cell::default();
-    while column <= columns
-        && let Some(part) = next_part(&mut rest, implicit_cr || column == 0)
-    {
-        match part {
-            Part::Text(run) => column += run.len(),
-            Part::Colour(parameters) => pen::apply(&mut pen, parameters),
-            // A background that is still on fills the next row.
-            Part::LineEnd if pen.bg != NO_BACKGROUND => break,
-            Part::LineEnd => {
-                end = text.len() - rest.len();
-                column = 0;
-            }
-        }
-    }
-    &text[..end]
-}
-
-/// What comes before the last `count` lines, if anything does.
-fn all_but_last(lines: &str, count: usize) -> Option<&str> {
-    memchr::memrchr_iter(b'\n', lines.as_bytes())
-        .nth(count)
-        .map(|end| &lines[..=end])
+/// How things stand after a line that has been composed.
+struct LineEnd {
+    offset: usize,
+    /// The rows of this line and of all before it.
+    rows: usize,
+    pen: Cell,
+    last_printed: Option<char>,
 }
 
 impl Emulator {
-    /// For just after a line feed that scrolled. Moves the screen to the scrollback, and after it all of the simple
-    /// `lines` but those that will fill the screen again. Returns the bytes taken.
-    pub fn jump(&mut self, lines: &str) -> usize {
+    /// For just after a line feed that scrolled. If `text` starts with more than a screenful of simple lines, moves the
+    /// screen to the scrollback, and after it all of them but the last screenful.
+    pub fn jump(&mut self, text: &str, implicit_cr: bool) -> Jump {
+        let mut jump = Jump::default();
         let above = self.term.screen_lines() - 1;
         let cursor = &self.term.grid().cursor;
-        let is_at_foot = cursor.point.line == Row(above as i32)
-            && cursor.point.column == 0
-            && !cursor.input_needs_wrap;
+        let is_at_foot = cursor.point == Point::new(Row::from(above), Column(0));
         let can_jump = is_at_foot && cursor.template.bg == NO_BACKGROUND && self.prints_plainly();
-        let Some(mut rest) = all_but_last(lines, above).filter(|_| can_jump) else {
-            return 0;
-        };
-
-        let taken = rest.len();
-        self.term.scroll_up(above);
-        self.collect_scrolled_rows();
-
-        let brightness = self.modes.brightness(self.dialect);
-        while !rest.is_empty() {
-            self.scrollback.push_with(|line| {
-                line.clear();
-                loop {
-                    match next_part(&mut rest, true) {
-                        Some(Part::Text(text)) => {
-                            line.push_text(text, &self.term.grid().cursor.template, brightness);
-                            self.last_printed = text.chars().next_back();
-                        }
-                        Some(Part::Colour(parameters)) => {
-                            pen::apply(&mut self.term.grid_mut().cursor.template, parameters)
-                        }
-                        Some(Part::LineEnd) | None => break,
-                    }
-                }
-
-                line.trim_blanks();
-                if self.is_stamping && !line.text().is_empty() {
-                    line.stamp = Some(self.time);
-                }
-            });
+        if !can_jump
+            || memchr::memchr_iter(b'\n', text.as_bytes())
+                .nth(above)
+                .is_none()
+        {
+            return jump;
         }
 
+        let mut composer = Composer::new(self, implicit_cr);
+        let (mut ends, mut rows_taken) = (VecDeque::new(), 0);
+        while let Some(rest) = composer.add_line(&text[jump.simple..], &mut self.term) {
+            jump.simple = text.len() - rest.len();
+            let rows = rows_taken + composer.rows.len();
+            ends.push_back(LineEnd {
+                offset: jump.simple,
+                rows,
+                pen: composer.pen.clone(),
+                last_printed: composer.last_printed,
+            });
+
+            while let Some(end) = ends.pop_front_if(|end| rows - end.rows >= above) {
+                if jump.taken == 0 {
+                    self.clear_into_scrollback();
+                }
+                for mut row in composer.rows.drain(..end.rows - rows_taken) {
+                    self.scrollback
+                        .push_with(|oldest| mem::swap(oldest, &mut row));
+                    composer.spare_rows.push(row);
+                }
+                self.term.grid_mut().cursor.template = end.pen;
+                self.last_printed = end.last_printed;
+                rows_taken = end.rows;
+                jump.taken = end.offset;
+            }
+        }
+        jump
+    }
+
+    /// Scrolls off all but the cursor's empty row, which so becomes the first.
+    fn clear_into_scrollback(&mut self) {
+        self.term.scroll_up(self.term.screen_lines() - 1);
+        self.collect_scrolled_rows();
         self.term.goto(0, 0);
-        taken
     }
 }

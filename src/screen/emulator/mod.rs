@@ -1,7 +1,8 @@
 //! alacritty_terminal, fed with the guard's pieces. Rows that scroll off are moved to our own scrollback at once.
 
+mod compose;
 mod double;
-pub mod jump;
+mod jump;
 mod mend;
 mod modes;
 mod pen;

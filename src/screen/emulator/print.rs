@@ -12,7 +12,7 @@ use crate::screen::guard::Piece;
 use crate::screen::{columns, right_half};
 
 /// Unicode's stream-safe text allows 30; living scripts use fewer than 6.
-const MAX_MARKS: usize = 16;
+pub(super) const MAX_MARKS: usize = 16;
 /// Programs repeat within one line. A count past this is cut to the width of one.
 const MAX_REPEAT: usize = 4096;
 

@@ -9,7 +9,7 @@ use alacritty_terminal::term::cell::{Cell, Flags};
 use alacritty_terminal::vte::ansi::Handler;
 
 use super::{Emulator, Extent, LONGEST_REWRAP};
-use crate::screen::line::{Brightness, Line, width};
+use crate::screen::line::{Line, width};
 use crate::screen::wrap;
 use crate::size::WindowSize;
 
@@ -95,7 +95,7 @@ impl Emulator {
         let row = &mut rows[cursor_row];
         let blanks = self.cursor().column.saturating_sub(width(row.text()));
         if blanks > 0 {
-            row.push_text(&" ".repeat(blanks), &Cell::default(), Brightness::default());
+            row.push_blanks(blanks);
         }
         rows
     }

@@ -17,6 +17,8 @@ use crate::system::socket::{has_urgent_data, unacknowledged};
 
 /// Shorter than the five minutes after which many firewalls forget a quiet connection.
 const KEEPALIVE: Duration = Duration::from_secs(120);
+/// Between probes that get no answer. It is Unix's default; on Windows, socket2 would ask for zero.
+const KEEPALIVE_RETRY: Duration = Duration::from_secs(75);
 /// The writes of one turn, so that an upload cannot keep the loop.
 const MAX_WRITES: usize = 16;
 
@@ -103,7 +105,10 @@ pub(super) fn socket_for(address: SocketAddr) -> io::Result<TcpSocket> {
 pub(super) fn tune(socket: &TcpStream) {
     let _ = socket.set_nodelay(true);
     let _ = SockRef::from(socket).set_out_of_band_inline(true);
-    let _ = SockRef::from(socket).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE));
+    let probes = TcpKeepalive::new()
+        .with_time(KEEPALIVE)
+        .with_interval(KEEPALIVE_RETRY);
+    let _ = SockRef::from(socket).set_tcp_keepalive(&probes);
 }
 
 impl Link {

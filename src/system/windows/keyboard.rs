@@ -111,6 +111,7 @@ fn stroke(record: &INPUT_RECORD) -> Option<Stroke> {
         is_down: key.bKeyDown != 0,
         repeats: key.wRepeatCount,
         key: key.wVirtualKeyCode,
+        scan_code: key.wVirtualScanCode,
         unit,
         held: key.dwControlKeyState,
     })

@@ -19,6 +19,8 @@ pub struct Stroke {
     pub is_down: bool,
     pub repeats: u16,
     pub key: vk::VIRTUAL_KEY,
+    /// Zero if the console made the record itself.
+    pub scan_code: u16,
     /// Of UTF-16. Zero if the key types nothing.
     pub unit: u16,
     pub held: u32,
@@ -82,6 +84,9 @@ impl Stroke {
             key @ vk::VK_F1..=vk::VK_F20 => {
                 (Key::FUNCTION_NUMBERS[usize::from(key - vk::VK_F1)], '~')
             }
+            vk::VK_SHIFT | vk::VK_CONTROL | vk::VK_MENU => return None,
+            // A NUL in VT mode. Its key is the one that types it in the user's layout, or in some versions none.
+            _ if self.scan_code == 0 => return Some("\0".into()),
             _ => return None,
         };
         Some(format!("\x1b[{number};{modifiers}{last}"))
@@ -133,6 +138,7 @@ mod tests {
             is_down: true,
             repeats: 1,
             key,
+            scan_code: 1,
             unit,
             held,
         }
@@ -177,6 +183,22 @@ mod tests {
             (vk::VK_SHIFT, '\0', SHIFT_PRESSED, ""),
         ] {
             let press = down(key, typed as u16, held);
+            assert_eq!(sent([press, up(press)]), wanted, "{key:#x}");
+        }
+    }
+
+    #[test]
+    fn the_console_s_own_nul_comes_with_any_key_or_none() {
+        let control_shift = LEFT_CTRL_PRESSED | SHIFT_PRESSED;
+        for (key, held, wanted) in [
+            (0, 0, "\0"),
+            (vk::VK_OEM_3, control_shift, "\0"),
+            (vk::VK_SHIFT, SHIFT_PRESSED, ""),
+        ] {
+            let press = Stroke {
+                scan_code: 0,
+                ..down(key, 0, held)
+            };
             assert_eq!(sent([press, up(press)]), wanted, "{key:#x}");
         }
     }

@@ -1,6 +1,7 @@
 //! Windows' console, its shell and its folders.
 
 use std::fs::File;
+use std::process::Stdio;
 
 use windows_sys::Win32::System::Console::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{VK_C, VK_Q, VK_UP};
@@ -94,6 +95,23 @@ fn a_filter_s_console_does_not_echo_a_password() {
         client.signal(Signal::INT);
         assert_eq!(client.exit_code(), Some(130));
         assert_eq!(console.modes(), before);
+    });
+}
+
+/// Windows echoes a line if echo was on when its read began. Wine decides at each key, so the test above cannot show an
+/// early read there. Up does: a read that is under way takes it, and recalls the last line.
+#[test]
+fn a_filter_does_not_read_its_console_before_a_line_is_begun() {
+    Console::with(|console| {
+        let (home, listener) = (Home::new(), Listener::new());
+        let words = format!("127.0.0.1 {}", listener.port);
+        let _client = console.teletip_into(&home, &words, Stdio::null());
+        let host = listener.accept();
+
+        console.types("one\r");
+        console.press(VK_UP, 0, ENHANCED_KEY);
+        console.types("two\r");
+        host.gets("one\r\ntwo\r\n");
     });
 }
 

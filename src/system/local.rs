@@ -22,7 +22,11 @@ mod unix {
     /// A socket's address holds 104 bytes on macOS, and 108 on Linux.
     const MAX_ADDRESS: usize = 100;
 
+    /// A Mac's name may change with its network, and would leave a socket's address no room for the session's.
     pub fn machine_name() -> String {
+        if cfg!(target_os = "macos") {
+            return "mac".into();
+        }
         rustix::system::uname().nodename().to_string_lossy().into()
     }
 

@@ -15,7 +15,9 @@ pub fn survive_file_size_limit() -> io::Result<()> {
     Ok(())
 }
 
-/// After a close or a shutdown, Windows leaves the program five seconds in which to end.
+/// After a close, Windows leaves the program five seconds in which to end.
+///
+/// A shutdown is not promised to a program that has loaded user32.dll, as this one has.
 pub struct Signals {
     close: CtrlClose,
     interrupt: CtrlC,

@@ -39,6 +39,9 @@ const FORMAT_COST: usize = 32;
 /// What resets a log or a recording: it ends any string, leaves VT52 mode, and is then a soft reset.
 const RESET_FOR_READERS: &str = "\x18\x1b<\x1b[!p";
 
+/// Takes away a ZMODEM header, which has shown as text.
+const ERASE_LINE: &str = "\r\x1b[K";
+
 /// Where received text goes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Route {
@@ -251,6 +254,9 @@ impl Output {
             return;
         }
         if let Some(offer) = self.lookout.scan(bytes) {
+            if zmodem::ends_with_header(bytes) {
+                self.waiting.push(ERASE_LINE.into());
+            }
             common.emit(PortEvent::Zmodem(offer));
         }
     }
@@ -429,7 +435,7 @@ impl Output {
     /// Gives the line to a file transfer, and erases the header that announced it.
     pub(super) fn lend(&mut self) {
         if self.lookout.take_header() {
-            self.waiting.push("\r\x1b[K".into());
+            self.waiting.push(ERASE_LINE.into());
         }
         self.is_lent = true;
     }

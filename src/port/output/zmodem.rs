@@ -12,6 +12,11 @@ pub enum ZmodemOffer {
     Upload,
 }
 
+/// Whether `bytes` end as sz and rz end a header: with CR, an LF that has its high bit set, and XON.
+pub fn ends_with_header(bytes: &[u8]) -> bool {
+    bytes.ends_with(b"\r\x8a\x11")
+}
+
 #[derive(Debug, Default)]
 pub struct Lookout {
     /// How much of a header the text so far ends in.

@@ -39,3 +39,10 @@ fn double_size_and_a_reversed_screen_are_drawn() {
     assert!(rig.screen().contains("B I G"));
     assert!(rig.buffer()[(40, 5)].modifier.contains(Modifier::REVERSED));
 }
+
+#[test]
+fn a_zmodem_header_is_not_left_on_the_screen() {
+    let mut rig = Rig::remote("");
+    rig.host(b"$ sz file\r\nrz\r**\x18B00000000000000\r\x8a\x11");
+    assert_eq!(rig.received(), "$ sz file");
+}

@@ -11,8 +11,9 @@ use crate::port::{Port, Seen};
 use crate::protocol::{End, Transmit};
 use crate::system::error::cause;
 
-/// The most that is held for one direction. Nothing more is read until it has been passed on.
-const PIECE: usize = 16 << 10;
+/// The most that is held for one direction. Nothing more is read until it has been passed on and shown.
+/// It is small for the sake of memory, since there may be 200 calls.
+const PIECE: usize = 4 << 10;
 /// A reset drops what has not been delivered, so it waits until the other end has taken nothing for this long.
 const RESET_PATIENCE: Duration = Duration::from_secs(2);
 
@@ -109,7 +110,7 @@ impl Relay {
             }
         }
 
-        let may_read = port.wants_data();
+        let may_read = port.wants_data() && !port.output().has_text_to_show();
         let mut has_worked = false;
         for from in End::BOTH {
             has_worked |= self.pass_on(from, may_read, port, context, now);

@@ -7,3 +7,4 @@ pub mod outlet;
 pub mod player;
 pub mod recent;
 pub mod recorder;
+mod scribe;

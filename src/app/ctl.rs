@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Subcommand};
 
-use super::sessions::{ANSWER_TIME, ask, demand, facts};
+use super::asking::{ANSWER_TIME, about, ask, demand, facts};
 use crate::config::values::Value;
 use crate::control::Channel;
 use crate::control::message::{self, MAX_TEXT, Request, SessionFacts, TabFacts};
@@ -185,13 +185,9 @@ pub async fn call(registry: &Registry, session: Option<&SessionName>) -> Result<
 
 async fn list_sessions(registry: &Registry, as_json: bool) -> Result<Exit, Fatal> {
     let (mut sessions, mut exit) = (Vec::<SessionFacts>::new(), Exit::Success);
-    for (name, _) in registry.call_all().await.map_err(Fatal::Network)? {
-        // A call that has waited for a stopped session's answer would have been hung up on.
-        let Some(mut channel) = registry.call(&name).await.map_err(Fatal::Network)? else {
-            continue;
-        };
-        match facts(&mut channel, Request::About).await {
-            Ok(session) => sessions.push(session),
+    for name in registry.names().map_err(Fatal::Network)? {
+        match about(registry, &name).await {
+            Ok(session) => sessions.extend(session),
             Err(fault) => {
                 writeln!(
                     io::stderr(),

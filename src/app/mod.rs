@@ -2,6 +2,7 @@
 
 mod as_host;
 mod as_telnet;
+mod asking;
 mod cli;
 mod client;
 mod complete;

@@ -6,8 +6,8 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use serde::de::DeserializeOwned;
 
+use super::asking::{about, demand, reach, reach_latest};
 use super::cli::{Cli, host_and_port};
 use crate::abilities::{Abilities, own_variable};
 use crate::config::paths;
@@ -15,15 +15,11 @@ use crate::config::settings::Setting;
 use crate::config::table::split_assignment;
 use crate::config::values::{Text, Value};
 use crate::control::Channel;
-use crate::control::message::{
-    Answer, Audience, Glass, Greeting, Opening, Request, SessionFacts, VERSION,
-};
+use crate::control::message::{Audience, Glass, Opening, Request};
 use crate::control::registry::{Registry, SessionName};
 use crate::front::{Exit, Fatal, relay};
 use crate::system::{apart, desktop, error, tty};
 
-/// A session answers within a turn of its loop, unless it is stopped.
-pub const ANSWER_TIME: Duration = Duration::from_secs(5);
 /// Time to read a very large host book.
 const START_TIME: Duration = Duration::from_secs(20);
 const LOOK_INTERVAL: Duration = Duration::from_millis(2);
@@ -68,42 +64,6 @@ impl Attach {
     pub fn name(&self) -> &SessionName {
         self.session.as_ref().unwrap_or(&self.name)
     }
-}
-
-/// Makes one request. With a `patience` of `None`, the wait has no limit.
-pub async fn ask(
-    channel: &mut Channel,
-    request: Request,
-    patience: Option<Duration>,
-) -> Result<Answer, Fatal> {
-    let version = VERSION.into();
-    channel.send(&Greeting { version, request });
-    match tokio::time::timeout(patience.unwrap_or(Duration::MAX), channel.exchange()).await {
-        Ok(Ok(answer)) => Ok(answer),
-        Ok(Err(_)) => Err(Fatal::Network(
-            "the session hung up without an answer".into(),
-        )),
-        Err(_) => Err(Fatal::Network(
-            "the session does not answer; if it is suspended, fg wakes it".into(),
-        )),
-    }
-}
-
-/// The same, for an answer that comes at once, and of which a refusal is fatal.
-pub async fn demand(channel: &mut Channel, request: Request) -> Result<Answer, Fatal> {
-    let mut answer = ask(channel, request, Some(ANSWER_TIME)).await?;
-    answer
-        .error
-        .take()
-        .map_or(Ok(answer), |cause| Err(Fatal::Network(cause)))
-}
-
-pub async fn facts<T: DeserializeOwned>(
-    channel: &mut Channel,
-    request: Request,
-) -> Result<T, Fatal> {
-    let answer = demand(channel, request).await?;
-    Ok(serde_json::from_str(&answer.output).map_err(io::Error::from)?)
 }
 
 /// The `--set`s of a tab. Their paths are made whole, since the session has a folder of its own.
@@ -178,9 +138,8 @@ async fn start_and_call(
     while Instant::now() < deadline {
         tokio::time::sleep(LOOK_INTERVAL).await;
         let status = child.try_wait()?;
-        if let Some(mut channel) = registry.call(name).await.map_err(Fatal::Network)? {
+        if let Some(facts) = about(registry, name).await? {
             // If another's has won, ours might yet take the name after that one has ended.
-            let facts: SessionFacts = facts(&mut channel, Request::About).await?;
             if facts.pid != child.id() {
                 let _ = child.kill();
             }
@@ -227,13 +186,11 @@ pub async fn open(cli: &Cli, options: &Open) -> Result<Exit, Fatal> {
     let registry = Registry::open().map_err(Fatal::Network)?;
     let name = options.session.clone().unwrap_or_default();
     let running = match options.session {
-        Some(_) => registry
-            .call(&name)
-            .await
-            .map(|it| it.map(|channel| (name.clone(), channel))),
-        None => registry.call_all().await.map(|all| all.into_iter().next()),
+        Some(_) => reach(&registry, &name)
+            .await?
+            .map(|channel| (name.clone(), channel)),
+        None => reach_latest(&registry).await?,
     };
-    let running = running.map_err(Fatal::Network)?;
     let was_running = running.is_some();
     let (name, mut channel) = match running {
         Some(found) => found,
@@ -296,11 +253,7 @@ pub async fn attach(cli: &Cli, options: &Attach) -> Result<Exit, Fatal> {
     };
 
     let registry = Registry::open().map_err(Fatal::Network)?;
-    let channel = match registry
-        .call(options.name())
-        .await
-        .map_err(Fatal::Network)?
-    {
+    let channel = match reach(&registry, options.name()).await? {
         Some(channel) => channel,
         None => {
             cli.load_config()?

@@ -141,8 +141,8 @@ impl Registry {
         }
     }
 
-    /// A call to each running session, with the one last typed in first.
-    pub async fn call_all(&self) -> Result<Vec<(SessionName, Channel)>, String> {
+    /// Every name that a session has had, with the one last typed in first.
+    pub fn names(&self) -> Result<Vec<SessionName>, String> {
         let entries = fs::read_dir(&self.folder).map_err(|error| fault(&self.folder, &error))?;
         let dated = |entry: fs::DirEntry| {
             let name: SessionName = entry
@@ -156,9 +156,13 @@ impl Registry {
         };
         let mut names: Vec<_> = entries.flatten().filter_map(dated).collect();
         names.sort();
+        Ok(names.into_iter().rev().map(|(_, name)| name).collect())
+    }
 
+    /// A call to each running session, in the same order.
+    pub async fn call_all(&self) -> Result<Vec<(SessionName, Channel)>, String> {
         let mut calls = Vec::new();
-        for (_, name) in names.into_iter().rev() {
+        for name in self.names()? {
             if let Some(channel) = self.call(&name).await? {
                 calls.push((name, channel));
             }

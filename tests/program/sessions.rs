@@ -1,7 +1,7 @@
 //! Sessions that last, with terminals attached.
 
 use std::io::{Read, Write};
-use std::os::unix::net::UnixStream;
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::PathBuf;
 
 use crate::control::Lab;
@@ -28,6 +28,29 @@ impl Lab {
             .output();
         self.0
             .path(String::from_utf8(found.unwrap().stdout).unwrap().trim())
+    }
+
+    /// Plays the last moment of the session `lab`, in which its socket still takes a call, and answers none.
+    fn with_ending_session<T>(&self, start_caller: impl FnOnce() -> T) -> T {
+        let (mut terminal, _host) = self.attach();
+        let path = self.socket();
+        terminal.command("quit");
+        assert_eq!(terminal.process.exit_code(), Some(0));
+        until(|| path.exists(), |exists| !exists);
+
+        let socket = UnixListener::bind(path).unwrap();
+        socket.set_nonblocking(true).unwrap();
+        let caller = start_caller();
+        let mut calls = Vec::new();
+        let hears_request = || {
+            if let Ok((call, _)) = socket.accept() {
+                call.set_nonblocking(true).unwrap();
+                calls.push(call);
+            }
+            calls.iter_mut().any(|it| it.read_exact(&mut [0]).is_ok())
+        };
+        until(hears_request, |is_heard| *is_heard);
+        caller
     }
 }
 
@@ -61,6 +84,32 @@ fn a_session_that_was_killed_blocks_nothing() {
     assert_eq!(terminal.process.exit_code(), Some(1));
     terminal.is_handed_back();
     lab.attach();
+}
+
+#[test]
+fn open_starts_a_session_in_place_of_one_that_is_ending() {
+    for choice in ["", " --session lab"] {
+        let (lab, node) = (Lab::new(), Listener::new());
+        let words = format!("open 127.0.0.1 {}{choice}", node.port);
+        let (code, _, errors) = outcome(lab.with_ending_session(|| piped(&lab.0, &words, "")));
+        assert_eq!(code, Some(0), "{errors}");
+        node.accept();
+    }
+}
+
+#[test]
+fn attach_starts_a_session_in_place_of_one_that_is_ending() {
+    let (lab, node) = (Lab::new(), Listener::new());
+    let words = format!("attach lab --tab 127.0.0.1:{}", node.port);
+    let terminal = lab.with_ending_session(|| lab.0.teletip(&words));
+    terminal.shows("OPEN");
+}
+
+#[test]
+fn a_session_that_is_ending_is_not_listed_and_is_no_error() {
+    let lab = Lab::new();
+    let lister = lab.with_ending_session(|| piped(&lab.0, "ctl sessions --json", ""));
+    assert_eq!(outcome(lister), (Some(0), "[]\n".into(), String::new()));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use clap::Arg;
 use clap::builder::StyledStr;
 
 use super::place::Place;
-use crate::app::{ctl, sessions};
+use crate::app::{asking, ctl};
 use crate::config::settings::Setting;
 use crate::config::{Config, paths};
 use crate::control::message::{Request, TabFacts};
@@ -163,7 +163,7 @@ async fn tabs(place: &Place<'_>) -> Option<Vec<Offer>> {
 
     let registry = Registry::open().ok()?;
     let mut channel = ctl::call(&registry, session.as_ref()).await.ok()?;
-    let tabs: Vec<TabFacts> = sessions::facts(&mut channel, Request::List).await.ok()?;
+    let tabs: Vec<TabFacts> = asking::facts(&mut channel, Request::List).await.ok()?;
     let offer = |tab: TabFacts| Offer::new(tab.name, tab.address.unwrap_or_default());
     Some(tabs.into_iter().map(offer).collect())
 }

@@ -16,6 +16,9 @@ const MAX_OUTPUT: usize = 64 << 20;
 const SHORT_PAUSE: Duration = Duration::from_millis(300);
 /// The same where a stray Enter could do harm: in mid-output a pager would take it, and a slow host would take it for a name.
 const LONG_PAUSE: Duration = Duration::from_secs(4);
+/// The quiet after which a prompt that may be a spare one ends a command after all. A host that has had to ask an
+/// authorisation server may take many seconds to echo.
+const DOUBT_PAUSE: Duration = Duration::from_secs(20);
 const MAX_WAKES: usize = 5;
 const MAX_QUOTE: usize = 80;
 /// A host may answer these by closing.
@@ -64,6 +67,9 @@ pub struct Interview<'a> {
     began: Instant,
     last_heard: Instant,
     was_logging_in: bool,
+    /// Whether a prompt with no echo is more likely a spare one: the host echoed the last line, or may yet answer an Enter
+    /// that was sent to wake it.
+    doubts_bare_prompt: bool,
     pub records: Vec<Record>,
 }
 
@@ -93,6 +99,7 @@ impl<'a> Interview<'a> {
             began: now,
             last_heard: now,
             was_logging_in: port.dialogue().is_logging_in(),
+            doubts_bare_prompt: false,
             records: Vec::new(),
         }
     }
@@ -192,10 +199,11 @@ impl<'a> Interview<'a> {
         Pace::Again
     }
 
-    fn long_pause(&self) -> Duration {
+    /// A pause must leave the host time to answer what is done after it.
+    fn within_timeout(&self, pause: Duration) -> Duration {
         self.plan
             .timeout
-            .map_or(LONG_PAUSE, |timeout| LONG_PAUSE.min(timeout / 3 * 2))
+            .map_or(pause, |timeout| pause.min(timeout / 3 * 2))
     }
 
     /// Waits until the host has been quiet for `pause`, if it has not been yet.
@@ -247,7 +255,7 @@ impl<'a> Interview<'a> {
         let pause = if has_form && !asks_for_login {
             SHORT_PAUSE
         } else if is_logging_in {
-            self.long_pause()
+            self.within_timeout(LONG_PAUSE)
         } else {
             SETTLING
         };
@@ -268,6 +276,7 @@ impl<'a> Interview<'a> {
             wakes: wakes + 1,
             last_words: Some(words),
         };
+        self.doubts_bare_prompt |= !has_form;
         self.exchange = Exchange::unasked();
         Ok(self.type_text(port, "\r", now))
     }
@@ -283,10 +292,16 @@ impl<'a> Interview<'a> {
             }
         }
 
-        let line = match self
-            .exchange
-            .judge(&mut self.habits, settings, now - self.last_heard)
-        {
+        let is_in_doubt =
+            self.doubts_bare_prompt && self.exchange.has_only_prompts(&self.habits, settings);
+        let doubt = if is_in_doubt {
+            self.within_timeout(DOUBT_PAUSE).saturating_sub(SETTLING)
+        } else {
+            Duration::ZERO
+        };
+        let quiet = (now - self.last_heard).saturating_sub(doubt);
+
+        let line = match self.exchange.judge(&mut self.habits, settings, quiet) {
             Heard::Prompt => return Ok(self.finish_command(port, now)),
             Heard::Pager => return Ok(self.type_text(port, " ", now)),
             Heard::Stranger(line) => Some(line),
@@ -298,13 +313,15 @@ impl<'a> Interview<'a> {
             line.contains('?') || (line.ends_with(']') && settings.prompt.is_none())
         };
         let stranger = line.filter(|line| !may_be_question(line) && self.trial.is_none());
-        let settling = self.await_quiet(SETTLING, now).unwrap_or(Pace::Wait(None));
+        let settling = self
+            .await_quiet(SETTLING + doubt, now)
+            .unwrap_or(Pace::Wait(None));
         let Some(line) = stranger else {
             return Ok(settling);
         };
 
         let pause = if self.exchange.has_output() {
-            self.long_pause()
+            self.within_timeout(LONG_PAUSE)
         } else {
             SHORT_PAUSE
         };
@@ -317,6 +334,7 @@ impl<'a> Interview<'a> {
     }
 
     fn finish_command(&mut self, port: &mut Port, now: Instant) -> Pace<()> {
+        self.doubts_bare_prompt = self.exchange.has_echo();
         let Stage::Asking(index) = self.stage else {
             return self.go_on(port, 0, now);
         };

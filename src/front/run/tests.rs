@@ -1,5 +1,6 @@
 //! One host's interview, on a virtual clock.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::interview::{Interview, Plan, Record};
@@ -12,6 +13,19 @@ fn interview(
     commands: &[&str],
     greeting: &str,
     mut answer: impl FnMut(&str) -> String,
+) -> (Vec<Record>, String) {
+    interview_by_ticks(settings, commands, greeting, |sent| match sent {
+        "" => String::new(),
+        _ => answer(sent),
+    })
+}
+
+/// The same, but `tick` is asked every 100 ms, whether or not anything was sent.
+fn interview_by_ticks(
+    settings: &str,
+    commands: &[&str],
+    greeting: &str,
+    mut tick: impl FnMut(&str) -> String,
 ) -> (Vec<Record>, String) {
     let plan = Plan {
         commands: commands.iter().map(|it| it.to_string()).collect(),
@@ -35,11 +49,7 @@ fn interview(
         sent.extend(rig.wait(100));
         let sent = String::from_utf8(sent).unwrap().replace("\r\n", "\r");
         all_sent += &sent;
-        said = if sent.is_empty() {
-            String::new()
-        } else {
-            answer(&sent)
-        };
+        said = tick(&sent);
     }
     panic!("it never ended");
 }
@@ -152,4 +162,87 @@ fn a_host_that_is_slow_to_ask_for_a_name_gets_no_enter_first() {
     let now = rig.hub.now();
     interview.advance(rig.port(), now);
     assert_eq!(rig.host(b"Username:"), b"joe\r\n");
+}
+
+const ROUTER: &str = "prompt = '^r1#$'
+login = [{ expect = 'Username:', send = 'joe' }, { expect = 'Password:', send = 'canary' }]";
+
+/// A router that keeps what is typed ahead, and takes even an empty name. It greets after the first of `delays`, in
+/// ticks, and answers each line after the next; when they have run out, at once.
+fn slow_router(delays: &[usize]) -> impl FnMut(&str) -> String {
+    let mut delays = VecDeque::from(delays.to_vec());
+    let (mut typed, mut prompt, mut name) = (String::new(), "", String::new());
+    move |sent| {
+        typed += sent;
+        if !prompt.is_empty() && !typed.contains('\r') {
+            return String::new();
+        }
+        if let Some(ticks @ 1..) = delays.front_mut() {
+            *ticks -= 1;
+            return String::new();
+        }
+        delays.pop_front();
+        if prompt.is_empty() {
+            prompt = "Username: ";
+            return prompt.into();
+        }
+
+        let line = typed[..typed.find('\r').unwrap()].to_owned();
+        typed.drain(..=line.len());
+        let text;
+        (text, prompt) = match prompt {
+            "Username: " => {
+                assert_ne!(line, "canary", "the password was given as a name");
+                name.clone_from(&line);
+                (line, "Password: ")
+            }
+            "Password: " if name == "joe" && line == "canary" => (String::new(), "r1#"),
+            "Password: " => ("\r\n% Login invalid".into(), "Username: "),
+            _ if line.is_empty() => (line, prompt),
+            _ => (format!("{line}\r\nall of {line}"), prompt),
+        };
+        format!("{text}\r\n{prompt}")
+    }
+}
+
+#[track_caller]
+fn gets_each_output(delays: &[usize]) {
+    let (records, sent) = interview_by_ticks(ROUTER, &["a", "b"], "", slow_router(delays));
+    assert_eq!(
+        outputs(&records),
+        [Ok("all of a\n"), Ok("all of b\n")],
+        "after {delays:?}, with {sent:?} sent"
+    );
+}
+
+#[test]
+fn the_prompt_that_a_waking_enter_brings_late_ends_no_command() {
+    for verdict in [20, 35, 50, 70] {
+        for echo in [0, 15, 50, 150] {
+            gets_each_output(&[0, 0, verdict, 0, echo, echo]);
+        }
+    }
+}
+
+#[test]
+fn a_spare_prompt_does_not_end_the_next_command_on_a_host_that_echoes() {
+    let mut script = VecDeque::new();
+    let (records, _) = interview_by_ticks("prompt = '^r1#$'", &["a", "b"], "r1#", |sent| {
+        match sent {
+            "a\r" => script.extend(["a\r\none\r\nr1#", "\r\nr1#"]),
+            "b\r" => script.extend([""; 30].into_iter().chain(["b\r\ntwo\r\nr1#"])),
+            _ => {}
+        }
+        script.pop_front().unwrap_or_default().into()
+    });
+    assert_eq!(outputs(&records), [Ok("one\n"), Ok("two\n")]);
+}
+
+#[test]
+fn a_woken_console_that_never_echoes_may_begin_with_a_command_that_prints_nothing() {
+    let (records, _) = interview("prompt = '^r1#$'", &["a", "b"], "", |line| match line {
+        "b\r" => "two\r\nr1#".into(),
+        _ => "r1#".into(),
+    });
+    assert_eq!(outputs(&records), [Ok(""), Ok("two\n")]);
 }

@@ -267,6 +267,15 @@ impl Exchange {
         self.last_lines().skip(1).any(|(_, line)| !line.is_empty())
     }
 
+    /// Whether all that has come may be the answer to an earlier Enter.
+    pub fn has_only_prompts(&self, habits: &Habits, settings: &Settings) -> bool {
+        let ended_lines = self.last_lines().skip(1);
+        !self.has_echo()
+            && ended_lines
+                .map(|(_, line)| before_log(line, settings))
+                .all(|line| line.trim().is_empty() || habits.is_prompt(line, settings))
+    }
+
     /// With no echo, prompt or pager, and an LF after each line.
     pub fn output(&self, settings: &Settings) -> String {
         let text = self.matcher.text();

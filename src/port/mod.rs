@@ -598,6 +598,19 @@ impl Port {
         self.dialogue.skip_login();
     }
 
+    /// Keeps the login steps from answering, until [`Self::release_login`].
+    pub fn hold_login(&mut self) {
+        self.dialogue.hold_login(self.common.now);
+    }
+
+    pub fn release_login(&mut self) {
+        self.with_keyboard(|_, to| {
+            if let Some(answer) = to.dialogue.release_login(to.common) {
+                to.answer_login(&answer);
+            }
+        });
+    }
+
     pub fn send_bytes(&mut self, bytes: &[u8]) {
         self.wire.send_bytes(bytes);
     }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::config::pattern::Pattern;
 use crate::port::Port;
+use crate::port::dialogue::Asking;
 use crate::port::dialogue::exchange::{Exchange, Habits, Heard, SETTLING};
 use crate::screen::text::printable;
 use crate::turns::Pace;
@@ -227,6 +228,9 @@ impl<'a> Interview<'a> {
             self.began = now;
             return Ok(Pace::again_if(has_just_logged_in, None));
         }
+        if let Some(asking) = dialogue.login_held_at() {
+            return Ok(self.resume_login(port, asking, now));
+        }
 
         let heard = self
             .exchange
@@ -272,13 +276,36 @@ impl<'a> Interview<'a> {
             return Err("the host asks for a login that its login steps do not answer".into());
         }
 
-        self.stage = Stage::Greeting {
-            wakes: wakes + 1,
-            last_words: Some(words),
-        };
         self.doubts_bare_prompt |= !has_form;
+        Ok(self.wake(port, now))
+    }
+
+    /// A host that is only slow takes this Enter for a name, so the login steps must wait to see what it makes of it.
+    fn wake(&mut self, port: &mut Port, now: Instant) -> Pace<()> {
+        if let Stage::Greeting { wakes, last_words } = &mut self.stage {
+            *wakes += 1;
+            *last_words = Some(self.exchange.last_words(port.settings()).into());
+        }
         self.exchange = Exchange::unasked();
-        Ok(self.type_text(port, "\r", now))
+        port.hold_login();
+        self.type_text(port, "\r", now)
+    }
+
+    fn resume_login(&mut self, port: &mut Port, asking: Asking, now: Instant) -> Pace<()> {
+        if let Some(wait) = self.await_quiet(SETTLING, now) {
+            return wait;
+        }
+        match (asking, &self.stage) {
+            (Asking::Name, _) => {
+                port.release_login();
+                Pace::Again
+            }
+            // An empty password ends the attempt, which counts against nobody, since it has no name.
+            (Asking::Password, Stage::Greeting { wakes, .. }) if *wakes < MAX_WAKES => {
+                self.wake(port, now)
+            }
+            (Asking::Password, _) => Pace::Wait(None),
+        }
     }
 
     fn await_prompt(&mut self, port: &mut Port, now: Instant) -> Result<Pace<()>, String> {

@@ -225,6 +225,15 @@ fn the_prompt_that_a_waking_enter_brings_late_ends_no_command() {
 }
 
 #[test]
+fn a_waking_enter_that_is_taken_for_the_name_does_not_put_the_login_out_of_step() {
+    for greeting in [30, 45, 70, 85, 95] {
+        for refusal in [0, 30] {
+            gets_each_output(&[greeting, 0, refusal]);
+        }
+    }
+}
+
+#[test]
 fn a_spare_prompt_does_not_end_the_next_command_on_a_host_that_echoes() {
     let mut script = VecDeque::new();
     let (records, _) = interview_by_ticks("prompt = '^r1#$'", &["a", "b"], "r1#", |sent| {

@@ -17,8 +17,20 @@ const REFUSAL_DELAY: Duration = Duration::from_secs(3);
 /// A password manager may wait for its own user, and so is given this many times as long as a host.
 const FETCH_ALLOWANCE: u32 = 6;
 
+/// How far a host has come while the steps are held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Asking {
+    Name,
+    /// It has taken something else for the name.
+    Password,
+}
+
 enum Stage {
     Expecting,
+    /// The first step is not answered until it is released.
+    Held {
+        has_asked: bool,
+    },
     Fetching,
     Stopped,
     /// Every step is done. What the host does next tells whether it worked.
@@ -66,6 +78,12 @@ impl Login {
                 }
                 return None;
             }
+            Stage::Held { has_asked } => {
+                self.matcher.feed(text, COLUMNS);
+                while self.matcher.pass(&self.steps[0].expect) {
+                    *has_asked = true;
+                }
+            }
             Stage::Expecting | Stage::Fetching => self.matcher.feed(text, COLUMNS),
         }
 
@@ -79,6 +97,42 @@ impl Login {
         self.stage = Stage::Fetching;
         self.step_began = now;
         Some(step.answer.clone())
+    }
+
+    /// For when an Enter has been sent that the host may take for the name. It does nothing unless the steps have yet to
+    /// begin, and begin with a name and a password.
+    pub fn hold(&mut self, now: Instant) {
+        let is_credential =
+            |step: &LoginStep| !step.expect.is_empty() && self.wording.is_for_credential(step);
+        let has_pair = self.steps.len() >= 2 && self.steps[..2].iter().all(is_credential);
+        if !has_pair || self.has_begun() || !self.is_running() {
+            return;
+        }
+
+        if self.held_at().is_some() {
+            self.step_began = now;
+        }
+        self.stage = Stage::Held { has_asked: false };
+    }
+
+    /// `None` unless the steps are held and the host has asked for one.
+    pub fn held_at(&self) -> Option<Asking> {
+        let Stage::Held { has_asked: true } = self.stage else {
+            return None;
+        };
+        if self.matcher.text().contains(&self.steps[1].expect) {
+            Some(Asking::Password)
+        } else {
+            Some(Asking::Name)
+        }
+    }
+
+    /// Returns the answer that was held back.
+    pub fn release(&mut self, now: Instant) -> Option<Answer> {
+        self.held_at()?;
+        self.stage = Stage::Fetching;
+        self.step_began = now;
+        Some(self.steps[0].answer.clone())
     }
 
     /// Returns whether a step was waiting for its answer.
@@ -115,7 +169,10 @@ impl Login {
     }
 
     pub fn is_running(&self) -> bool {
-        matches!(self.stage, Stage::Expecting | Stage::Fetching)
+        matches!(
+            self.stage,
+            Stage::Expecting | Stage::Held { .. } | Stage::Fetching
+        )
     }
 
     pub fn awaits_verdict(&self) -> bool {
@@ -137,13 +194,13 @@ impl Login {
 
     pub fn deadline(&self) -> Option<Instant> {
         let limit = match &self.stage {
-            Stage::Expecting => self.timeout,
+            Stage::Expecting | Stage::Held { has_asked: false } => self.timeout,
             Stage::Fetching => self.timeout * FETCH_ALLOWANCE,
             Stage::Finished {
                 hearing,
                 awaits_verdict: true,
             } => return Some(hearing.answer_ends(REFUSAL_DELAY)),
-            Stage::Finished { .. } | Stage::Stopped => return None,
+            Stage::Held { .. } | Stage::Finished { .. } | Stage::Stopped => return None,
         };
         (!limit.is_zero()).then(|| self.step_began + limit)
     }
@@ -152,7 +209,7 @@ impl Login {
     pub fn cause_of_delay(&self) -> Option<String> {
         match self.stage {
             Stage::Fetching => Some("its send_command did not finish".into()),
-            Stage::Expecting => {
+            Stage::Expecting | Stage::Held { .. } => {
                 let expected = &self.steps[self.step].expect;
                 Some(format!(
                     "timed out after {} s waiting for \"{expected}\"",

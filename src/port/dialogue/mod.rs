@@ -17,6 +17,7 @@ use crate::config::rules::Answer;
 use crate::notice::Word;
 use crate::screen::Screen;
 use crate::screen::line::{LineNumber, Point};
+pub use login::Asking;
 use login::Login;
 use pacing::Pacing;
 use triggers::Watch;
@@ -30,6 +31,17 @@ pub struct Dialogue {
     triggers: Watch,
     /// The row on which Enter was last sent.
     last_enter: Option<LineNumber>,
+}
+
+/// An answer that is not at hand is asked of the owner.
+fn at_hand(answer: Answer, common: &mut Common) -> Option<String> {
+    match answer {
+        Answer::Text(answer) => Some(answer),
+        elsewhere => {
+            common.request(Request::FetchAnswer(elsewhere));
+            None
+        }
+    }
 }
 
 impl Dialogue {
@@ -58,6 +70,22 @@ impl Dialogue {
     /// For a host that is known to be at its prompt.
     pub(super) fn skip_login(&mut self) {
         self.login = None;
+    }
+
+    pub(super) fn hold_login(&mut self, now: Instant) {
+        if let Some(login) = &mut self.login {
+            login.hold(now);
+        }
+    }
+
+    /// What the host has asked of login steps that are held.
+    pub fn login_held_at(&self) -> Option<Asking> {
+        self.login.as_ref()?.held_at()
+    }
+
+    /// Returns the answer that was held back, if it is at hand.
+    pub(super) fn release_login(&mut self, common: &mut Common) -> Option<String> {
+        at_hand(self.login.as_mut()?.release(common.now)?, common)
     }
 
     /// Whether the host may yet refuse the login, and take what is sent next for a name.
@@ -104,15 +132,9 @@ impl Dialogue {
         }
     }
 
-    /// Returns the answer that is due, if it is at hand. Any other is asked of the owner.
+    /// Returns the answer that is due, if it is at hand.
     pub(super) fn hear(&mut self, text: &str, common: &mut Common) -> Option<String> {
-        match self.login.as_mut()?.feed(text, common.now)? {
-            Answer::Text(answer) => Some(answer),
-            elsewhere => {
-                common.request(Request::FetchAnswer(elsewhere));
-                None
-            }
-        }
+        at_hand(self.login.as_mut()?.feed(text, common.now)?, common)
     }
 
     /// Returns whether a step was waiting for its answer.

@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use crate::config::pattern::Pattern;
-use crate::port::Port;
 use crate::port::dialogue::Asking;
 use crate::port::dialogue::exchange::{Exchange, Habits, Heard, SETTLING};
+use crate::port::{EchoMode, Port};
 use crate::screen::text::printable;
 use crate::turns::Pace;
 
@@ -17,8 +17,8 @@ const MAX_OUTPUT: usize = 64 << 20;
 const SHORT_PAUSE: Duration = Duration::from_millis(300);
 /// The same where a stray Enter could do harm: in mid-output a pager would take it, and a slow host would take it for a name.
 const LONG_PAUSE: Duration = Duration::from_secs(4);
-/// The quiet after which a prompt that may be a spare one ends a command after all. A host that has had to ask an
-/// authorisation server may take many seconds to echo.
+/// How long a missing echo is waited for, where one is expected. A host that has had to ask an authorisation server may
+/// take many seconds.
 const DOUBT_PAUSE: Duration = Duration::from_secs(20);
 const MAX_WAKES: usize = 5;
 const MAX_QUOTE: usize = 80;
@@ -214,6 +214,10 @@ impl<'a> Interview<'a> {
     }
 
     fn greet(&mut self, port: &mut Port, now: Instant) -> Result<Pace<()>, String> {
+        if let Some(pace) = self.resume_login(port, now) {
+            return Ok(pace);
+        }
+
         let (dialogue, settings) = (port.dialogue(), port.settings());
         let is_logging_in = dialogue.is_logging_in();
         let has_just_logged_in =
@@ -227,9 +231,6 @@ impl<'a> Interview<'a> {
             };
             self.began = now;
             return Ok(Pace::again_if(has_just_logged_in, None));
-        }
-        if let Some(asking) = dialogue.login_held_at() {
-            return Ok(self.resume_login(port, asking, now));
         }
 
         let heard = self
@@ -291,20 +292,31 @@ impl<'a> Interview<'a> {
         self.type_text(port, "\r", now)
     }
 
-    fn resume_login(&mut self, port: &mut Port, asking: Asking, now: Instant) -> Pace<()> {
-        if let Some(wait) = self.await_quiet(SETTLING, now) {
-            return wait;
+    /// `None` if no login step is held back any longer.
+    fn resume_login(&mut self, port: &mut Port, now: Instant) -> Option<Pace<()>> {
+        let asking = port.dialogue().login_held_at()?;
+        let offers_echo = port.modes().echo == EchoMode::Remote;
+
+        // A host that has taken the name for a password needs some seconds to refuse it, and then asks for a name again.
+        let pause = match asking {
+            Asking::PasswordWithNoEcho if offers_echo => self.within_timeout(DOUBT_PAUSE),
+            Asking::PasswordWithNoEcho => self.within_timeout(LONG_PAUSE),
+            Asking::Name | Asking::Password => SETTLING,
+        };
+        if let Some(wait) = self.await_quiet(pause, now) {
+            return Some(wait);
         }
+
         match (asking, &self.stage) {
-            (Asking::Name, _) => {
+            (Asking::Name | Asking::PasswordWithNoEcho, _) => {
                 port.release_login();
-                Pace::Again
+                None
             }
             // An empty password ends the attempt, which counts against nobody, since it has no name.
             (Asking::Password, Stage::Greeting { wakes, .. }) if *wakes < MAX_WAKES => {
-                self.wake(port, now)
+                Some(self.wake(port, now))
             }
-            (Asking::Password, _) => Pace::Wait(None),
+            (Asking::Password, _) => Some(Pace::Wait(None)),
         }
     }
 

@@ -227,10 +227,34 @@ fn the_prompt_that_a_waking_enter_brings_late_ends_no_command() {
 #[test]
 fn a_waking_enter_that_is_taken_for_the_name_does_not_put_the_login_out_of_step() {
     for greeting in [30, 45, 70, 85, 95] {
-        for refusal in [0, 30] {
-            gets_each_output(&[greeting, 0, refusal]);
+        for second_stall in [0, 15, 60] {
+            for refusal in [0, 30, 60] {
+                gets_each_output(&[greeting, second_stall, refusal]);
+            }
         }
     }
+}
+
+#[test]
+fn a_woken_console_is_logged_in_to_whether_or_not_it_echoes_the_name() {
+    for echo in ["joe", ""] {
+        let (records, sent) = interview(ROUTER, &["a"], "", |line| match line {
+            "\r" => "\r\nUsername: ".into(),
+            "joe\r" => format!("{echo}\r\nPassword: "),
+            "canary\r" => "\r\nr1#".into(),
+            _ => "a\r\none\r\nr1#".into(),
+        });
+        assert_eq!(outputs(&records), [Ok("one\n")]);
+        assert_eq!(sent, "\rjoe\rcanary\ra\r");
+    }
+}
+
+#[test]
+fn a_host_cannot_start_the_login_again_for_ever() {
+    let (records, _) = interview(ROUTER, &["a"], "", |_| {
+        "\r\nPassword: \r\nUsername: ".into()
+    });
+    assert!(outputs(&records)[0].is_err());
 }
 
 #[test]

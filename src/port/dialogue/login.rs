@@ -17,17 +17,22 @@ const REFUSAL_DELAY: Duration = Duration::from_secs(3);
 /// A password manager may wait for its own user, and so is given this many times as long as a host.
 const FETCH_ALLOWANCE: u32 = 6;
 
+/// Each hold may start the steps again, which no host must be able to cause for ever.
+const MAX_HOLDS: usize = 8;
+
 /// How far a host has come while the steps are held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Asking {
     Name,
     /// It has taken something else for the name.
     Password,
+    /// It has been sent the name, but has not echoed it. It may have taken something else first, or it may never echo.
+    PasswordWithNoEcho,
 }
 
 enum Stage {
     Expecting,
-    /// The first step is not answered until it is released.
+    /// The step is not answered until it is released. `has_asked` is about the name.
     Held {
         has_asked: bool,
     },
@@ -44,6 +49,7 @@ pub struct Login {
     steps: Vec<LoginStep>,
     step: usize,
     stage: Stage,
+    holds: usize,
     timeout: Duration,
     step_began: Instant,
     wording: Wording,
@@ -56,6 +62,7 @@ impl Login {
             steps: settings.login.clone(),
             step: 0,
             stage: Stage::Expecting,
+            holds: 0,
             timeout: settings.login_timeout,
             step_began: now,
             wording: Wording::new(settings),
@@ -78,13 +85,20 @@ impl Login {
                 }
                 return None;
             }
-            Stage::Held { has_asked } => {
-                self.matcher.feed(text, COLUMNS);
-                while self.matcher.pass(&self.steps[0].expect) {
-                    *has_asked = true;
-                }
+            Stage::Expecting | Stage::Held { .. } | Stage::Fetching => {
+                self.matcher.feed(text, COLUMNS)
             }
-            Stage::Expecting | Stage::Fetching => self.matcher.feed(text, COLUMNS),
+        }
+
+        if self.may_be_out_of_step() {
+            self.holds += 1;
+            self.stage = Stage::Held { has_asked: false };
+        }
+        if let Stage::Held { has_asked } = &mut self.stage {
+            while self.matcher.pass(&self.steps[0].expect) {
+                *has_asked = true;
+                self.step = 0;
+            }
         }
 
         let step = self.steps.get(self.step)?;
@@ -99,28 +113,52 @@ impl Login {
         Some(step.answer.clone())
     }
 
+    /// Whether, after a hold, the password is asked for with no sign that the host has read the name.
+    fn may_be_out_of_step(&self) -> bool {
+        let awaits_password = self.step == 1 && matches!(self.stage, Stage::Expecting);
+        if !awaits_password || !(1..MAX_HOLDS).contains(&self.holds) {
+            return false;
+        }
+        let Some((before, _)) = self.matcher.text().split_once(&self.steps[1].expect) else {
+            return false;
+        };
+        before.lines().next().unwrap_or_default().trim().is_empty()
+    }
+
+    fn begins_with_name_and_password(&self) -> bool {
+        let [name, password, ..] = &self.steps[..] else {
+            return false;
+        };
+        self.wording.is_for_credential(name)
+            && self.wording.is_for_credential(password)
+            && !password.expect.contains(&name.expect)
+    }
+
     /// For when an Enter has been sent that the host may take for the name. It does nothing unless the steps have yet to
     /// begin, and begin with a name and a password.
     pub fn hold(&mut self, now: Instant) {
-        let is_credential =
-            |step: &LoginStep| !step.expect.is_empty() && self.wording.is_for_credential(step);
-        let has_pair = self.steps.len() >= 2 && self.steps[..2].iter().all(is_credential);
-        if !has_pair || self.has_begun() || !self.is_running() {
+        let is_at_start = self.is_running() && !self.has_begun();
+        if !is_at_start || !self.begins_with_name_and_password() || self.holds >= MAX_HOLDS {
             return;
         }
 
         if self.held_at().is_some() {
             self.step_began = now;
         }
+        self.holds += 1;
         self.stage = Stage::Held { has_asked: false };
     }
 
     /// `None` unless the steps are held and the host has asked for one.
     pub fn held_at(&self) -> Option<Asking> {
-        let Stage::Held { has_asked: true } = self.stage else {
+        let Stage::Held { has_asked } = self.stage else {
             return None;
         };
-        if self.matcher.text().contains(&self.steps[1].expect) {
+        if self.step > 0 {
+            Some(Asking::PasswordWithNoEcho)
+        } else if !has_asked {
+            None
+        } else if self.matcher.text().contains(&self.steps[1].expect) {
             Some(Asking::Password)
         } else {
             Some(Asking::Name)
@@ -130,9 +168,10 @@ impl Login {
     /// Returns the answer that was held back.
     pub fn release(&mut self, now: Instant) -> Option<Answer> {
         self.held_at()?;
+        self.matcher.take_text();
         self.stage = Stage::Fetching;
         self.step_began = now;
-        Some(self.steps[0].answer.clone())
+        Some(self.steps[self.step].answer.clone())
     }
 
     /// Returns whether a step was waiting for its answer.
@@ -194,13 +233,14 @@ impl Login {
 
     pub fn deadline(&self) -> Option<Instant> {
         let limit = match &self.stage {
-            Stage::Expecting | Stage::Held { has_asked: false } => self.timeout,
+            Stage::Held { .. } if self.held_at().is_some() => return None,
+            Stage::Expecting | Stage::Held { .. } => self.timeout,
             Stage::Fetching => self.timeout * FETCH_ALLOWANCE,
             Stage::Finished {
                 hearing,
                 awaits_verdict: true,
             } => return Some(hearing.answer_ends(REFUSAL_DELAY)),
-            Stage::Held { .. } | Stage::Finished { .. } | Stage::Stopped => return None,
+            Stage::Finished { .. } | Stage::Stopped => return None,
         };
         (!limit.is_zero()).then(|| self.step_began + limit)
     }

@@ -1,6 +1,7 @@
 //! Windows' console, its shell and its folders.
 
 use std::fs::File;
+use std::io::Write;
 use std::process::Stdio;
 
 use windows_sys::Win32::System::Console::*;
@@ -164,11 +165,22 @@ fn a_proxy_command_carries_the_call_and_ends_with_all_that_it_started() {
     let carrier = r"cmd /C bin\carrier.exe -E --idle 600 {host} {port}";
     home.write("c.toml", format!("[defaults]\nproxy_command = '{carrier}'"));
 
-    let words = format!("--config c.toml --idle 0.5 127.0.0.1 {}", listener.port);
-    let running = piped(&home, &words, "ping\n");
+    let words = format!("--config c.toml --idle 0.01 127.0.0.1 {}", listener.port);
+    let mut command = home.command(TELETIP);
+    command
+        .args(words.split(' '))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
+    let mut running = Running(command.spawn().unwrap());
+
+    // The idle time starts when the input ends, so the carrier may take any time to start.
+    let mut input = running.0.stdin.take().unwrap();
+    input.write_all(b"ping\n").unwrap();
     let host = listener.accept();
     host.gets("ping");
-    assert_eq!(outcome(running).0, Some(0));
+    drop(input);
+    assert_eq!(running.exit_code(), Some(0));
     host.gets_close();
 }
 

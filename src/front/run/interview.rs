@@ -312,7 +312,7 @@ impl<'a> Interview<'a> {
                 port.release_login();
                 None
             }
-            // An empty password ends the attempt, which counts against nobody, since it has no name.
+            // An empty password ends the attempt that our Enter began, and the host then asks for a name again.
             (Asking::Password, Stage::Greeting { wakes, .. }) if *wakes < MAX_WAKES => {
                 Some(self.wake(port, now))
             }

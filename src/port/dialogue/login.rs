@@ -125,6 +125,7 @@ impl Login {
         before.lines().next().unwrap_or_default().trim().is_empty()
     }
 
+    /// The two prompts must be told apart. That also rules out an empty first one, which `feed` would find for ever.
     fn begins_with_name_and_password(&self) -> bool {
         let [name, password, ..] = &self.steps[..] else {
             return false;
